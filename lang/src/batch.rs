@@ -1,0 +1,127 @@
+//! A batch: the insertions, retractions and upserts of one atomic change, as they were sent.
+
+use std::fmt;
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::{Atom, Row, Slice, Value};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Predicate {
+    pub name: Atom,
+    pub arity: usize,
+}
+
+impl Predicate {
+    pub fn new(name: impl AsRef<str>, arity: usize) -> Predicate {
+        Predicate { name: Atom::new(name), arity }
+    }
+}
+
+impl fmt::Display for Predicate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.name, self.arity)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Op {
+    #[default]
+    Insert,
+    Retract,
+    /// Replaces the atoms of the same slice that have the same identifiers.
+    Upsert,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    pub op: Op,
+    /// An index into the batch's `predicates`.
+    pub predicate: u32,
+    /// The interpretation, an atom or an integer, and then the arguments.
+    pub row: Row,
+    pub slice: Option<Slice>,
+    /// Where the fact starts in its source, from 1; 0 where that is not known.
+    pub line: u32,
+    pub column: u16,
+}
+
+/// Where a change came from, for messages.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Origin {
+    pub source: Option<String>,
+    pub line: Option<u32>,
+    pub column: Option<u32>,
+}
+
+/// Changes that apply in order, all or none. Nothing has checked them against a program yet.
+#[derive(Clone, Debug, Default)]
+pub struct Batch {
+    pub changes: Vec<Change>,
+    /// Whether an interpretation's labels are complete. The last entry for one stands.
+    pub labelled: Vec<(Value, bool)>,
+    predicates: Vec<Predicate>,
+    indices: HashMap<Predicate, u32>,
+    /// Each source's name, with the index of its first change.
+    sources: Vec<(usize, String)>,
+}
+
+impl Batch {
+    pub fn predicates(&self) -> &[Predicate] {
+        &self.predicates
+    }
+
+    /// The index by which changes name this predicate.
+    pub fn predicate_index(&mut self, name: &str, arity: usize) -> u32 {
+        *self.indices.entry(Predicate::new(name, arity)).or_insert_with_key(|predicate| {
+            self.predicates.push(predicate.clone());
+            self.predicates.len() as u32 - 1
+        })
+    }
+
+    /// Adds a change that has no place in a source.
+    pub fn push(
+        &mut self,
+        op: Op,
+        interpretation: &Value,
+        slice: Option<Slice>,
+        relation: &str,
+        args: &[Value],
+    ) {
+        let predicate = self.predicate_index(relation, args.len());
+        let row = Row::new(std::iter::once(interpretation).chain(args));
+        self.changes.push(Change { op, predicate, row, slice, line: 0, column: 0 });
+    }
+
+    /// Says that the changes from here on come from the file `name`.
+    pub fn begin_source(&mut self, name: impl Into<String>) {
+        self.sources.push((self.changes.len(), name.into()));
+    }
+
+    /// Adds the changes of `later` after these.
+    pub fn append(&mut self, later: Batch) {
+        let start = self.changes.len();
+        let indices: Vec<u32> =
+            later.predicates.iter().map(|p| self.predicate_index(&p.name, p.arity)).collect();
+        self.changes.extend(
+            later
+                .changes
+                .into_iter()
+                .map(|change| Change { predicate: indices[change.predicate as usize], ..change }),
+        );
+        self.labelled.extend(later.labelled);
+        self.sources.extend(later.sources.into_iter().map(|(first, name)| (start + first, name)));
+    }
+
+    /// Where the change with this index came from.
+    pub fn origin(&self, index: usize) -> Origin {
+        let change = &self.changes[index];
+        let source = self.sources.iter().rev().find(|(first, _)| *first <= index);
+        Origin {
+            source: source.map(|(_, name)| name.clone()),
+            line: (change.line > 0).then_some(change.line),
+            column: (change.column > 0).then_some(change.column.into()),
+        }
+    }
+}

@@ -1,0 +1,23 @@
+//! The kLog language: values and facts, the Prolog reader, checks, and rules planned as data.
+//!
+//! Nothing here does I/O or knows of dataflow.
+
+mod batch;
+mod limits;
+mod row;
+mod schema;
+mod slice;
+mod suggest;
+mod target;
+mod term;
+mod value;
+
+pub use batch::{Batch, Change, Op, Origin, Predicate};
+pub use limits::Limits;
+pub use row::{Cell, Row, RowBuilder};
+pub use schema::{Column, ColumnKind, PropertyType, Schema, Signature};
+pub use slice::{Slice, SliceError, Tick};
+pub use suggest::nearest;
+pub use target::{CaseColumn, CaseSource, Frame, Job, Target};
+pub use term::{Position, Span, Term, TermKind};
+pub use value::{Atom, Compound, Value};

@@ -1,0 +1,84 @@
+//! The signatures of a program: which relations reach the graph, and what their columns mean.
+
+use crate::{Atom, Predicate};
+
+/// Checked signatures: names are unique, and every reference names an entity set.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Schema {
+    /// In the order of their declaration. Other types name a signature by its index here.
+    pub signatures: Vec<Signature>,
+    /// The signatures listed in `kernel_points/1`, if the program has that declaration.
+    pub kernel_points: Option<Vec<usize>>,
+}
+
+/// An entity set, which has one `self` column and no other identifier, or a relationship.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub name: Atom,
+    pub columns: Vec<Column>,
+    pub intensional: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Column {
+    pub name: Atom,
+    pub kind: ColumnKind,
+    /// What `@role` says, or else the column's position, from 1. Columns of one role are
+    /// unordered, and name the same entity set.
+    pub role: Atom,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColumnKind {
+    /// `self`: the identifier of the entity that the atom declares.
+    Key,
+    /// The identifier of an entity of the signature with this index.
+    Reference(usize),
+    Property(PropertyType),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PropertyType {
+    /// A number if the value is one, and otherwise a category.
+    Inferred,
+    Categorical,
+    Numeric,
+}
+
+impl Schema {
+    /// The index of the signature with this name.
+    pub fn find(&self, name: &str) -> Option<usize> {
+        self.signatures.iter().position(|signature| signature.name == name)
+    }
+
+    pub fn get(&self, name: &str) -> Option<&Signature> {
+        self.find(name).map(|index| &self.signatures[index])
+    }
+}
+
+impl Signature {
+    pub fn predicate(&self) -> Predicate {
+        Predicate::new(&self.name, self.columns.len())
+    }
+
+    /// The position of the `self` column, if this is an entity set.
+    pub fn key(&self) -> Option<usize> {
+        self.columns.iter().position(|column| column.kind == ColumnKind::Key)
+    }
+
+    /// The positions of the identifier columns.
+    pub fn identifiers(&self) -> impl Iterator<Item = usize> {
+        (0..self.columns.len()).filter(|&at| !self.columns[at].is_property())
+    }
+
+    /// The positions of the property columns.
+    pub fn properties(&self) -> impl Iterator<Item = usize> {
+        (0..self.columns.len()).filter(|&at| self.columns[at].is_property())
+    }
+}
+
+impl Column {
+    pub fn is_property(&self) -> bool {
+        matches!(self.kind, ColumnKind::Property(_))
+    }
+}

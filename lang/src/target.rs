@@ -1,0 +1,53 @@
+//! What a task asks for: the cases' columns, and a job for each thing to predict.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Atom;
+
+/// The part of a task that decides its cases and what they may see, in the user's words.
+/// Tasks with equal frames share one graph.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Frame {
+    /// Each is `relation` or `relation.column`.
+    pub targets: Vec<String>,
+    pub outcomes: Vec<String>,
+    pub inputs: Vec<String>,
+    pub cases: Option<String>,
+}
+
+/// A frame's targets, checked against a program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Target {
+    /// The identifier columns, which all targets have alike. None for whole interpretations.
+    pub columns: Vec<CaseColumn>,
+    /// At least one.
+    pub jobs: Vec<Job>,
+    pub cases: CaseSource,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CaseColumn {
+    /// The index of the entity set's signature.
+    pub set: usize,
+    /// The column's role in the first target, which marks the viewpoint.
+    pub role: Atom,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Job {
+    /// `target`, or `target.column`.
+    pub name: String,
+    pub signature: usize,
+    /// The property to predict. Without one, the label is whether the atom is there.
+    pub column: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CaseSource {
+    /// Every tuple of entities.
+    Tuples,
+    /// The tuples that have an atom of any target.
+    Atoms,
+    /// The atoms of the predicate that the task names in `cases`.
+    Listed,
+}
