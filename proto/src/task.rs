@@ -1,0 +1,105 @@
+//! A task: what to predict, from which features, with which learner.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::Learner;
+
+/// Only `target` is needed. The server stores a task with every setting filled in.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub struct Task {
+    pub target: Targets,
+    /// Predicates, or `relation.column`, that are known only once the target is.
+    #[serde(default)]
+    pub outcomes: Vec<String>,
+    /// What a derived target reads that is no outcome.
+    #[serde(default)]
+    pub inputs: Vec<String>,
+    /// A predicate whose atoms are the cases.
+    pub cases: Option<String>,
+    /// The radius of the balls.
+    pub radius: Option<u32>,
+    /// The greatest distance between the roots of two balls.
+    pub distance: Option<u32>,
+    #[serde(rename = "match")]
+    pub matching: Option<Match>,
+    /// The signatures whose vertices are roots.
+    pub kernel_points: Option<Vec<String>>,
+    pub counts: Option<Counts>,
+    pub numbers: Option<Numbers>,
+    pub normalize: Option<bool>,
+    pub learner: Option<Learner>,
+}
+
+impl Task {
+    pub fn new(target: impl Into<String>) -> Task {
+        Task { target: Targets::One(target.into()), ..Task::default() }
+    }
+}
+
+/// `relation` or `relation.column`, or a list of them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged, expecting = "a target is a relation's name, or a list of them")]
+pub enum Targets {
+    One(String),
+    Several(Vec<String>),
+}
+
+impl Targets {
+    pub fn names(&self) -> &[String] {
+        match self {
+            Targets::One(name) => std::slice::from_ref(name),
+            Targets::Several(names) => names,
+        }
+    }
+}
+
+impl Default for Targets {
+    fn default() -> Targets {
+        Targets::Several(Vec::new())
+    }
+}
+
+/// Whether two balls match by the labels that they hold, or only as wholes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub enum Match {
+    Soft,
+    Hard,
+}
+
+/// Whether a feature's value is its count, or the square root of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub enum Counts {
+    Sqrt,
+    Linear,
+}
+
+/// Whether a number is spread over logarithmic bins, or is a weight itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub enum Numbers {
+    Bins,
+    Raw,
+}
+
+/// A stored task, and how it stands. `PUT` takes this back as it is.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub struct TaskInfo {
+    pub name: String,
+    #[serde(flatten)]
+    pub task: Task,
+    pub commit: u64,
+    pub case_count: u64,
+    /// The live model's version.
+    pub model: Option<u64>,
+    /// Whether the program has changed since the live model was trained.
+    pub stale: bool,
+    pub warnings: Vec<String>,
+}
