@@ -4,6 +4,7 @@
 
 mod batch;
 mod limits;
+mod read;
 mod row;
 mod schema;
 mod slice;
@@ -11,9 +12,13 @@ mod suggest;
 mod target;
 mod term;
 mod value;
+mod write;
 
 pub use batch::{Batch, Change, Op, Origin, Predicate};
 pub use limits::Limits;
+pub use read::{
+    FactDefaults, FactError, FactNotes, SyntaxError, read_facts, read_term, read_terms,
+};
 pub use row::{Cell, Row, RowBuilder};
 pub use schema::{Column, ColumnKind, PropertyType, Schema, Signature};
 pub use slice::{Slice, SliceError, Tick};
@@ -21,3 +26,4 @@ pub use suggest::nearest;
 pub use target::{CaseColumn, CaseSource, Frame, Job, Target};
 pub use term::{Position, Span, Term, TermKind};
 pub use value::{Atom, Compound, Value};
+pub use write::write_fact;

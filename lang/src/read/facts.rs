@@ -1,0 +1,310 @@
+//! Fact files. Facts of atoms and numbers go from tokens straight into rows; at anything else
+//! the clause is read again by the parser, which also words every error.
+
+use std::borrow::Cow;
+
+use super::lexer::{Lexer, Token};
+use super::parser::Parser;
+use super::{Read, mistake, number};
+use crate::value::CONS;
+use crate::{Batch, Change, Limits, Op, RowBuilder, Slice, Term, TermKind, Value};
+
+/// What a fact has unless it says otherwise.
+#[derive(Clone, Debug)]
+pub struct FactDefaults {
+    pub op: Op,
+    pub interpretation: Value,
+    pub slice: Option<Slice>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FactNotes {
+    pub facts: u64,
+    /// Directives, which were skipped.
+    pub directives: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("line {line}, column {column}: {message}")]
+pub struct FactError {
+    pub message: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// Adds the facts of `text`, whole clauses that start at line `first_line`, to `batch`.
+///
+/// A fact is `F`, `interpretation(I, F)` or `interpretation(I(Slice), F)`. Since an integer
+/// cannot be a functor, `slice(I, Slice)` also stands for `I(Slice)`. `_` is a missing value.
+/// After an error, the batch holds the facts before it.
+pub fn read_facts(
+    text: &str,
+    first_line: u32,
+    defaults: &FactDefaults,
+    limits: &Limits,
+    batch: &mut Batch,
+) -> Result<FactNotes, FactError> {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    let mut reader = FactReader {
+        // A value lies inside its fact, and that inside `interpretation/2`.
+        parser: Parser::new(text, limits, 2),
+        cursor: Cursor { text: text.as_bytes(), at: 0, line: first_line, column: 1 },
+        row: RowBuilder::default(),
+        notes: FactNotes::default(),
+        defaults,
+        limits,
+        batch,
+    };
+    reader.read_all().map_err(|error| {
+        let (line, column) = reader.cursor.advance(error.span.start);
+        FactError { message: error.message, line, column }
+    })
+}
+
+/// Turns ascending offsets into lines and columns.
+struct Cursor<'a> {
+    text: &'a [u8],
+    at: usize,
+    line: u32,
+    column: u32,
+}
+
+impl Cursor<'_> {
+    fn advance(&mut self, to: usize) -> (u32, u32) {
+        for at in self.at..to {
+            let byte = self.text[at];
+            if byte == b'\n' || byte == b'\r' && self.text.get(at + 1) != Some(&b'\n') {
+                (self.line, self.column) = (self.line.saturating_add(1), 1);
+            } else if byte & 0xc0 != 0x80 {
+                self.column = self.column.saturating_add(1);
+            }
+        }
+        self.at = to;
+        (self.line, self.column)
+    }
+}
+
+/// A fact whose interpretation and arguments are in the reader's row.
+struct Fact<'a> {
+    name: Cow<'a, str>,
+    arity: usize,
+    slice: Option<Slice>,
+}
+
+struct FactReader<'a> {
+    parser: Parser<'a>,
+    cursor: Cursor<'a>,
+    row: RowBuilder,
+    notes: FactNotes,
+    defaults: &'a FactDefaults,
+    limits: &'a Limits,
+    batch: &'a mut Batch,
+}
+
+impl<'a> FactReader<'a> {
+    fn read_all(&mut self) -> Read<FactNotes> {
+        loop {
+            self.parser.lexer.skip_layout()?;
+            let start = self.parser.lexer.at;
+            let mut lexer = self.parser.lexer.clone();
+            // A term has no more parts than bytes, so a short one is within the limit.
+            let fact = self.flat_fact(&mut lexer);
+            if let Some(fact) = fact.filter(|_| lexer.at - start <= self.limits.term_size) {
+                self.parser.lexer = lexer;
+                self.add(&fact, start);
+                continue;
+            }
+            self.row.clear();
+            let Some(clause) = self.parser.clause()? else { return Ok(self.notes) };
+            if matches!(clause.callable(), Some((neck, [_])) if neck == ":-" || neck == "?-") {
+                self.notes.directives += 1;
+            } else {
+                let fact = self.any_fact(&clause)?;
+                self.add(&fact, start);
+            }
+        }
+    }
+
+    fn add(&mut self, fact: &Fact<'_>, start: usize) {
+        let (line, column) = self.cursor.advance(start);
+        // Facts of one predicate tend to come together.
+        let previous = self.batch.changes.last().map(|change| change.predicate).filter(|&index| {
+            let predicate = self.batch.predicates().get(index as usize);
+            predicate.is_some_and(|p| p.arity == fact.arity && p.name == *fact.name)
+        });
+        let predicate =
+            previous.unwrap_or_else(|| self.batch.predicate_index(&fact.name, fact.arity));
+        self.batch.changes.push(Change {
+            op: self.defaults.op,
+            predicate,
+            row: self.row.finish(),
+            slice: fact.slice.or(self.defaults.slice),
+            line,
+            column: column.try_into().unwrap_or(0),
+        });
+        self.notes.facts += 1;
+    }
+
+    fn flat_fact(&mut self, lexer: &mut Lexer<'a>) -> Option<Fact<'a>> {
+        let mut name = relation_name(lexer)?;
+        let mut slice = None;
+        let is_wrapped = name == "interpretation";
+        if is_wrapped {
+            lexer.eat(b'(').then_some(())?;
+            slice = self.flat_interpretation(lexer)?;
+            expect(lexer, b',')?;
+            name = relation_name(lexer)?;
+        } else {
+            self.row.push(&self.defaults.interpretation);
+        }
+        let arity = if lexer.eat(b'(') { self.flat_arguments(lexer)? } else { 0 };
+        if is_wrapped {
+            expect(lexer, b')')?;
+        }
+        matches!(lexer.token(), Ok(Token::FullStop)).then_some(Fact { name, arity, slice })
+    }
+
+    fn flat_interpretation(&mut self, lexer: &mut Lexer<'a>) -> Option<Option<Slice>> {
+        match lexer.token().ok()? {
+            Token::Name(name) => self.row.push_atom(name),
+            Token::Quoted(name) => self.row.push_atom(&name),
+            Token::Int(int) => {
+                self.row.push_int(int.try_into().ok()?);
+                return Some(None);
+            }
+            _ => return None,
+        }
+        if !lexer.eat(b'(') {
+            return Some(None);
+        }
+        let slice = match lexer.token().ok()? {
+            Token::Int(int) => Slice::integer(int.try_into().ok()?),
+            Token::Quoted(text) => text.parse(),
+            _ => return None,
+        };
+        expect(lexer, b')')?;
+        slice.ok().map(Some)
+    }
+
+    fn flat_arguments(&mut self, lexer: &mut Lexer<'a>) -> Option<usize> {
+        let mut arity = 0;
+        loop {
+            match lexer.token().ok()? {
+                Token::Name("-") if lexer.byte(0)?.is_ascii_digit() => {
+                    self.row.push(&number::signed(&lexer.token().ok()?, true)?);
+                }
+                Token::Name(name) => self.row.push_atom(name),
+                Token::Quoted(text) => self.row.push_atom(&text),
+                Token::Var("_") => self.row.push(&Value::Missing),
+                other => self.row.push(&number::signed(&other, false)?),
+            }
+            arity += 1;
+            if expect(lexer, b',').is_none() {
+                return expect(lexer, b')').map(|()| arity);
+            }
+        }
+    }
+
+    fn any_fact<'t>(&mut self, clause: &'t Term) -> Read<Fact<'t>> {
+        let (interpretation, slice, fact) = match clause.callable() {
+            Some((name, [place, fact])) if name == "interpretation" => {
+                let (interpretation, slice) = interpretation(place)?;
+                (interpretation, slice, fact)
+            }
+            _ => (self.defaults.interpretation.clone(), None, clause),
+        };
+        let (name, args) = match fact.callable().map(|(name, args)| (name.as_str(), args)) {
+            Some((":-" | "-->", [_, _])) if !is_canonical(fact) => {
+                return refuse(fact, "this is a rule: rules belong in the domain's program");
+            }
+            Some((",", [_, _])) if !is_canonical(fact) => {
+                return refuse(fact, "end each fact with a full stop, not a comma");
+            }
+            Some(parts) => parts,
+            None => return refuse(fact, "expected a fact, such as `name(a, 1)`"),
+        };
+        self.row.push(&interpretation);
+        for arg in args {
+            self.row.push(&self.value(arg, 0)?);
+        }
+        Ok(Fact { name: name.into(), arity: args.len(), slice })
+    }
+
+    fn value(&self, term: &Term, depth: usize) -> Read<Value> {
+        let limit = self.limits.term_depth.min(Limits::DEEPEST_TERM);
+        let values = |terms: &[Term], depth: usize| {
+            if depth > limit {
+                return refuse(term, super::too_deep(limit));
+            }
+            terms.iter().map(|term| self.value(term, depth)).collect::<Read<Vec<_>>>()
+        };
+        Ok(match &term.kind {
+            TermKind::Const(value) => value.clone(),
+            TermKind::Var(name) if name == "_" => Value::Missing,
+            TermKind::Var(name) => return refuse(term, variable_in_fact(name)),
+            TermKind::Compound(name, args) => {
+                Value::compound(name.clone(), values(args, depth + 1)?)
+            }
+            TermKind::List(items, None) => Value::list(values(items, depth + 1)?),
+            // Only a proper list is flat: these cells nest.
+            TermKind::List(items, Some(tail)) => {
+                let mut list = self.value(tail, depth + items.len())?;
+                for (index, item) in items.iter().enumerate().rev() {
+                    let mut cell = values(std::slice::from_ref(item), depth + index + 1)?;
+                    cell.push(list);
+                    list = Value::compound(CONS.into(), cell);
+                }
+                list
+            }
+        })
+    }
+}
+
+/// Whether a compound term is written with its name first, not as an operator.
+fn is_canonical(term: &Term) -> bool {
+    term.children().next().is_some_and(|first| first.span.start > term.span.start)
+}
+
+#[inline]
+fn relation_name<'a>(lexer: &mut Lexer<'a>) -> Option<Cow<'a, str>> {
+    match lexer.token().ok()? {
+        Token::Name(name) if name.starts_with(char::is_alphabetic) => Some(name.into()),
+        Token::Quoted(name) if name.starts_with(char::is_alphanumeric) => Some(name),
+        _ => None,
+    }
+}
+
+#[inline]
+fn expect(lexer: &mut Lexer<'_>, punct: u8) -> Option<()> {
+    lexer.skip_layout().ok()?;
+    lexer.eat(punct).then_some(())
+}
+
+fn refuse<T>(term: &Term, message: impl Into<String>) -> Read<T> {
+    mistake(message, term.span.start, term.span.end)
+}
+
+fn variable_in_fact(name: &str) -> String {
+    format!("`{name}` is a variable: write '{name}' for the text, or _ for a missing value")
+}
+
+fn interpretation(term: &Term) -> Read<(Value, Option<Slice>)> {
+    match (&term.kind, term.callable()) {
+        (TermKind::Const(name @ (Value::Atom(_) | Value::Int(_))), _) => Ok((name.clone(), None)),
+        (TermKind::Var(name), _) if name != "_" => refuse(term, variable_in_fact(name)),
+        (_, Some((name, [when]))) => Ok((Value::Atom(name.clone()), Some(slice(when)?))),
+        (_, Some((name, [which, when]))) if name == "slice" && which.children().count() == 0 => {
+            Ok((interpretation(which)?.0, Some(slice(when)?)))
+        }
+        _ => refuse(term, "an interpretation is an atom, an integer, or `name(Slice)`"),
+    }
+}
+
+fn slice(term: &Term) -> Read<Slice> {
+    match &term.kind {
+        TermKind::Const(value) => {
+            Slice::from_value(value).or_else(|error| refuse(term, error.to_string()))
+        }
+        _ => refuse(term, "a slice is an integer, or a date or time in quotes: '2020-03-04'"),
+    }
+}
