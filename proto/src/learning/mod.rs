@@ -1,0 +1,22 @@
+//! What goes over the wire to train, evaluate, tune and predict.
+//!
+//! Fields that do not apply are skipped, so these types are for JSON only.
+
+mod evaluate;
+mod learner;
+mod predict;
+mod scores;
+mod selection;
+mod train;
+mod tune;
+
+pub use evaluate::{EvaluateRequest, Evaluation, FoldScores, JobEvaluation, Scheme};
+pub use learner::{Auto, Balanced, ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss};
+pub use predict::{
+    CaseRef, Contribution, Estimate, Explanation, JobFeatures, PredictAnswer, PredictRequest,
+    Prediction, Stored, StrongestFeatures, Wanted, WeightedFeature,
+};
+pub use scores::{ClassScores, Curves, ScoreName, Scores};
+pub use selection::Selection;
+pub use train::{Check, JobKind, JobTraining, TrainAnswer, TrainRequest, Training};
+pub use tune::{Trial, TuneRequest, Tuning};
