@@ -1,0 +1,142 @@
+//! What a request's parameters, or a command's flags, say about the input.
+
+use encoding_rs::Encoding;
+use klog_lang::{Op, Slice, Value};
+
+use crate::error::{ReadError, Result, quoted, suggest};
+use crate::format::Format;
+use crate::{DateOrder, Decimal, Examples, Period, value_from_text};
+
+/// Whatever is `None` is recognised from the input, or has a default.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub content_type: Option<String>,
+    /// Names the input in messages, and suggests its format and a table's relation.
+    pub file_name: Option<String>,
+    pub format: Option<Format>,
+    pub encoding: Option<&'static Encoding>,
+    pub op: Op,
+    pub interpretation: Option<Value>,
+    pub slice: Option<Slice>,
+    pub labelled: Option<bool>,
+    pub relation: Option<String>,
+    pub slice_column: Option<String>,
+    pub interpretation_column: Option<String>,
+    pub columns: Option<Vec<String>>,
+    pub header: Option<bool>,
+    pub delimiter: Option<u8>,
+    pub decimal: Option<Decimal>,
+    pub date_order: Option<DateOrder>,
+    pub slice_by: Option<Period>,
+    pub examples: Option<Examples>,
+    /// Several files share these options, so a table may lack the slice or interpretation column.
+    pub among_others: bool,
+    /// The most bytes that the input may have once it is decompressed.
+    pub max_bytes: Option<u64>,
+}
+
+pub(crate) const OPS: &[(&str, Op)] =
+    &[("insert", Op::Insert), ("retract", Op::Retract), ("upsert", Op::Upsert)];
+const BOOLEANS: &[(&str, bool)] = &[("true", true), ("false", false)];
+
+impl ReadOptions {
+    /// The names that `set` takes, each with a line of help.
+    pub const PARAMETERS: &[(&str, &str)] = &[
+        ("op", "insert (the default), retract or upsert"),
+        ("interpretation", "The interpretation of facts that name none"),
+        ("slice", "The slice of facts that name none: an integer or an ISO 8601 date"),
+        ("labelled", "false if the labels of these interpretations are not complete"),
+        ("relation", "The relation that a table holds"),
+        ("slice_column", "The table column that holds each row's slice"),
+        ("interpretation_column", "The table column that holds each row's interpretation"),
+        ("columns", "The table columns to take as arguments, in order, with commas between"),
+        ("header", "Whether a table's first row names its columns: true or false"),
+        ("delimiter", "The character between a table's cells, or tab"),
+        ("decimal", "The decimal mark of a table's numbers: point or comma"),
+        ("date_order", "The order of dates like 03/04/2020 in the slice column: dmy, mdy or ymd"),
+        ("slice_by", "Groups the dates of the slice column by day, month or year"),
+        ("examples", "positive or negative, for another learner's file of examples"),
+        ("format", "prolog, json, ndjson, csv, tsv, parquet, aleph, boostsrl, tilde or alchemy"),
+        ("encoding", "The encoding of text without a byte-order mark, such as windows-1252"),
+        ("file_name", "The name of the file, which suggests its format and a table's relation"),
+    ];
+
+    /// Sets a parameter from its text.
+    pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
+        let invalid = |reason: String| {
+            ReadError::new("invalid_parameter", format!("`{parameter}`: {reason}"))
+        };
+        if !Self::PARAMETERS.iter().any(|(name, _)| *name == parameter) {
+            let advice = suggest(parameter, Self::PARAMETERS.iter().map(|(name, _)| *name));
+            let message = format!("unknown parameter {}: {advice}", quoted(parameter));
+            return Err(ReadError::new("unknown_parameter", message));
+        }
+        if value.is_empty() {
+            return Err(invalid("the value is empty".into()));
+        }
+        self.assign(parameter, value).map_err(invalid)
+    }
+
+    fn assign(&mut self, parameter: &str, value: &str) -> std::result::Result<(), String> {
+        match parameter {
+            "op" => self.op = choose(value, OPS)?,
+            "interpretation" => self.interpretation = Some(interpretation(value_from_text(value))?),
+            "slice" => self.slice = Some(value.parse::<Slice>().map_err(|e| e.to_string())?),
+            "labelled" => self.labelled = Some(choose(value, BOOLEANS)?),
+            "relation" => self.relation = Some(value.into()),
+            "slice_column" => self.slice_column = Some(value.into()),
+            "interpretation_column" => self.interpretation_column = Some(value.into()),
+            "columns" => self.columns = Some(value.split(',').map(|c| c.trim().into()).collect()),
+            "header" => self.header = Some(choose(value, BOOLEANS)?),
+            "delimiter" => self.delimiter = Some(delimiter(value)?),
+            "decimal" => self.decimal = Some(choose(value, Decimal::NAMES)?),
+            "date_order" => self.date_order = Some(choose(value, DateOrder::NAMES)?),
+            "slice_by" => self.slice_by = Some(choose(value, Period::NAMES)?),
+            "examples" => self.examples = Some(choose(value, Examples::NAMES)?),
+            "format" => self.format = Some(choose(value, Format::NAMES)?),
+            "encoding" => self.encoding = Some(crate::text::encoding_named(value)?),
+            _ => self.file_name = Some(value.into()),
+        }
+        Ok(())
+    }
+
+    /// Takes what `other` says of a table wherever these options say nothing.
+    pub(crate) fn fill_from(&mut self, other: ReadOptions) {
+        self.slice_column = self.slice_column.take().or(other.slice_column);
+        self.interpretation_column =
+            self.interpretation_column.take().or(other.interpretation_column);
+        self.header = self.header.or(other.header);
+        self.delimiter = self.delimiter.or(other.delimiter);
+        self.decimal = self.decimal.or(other.decimal);
+        self.date_order = self.date_order.or(other.date_order);
+        self.slice_by = self.slice_by.or(other.slice_by);
+    }
+
+    pub(crate) fn default_interpretation(&self) -> Value {
+        self.interpretation.clone().unwrap_or_else(|| Value::atom("default"))
+    }
+}
+
+pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> std::result::Result<T, String> {
+    let chosen = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    chosen.map(|(_, choice)| *choice).ok_or_else(|| {
+        let advice = suggest(name, choices.iter().map(|(known, _)| *known));
+        format!("{} is not known: {advice}", quoted(name))
+    })
+}
+
+fn delimiter(text: &str) -> std::result::Result<u8, String> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        &[byte] if !b"\"\n\r".contains(&byte) => Ok(byte),
+        _ => Err("give one character other than a quote, or `tab`".into()),
+    }
+}
+
+/// Checks that a value can name an interpretation.
+pub(crate) fn interpretation(value: Value) -> std::result::Result<Value, String> {
+    match value.into_identifier() {
+        name @ (Value::Atom(_) | Value::Int(_)) => Ok(name),
+        _ => Err("an interpretation is named by text or an integer".into()),
+    }
+}

@@ -1,0 +1,165 @@
+//! The usual spellings of dates and times, rewritten as ISO 8601.
+
+use klog_lang::Slice;
+
+use super::number::all_digits;
+
+/// The order of the parts of a date that is written in digits alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    Dmy,
+    Mdy,
+    Ymd,
+}
+
+impl DateOrder {
+    pub(crate) const NAMES: &[(&str, DateOrder)] =
+        &[("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
+    pub(super) const ALL: [DateOrder; 3] = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+
+    /// Whether anyone writes dates like `text` in this order. Dots put the day first, and a short
+    /// year leads only before dashes.
+    pub(super) fn is_usual_for(self, text: &str) -> bool {
+        let separator = text.chars().find(|c| !c.is_ascii_digit());
+        match self {
+            DateOrder::Dmy => true,
+            DateOrder::Mdy => separator != Some('.'),
+            DateOrder::Ymd => separator == Some('-') && !text.contains(char::is_alphabetic),
+        }
+    }
+}
+
+/// The span of time that makes one slice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Period {
+    Day,
+    Month,
+    Year,
+}
+
+impl Period {
+    pub(crate) const NAMES: &[(&str, Period)] =
+        &[("day", Period::Day), ("month", Period::Month), ("year", Period::Year)];
+
+    /// The period that holds a slice: its first day, or the year as an integer. An integer is
+    /// taken for a date if it reads as one, like 20200304.
+    pub(super) fn holding(self, slice: Slice) -> Option<Slice> {
+        let text = slice.to_string();
+        let date = match slice.as_integer() {
+            None => text,
+            Some(1000..=9999) if self == Period::Year => return Some(slice),
+            Some(10_000_000..=99_999_999) => {
+                let date = format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]);
+                date.parse::<Slice>().ok()?.to_string()
+            }
+            Some(_) => return None,
+        };
+        let length = match self {
+            Period::Day => "yyyy-mm-dd".len(),
+            Period::Month => "yyyy-mm".len(),
+            Period::Year => "yyyy".len(),
+        };
+        date.get(..length)?.parse().ok()
+    }
+}
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// Reads a date with an optional time. `order` matters only where the text leaves it open.
+pub(super) fn moment(text: &str, order: DateOrder) -> Option<Slice> {
+    let text = text.to_lowercase();
+    let (date, time) = match text.find(':') {
+        Some(colon) => {
+            let hour = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
+            let date = &text[..hour];
+            (date.strip_suffix('t').unwrap_or(date), clock(&text[hour..])?)
+        }
+        None => (text.as_str(), String::new()),
+    };
+    let (year, month, day) = calendar(date, order)?;
+    format!("{year:04}-{month:02}-{day:02}{time}").parse().ok()
+}
+
+fn calendar(date: &str, order: DateOrder) -> Option<(u16, u16, u16)> {
+    if let Some((before, quarter)) = date.split_once('q') {
+        let quarter = quarter.parse::<u16>().ok().filter(|quarter| (1..=4).contains(quarter))?;
+        return Some((long_year(before.trim_end_matches(['-', ' ']))?, 3 * quarter - 2, 1));
+    }
+    let mut named = None;
+    let mut digits = Vec::new();
+    for word in date.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
+        let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
+        let number = ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end));
+        if let Some(month) = MONTHS.iter().position(abbreviates).filter(|_| named.is_none()) {
+            named = Some(month as u16 + 1);
+        } else if all_digits(number.unwrap_or(word)) {
+            digits.push(number.unwrap_or(word));
+        } else if !WEEKDAYS.iter().any(abbreviates) && !matches!(word, "of" | "at") {
+            return None;
+        }
+    }
+    arrange(named, &digits, order)
+}
+
+/// The year, month and day, from the month if it was named and the numbers in their order.
+fn arrange(month: Option<u16>, digits: &[&str], order: DateOrder) -> Option<(u16, u16, u16)> {
+    let small = |part: &str| part.parse::<u16>().ok().filter(|_| part.len() <= 2);
+    match (month, digits) {
+        (Some(month), [y]) => Some((long_year(y)?, month, 1)),
+        (Some(month), [y, d]) if y.len() == 4 => Some((year(y)?, month, small(d)?)),
+        (Some(month), [d, y]) => Some((year(y)?, month, small(d)?)),
+        (None, [y, m] | [m, y]) if y.len() == 4 => Some((year(y)?, small(m)?, 1)),
+        (None, [y, m, d]) if y.len() == 4 || order == DateOrder::Ymd => {
+            Some((year(y)?, small(m)?, small(d)?))
+        }
+        (None, [d, m, y]) if order == DateOrder::Dmy => Some((year(y)?, small(m)?, small(d)?)),
+        (None, [m, d, y]) => Some((year(y)?, small(m)?, small(d)?)),
+        _ => None,
+    }
+}
+
+fn long_year(digits: &str) -> Option<u16> {
+    year(digits).filter(|_| digits.len() == 4)
+}
+
+/// Years of two digits run from 1969 to 2068, as in POSIX.
+fn year(digits: &str) -> Option<u16> {
+    match (digits.len(), digits.parse().ok()?) {
+        (4, year) => Some(year),
+        (2, year @ 69..) => Some(1900 + year),
+        (2, year) => Some(2000 + year),
+        _ => None,
+    }
+}
+
+/// The ISO form of a time such as `3:05 pm` or `15:05:00 +0100`, from its `T` on.
+fn clock(time: &str) -> Option<String> {
+    let (hour, rest) = time.split_once(':')?;
+    let end = rest.find(|c: char| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(rest.len());
+    let (minutes, rest) = rest.split_at(end);
+    let rest = rest.replace(['.', ' ', '\u{202f}'], "");
+    let hour: u8 = hour.parse().ok()?;
+    let (hour, zone) = match (rest.strip_prefix("am"), rest.strip_prefix("pm")) {
+        (None, None) => (hour, rest.as_str()),
+        _ if hour > 12 => return None,
+        (Some(zone), _) => (hour % 12, zone),
+        (_, Some(zone)) => (hour % 12 + 12, zone),
+    };
+    let zone = zone.trim_start_matches("utc").trim_start_matches("gmt");
+    Some(format!("T{hour:02}:{minutes}{}", zone.to_uppercase()))
+}

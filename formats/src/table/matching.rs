@@ -1,0 +1,147 @@
+//! Which of a table's columns gives which argument: by name, or by position if no name fits.
+
+use klog_lang::{Column, ColumnKind, Schema, Signature};
+
+use crate::error::{ReadError, Result, listed, quoted, suggest};
+use crate::names::fold;
+
+/// Other folded names for an identifier column: a table of `movie(id::self)` may well call it
+/// `movie` or `movie_id`.
+pub(super) fn aliases(schema: &Schema, signature: &Signature, column: &Column) -> Vec<String> {
+    let set = match column.kind {
+        ColumnKind::Key => fold(&signature.name),
+        ColumnKind::Reference(set) => fold(&schema.signatures[set].name),
+        ColumnKind::Property(_) => return Vec::new(),
+    };
+    let mut names = vec![format!("{}id", fold(&column.name)), format!("{set}id"), set];
+    names.extend((column.kind == ColumnKind::Key).then(|| "id".into()));
+    names
+}
+
+/// A table's column names. They are empty where it has none.
+pub(super) struct Names(pub Vec<String>);
+
+impl Names {
+    /// The position of the column with this name, or with this number from 1.
+    pub fn find(&self, name: &str) -> Result<Option<usize>> {
+        let exact = self.only(name, |own| own == name)?;
+        let alike = || self.only(name, |own| !own.is_empty() && fold(own) == fold(name));
+        let numbered = name.parse().ok().filter(|number| (1..=self.0.len()).contains(number));
+        Ok(if exact.is_some() { exact } else { alike()?.or(numbered.map(|number| number - 1)) })
+    }
+
+    /// Like `find`, for a name that the option `option` gave.
+    pub fn require(&self, name: &str, option: &str) -> Result<usize> {
+        self.find(name)?.ok_or_else(|| {
+            let advice = match self.0.iter().all(String::is_empty) {
+                true => "it has no header, so give the column's number".into(),
+                false => suggest(name, self.0.iter().map(String::as_str)),
+            };
+            let message = format!("`{option}`: the table has no column {}; {advice}", quoted(name));
+            ReadError::new("unknown_column", message)
+        })
+    }
+
+    fn only(&self, name: &str, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
+        let mut found = (0..self.0.len()).filter(|&at| fits(&self.0[at]));
+        match (found.next(), found.next()) {
+            (Some(first), Some(second)) => {
+                let (name, first, second) = (quoted(name), first + 1, second + 1);
+                let message = format!(
+                    "columns {first} and {second} are both called {name}: rename one, or give \
+                     their numbers in `columns`"
+                );
+                Err(ReadError::new("duplicate_column", message))
+            }
+            (first, _) => Ok(first),
+        }
+    }
+
+    /// A column's name for messages.
+    pub fn label(&self, at: usize) -> String {
+        if self.0[at].is_empty() { format!("column {}", at + 1) } else { self.0[at].clone() }
+    }
+
+    /// The columns that are not set aside, less a row number that pandas or R wrote unnamed.
+    pub fn free(&self, aside: &[usize]) -> Vec<usize> {
+        let headed = self.0.iter().any(|name| !name.is_empty());
+        let is_index =
+            |at: usize| headed && matches!(&*self.0[at], "" | "Unnamed: 0" | "__index_level_0__");
+        (0..self.0.len()).filter(|at| !aside.contains(at) && !is_index(*at)).collect()
+    }
+
+    /// The column of each of the signature's arguments.
+    pub fn assign(
+        &self,
+        schema: &Schema,
+        signature: &Signature,
+        aside: &[usize],
+    ) -> Result<Vec<usize>> {
+        let mut found = Vec::new();
+        for column in &signature.columns {
+            let twins = signature.columns.iter().filter(|other| other.name == column.name).count();
+            found.push(if twins == 1 { self.find(&column.name)? } else { None });
+        }
+        let by_name = found.iter().flatten().any(|at| !aside.contains(at));
+        self.add_aliases(schema, signature, aside, &mut found);
+        if let Some(all) = found.iter().copied().collect() {
+            return Ok(all);
+        }
+        let with_unnamed = (0..self.0.len()).filter(|at| !aside.contains(at)).collect();
+        let fits = |free: &Vec<usize>| {
+            let agrees = |(found, at): (&Option<usize>, &usize)| found.is_none_or(|f| f == *at);
+            !by_name && free.len() == found.len() && found.iter().zip(free).all(agrees)
+        };
+        let by_position = [self.free(aside), with_unnamed].into_iter().find(fits);
+        by_position.ok_or_else(|| self.mismatch(signature, aside, &found))
+    }
+
+    /// Gives an argument a column under another name, if no other argument could claim it.
+    fn add_aliases(
+        &self,
+        schema: &Schema,
+        signature: &Signature,
+        aside: &[usize],
+        found: &mut [Option<usize>],
+    ) {
+        let wanted: Vec<Vec<String>> = (signature.columns.iter().zip(&*found))
+            .map(
+                |(column, at)| {
+                    if at.is_some() { vec![] } else { aliases(schema, signature, column) }
+                },
+            )
+            .collect();
+        for (argument, names) in wanted.iter().enumerate() {
+            let own = names.iter().filter(|n| wanted.iter().filter(|w| w.contains(n)).count() == 1);
+            let mut columns = own.filter_map(|name| self.find(name).ok().flatten());
+            let column = columns.find(|at| !aside.contains(at) && !found.contains(&Some(*at)));
+            found[argument] = found[argument].or(column);
+        }
+    }
+
+    fn mismatch(
+        &self,
+        signature: &Signature,
+        aside: &[usize],
+        found: &[Option<usize>],
+    ) -> ReadError {
+        let names = || signature.columns.iter().map(|column| column.name.as_str());
+        let lacking: Vec<&str> =
+            names().zip(found).filter(|(_, at)| at.is_none()).map(|(n, _)| n).collect();
+        let free: Vec<String> = self.free(aside).into_iter().map(|at| self.label(at)).collect();
+        let near = lacking.iter().find_map(|name| {
+            let near = klog_lang::nearest(name, free.iter().map(String::as_str))?;
+            Some(format!(" (is {} meant for `{name}`?)", quoted(near)))
+        });
+        let message = format!(
+            "{} takes {}, but the table has {}, and none is {}{}. Rename a column, list those to \
+             take with `columns`, or set one aside with `slice_column` or `interpretation_column`",
+            signature.predicate(),
+            listed(names()),
+            listed(free.iter().map(String::as_str)),
+            listed(lacking),
+            near.unwrap_or_default(),
+        );
+        ReadError::new("column_mismatch", message)
+    }
+}

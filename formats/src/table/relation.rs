@@ -1,0 +1,121 @@
+//! The columns of a table that fill one relation.
+
+use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Schema, Value};
+
+use super::column::{Column, Convention};
+use super::layout::Part;
+use super::matching::Names;
+use super::{Cell, Decimal, Place};
+use crate::error::{ReadError, Result, listed};
+
+pub(super) struct Relation {
+    /// Its index in the batch.
+    pub predicate: u32,
+    columns: Vec<Column>,
+    optional: bool,
+    only: Option<(usize, Value)>,
+}
+
+impl Relation {
+    /// `renamed` says that the part's `columns` were used up in naming the table's.
+    pub fn new(
+        part: &Part,
+        schema: &Schema,
+        names: &Names,
+        aside: &[usize],
+        renamed: bool,
+        batch: &mut Batch,
+    ) -> Result<Relation> {
+        let sources = match (part.columns.as_ref().filter(|_| !renamed), part.signature) {
+            (Some(columns), _) => chosen(part, columns, names, aside)?,
+            (None, Some(signature)) => names.assign(schema, signature, aside)?,
+            (None, None) => names.free(aside),
+        };
+        let kind = |argument: usize| match part.signature {
+            Some(signature) => signature.columns[argument].kind,
+            None => ColumnKind::Property(PropertyType::Inferred),
+        };
+        let columns: Vec<Column> = (sources.into_iter().enumerate())
+            .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument)))
+            .collect();
+        let only = match &part.only {
+            Some((name, value)) => Some((names.require(name, "only")?, value.clone())),
+            None => None,
+        };
+        let predicate = batch.predicate_index(&part.relation, columns.len());
+        Ok(Relation { predicate, columns, optional: part.optional, only })
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = usize> {
+        self.columns.iter().map(|column| column.source)
+    }
+
+    pub fn reads(&self, at: usize) -> bool {
+        self.sources().chain(self.only.iter().map(|(at, _)| *at)).any(|source| source == at)
+    }
+
+    /// Whether this row gives a fact.
+    pub fn takes(&self, cells: &[Cell<'_>]) -> bool {
+        let lacks = |column: &Column| column.is_identifier() && cells[column.source].is_empty();
+        self.only.as_ref().is_none_or(|(at, value)| cells[*at].name() == *value)
+            && !(self.optional && self.columns.iter().any(lacks))
+    }
+
+    pub fn read(&mut self, cells: &[Cell<'_>], place: Place, row: &mut RowBuilder) -> Result<()> {
+        for column in &mut self.columns {
+            row.push(&column.read(&cells[column.source], place)?);
+        }
+        Ok(())
+    }
+
+    pub fn decimals(&self) -> impl Iterator<Item = Decimal> {
+        self.columns.iter().filter_map(Column::decimal)
+    }
+
+    /// Gives the doubtful cells of this relation's facts their final values.
+    pub fn mend(
+        &self,
+        changes: &mut [Change],
+        convention: Convention,
+        warnings: &mut Vec<String>,
+    ) -> Result<()> {
+        let mends: Vec<_> =
+            self.columns.iter().map(|c| c.settle(convention, warnings)).collect::<Result<_>>()?;
+        if mends.iter().all(Option::is_none) {
+            return Ok(());
+        }
+        let mut row = RowBuilder::default();
+        for change in changes.iter_mut().filter(|change| change.predicate == self.predicate) {
+            // The first cell is the interpretation.
+            let columns = std::iter::once(None).chain(self.columns.iter().zip(&mends).map(Some));
+            for (cell, column) in change.row.cells().zip(columns) {
+                match column {
+                    Some((column, Some(mend))) => row.push(&column.mend(cell.value(), *mend)),
+                    _ => row.push_cell(cell),
+                }
+            }
+            change.row = row.finish();
+        }
+        Ok(())
+    }
+}
+
+/// The positions of the columns that were listed for a relation.
+fn chosen(part: &Part, columns: &[String], names: &Names, aside: &[usize]) -> Result<Vec<usize>> {
+    let mut sources: Vec<usize> =
+        columns.iter().map(|name| names.require(name, "columns")).collect::<Result<_>>()?;
+    let Some(signature) = part.signature else { return Ok(sources) };
+    if sources.len() > signature.columns.len() {
+        sources.retain(|at| !aside.contains(at));
+    }
+    if sources.len() != signature.columns.len() {
+        let message = format!(
+            "`columns` lists {}, but {} takes {}",
+            listed(columns.iter().map(String::as_str)),
+            signature.predicate(),
+            listed(signature.columns.iter().map(|column| column.name.as_str())),
+        );
+        return Err(ReadError::new("column_mismatch", message));
+    }
+    Ok(sources)
+}

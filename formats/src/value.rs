@@ -1,0 +1,126 @@
+//! Values in text and in JSON, where `12` and `"12"` are the same and `007` stays text.
+
+use klog_lang::{Limits, Value};
+use serde_json::json;
+use serde_json::value::RawValue;
+
+use crate::json::Object;
+
+/// A number if the text spells one plainly, and otherwise an atom.
+pub fn value_from_text(text: &str) -> Value {
+    plain_number(text).unwrap_or_else(|| Value::atom(text))
+}
+
+/// Codes such as `007`, `+44`, `12e3` and integers beyond 64 bits are no numbers: reading them as
+/// such would merge identifiers.
+pub(crate) fn plain_number(text: &str) -> Option<Value> {
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let (whole, rest) = unsigned.split_at(unsigned.bytes().take_while(u8::is_ascii_digit).count());
+    if whole.is_empty() || (whole.starts_with('0') && whole.len() > 1) || text == "-0" {
+        return None;
+    }
+    match rest.as_bytes() {
+        [] => text.parse().ok().map(Value::Int),
+        [b'.', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', ..] => finite(text),
+        _ => None,
+    }
+}
+
+pub(crate) fn finite(text: &str) -> Option<Value> {
+    text.parse().ok().filter(|float: &f64| float.is_finite()).map(Value::Float)
+}
+
+pub fn value_to_json(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Missing => serde_json::Value::Null,
+        Value::Int(int) => json!(int),
+        Value::Float(float) => json!(float),
+        Value::Atom(atom) if plain_number(atom).is_some() => json!({"atom": atom.as_str()}),
+        Value::Atom(atom) => json!(atom.as_str()),
+        Value::List(items) => items.iter().map(value_to_json).collect(),
+        Value::Compound(compound) => {
+            let args: Vec<_> = compound.args.iter().map(value_to_json).collect();
+            json!({"functor": compound.functor.as_str(), "args": args})
+        }
+    }
+}
+
+pub fn value_from_json(json: &serde_json::Value, limits: &Limits) -> Result<Value, String> {
+    let raw = serde_json::value::to_raw_value(json).map_err(|error| error.to_string())?;
+    value_from_raw(&raw, limits)
+}
+
+/// Reads from the JSON text, so that no digit of a long number is lost on the way.
+pub(crate) fn value_from_raw(raw: &RawValue, limits: &Limits) -> Result<Value, String> {
+    Budget { limits, parts: 0 }.value(raw.get(), 0)
+}
+
+struct Budget<'a> {
+    limits: &'a Limits,
+    parts: usize,
+}
+
+impl Budget<'_> {
+    fn value(&mut self, json: &str, depth: usize) -> Result<Value, String> {
+        let deepest = self.limits.term_depth.min(Limits::DEEPEST_TERM);
+        if depth >= deepest {
+            return Err(format!("a value is nested more than {deepest} deep, which is the limit"));
+        }
+        let value = match json.as_bytes().first() {
+            Some(b'"') => value_from_text(&string(json)?),
+            Some(b'[') => Value::list(self.items(json, depth)?),
+            Some(b'{') => self.object(json, depth)?,
+            Some(b'n') => Value::Missing,
+            Some(b't' | b'f') => Value::atom(json),
+            _ => number(json)?,
+        };
+        self.parts += 1 + if let Value::Atom(atom) = &value { atom.len() / 8 } else { 0 };
+        if self.parts > self.limits.term_size {
+            let limit = self.limits.term_size;
+            return Err(format!("a value has more than {limit} parts, which is the limit"));
+        }
+        Ok(value)
+    }
+
+    fn items(&mut self, json: &str, depth: usize) -> Result<Vec<Value>, String> {
+        let items: Vec<&RawValue> =
+            serde_json::from_str(json).map_err(|_| "`args` must be an array")?;
+        items.into_iter().map(|item| self.value(item.get(), depth + 1)).collect()
+    }
+
+    fn object(&mut self, json: &str, depth: usize) -> Result<Value, String> {
+        let object: Object = serde_json::from_str(json).map_err(|error| error.to_string())?;
+        match (object.0.len(), object.get("atom"), object.get("functor"), object.get("args")) {
+            (1, Some(atom), ..) => Ok(Value::atom(string(atom.get())?)),
+            (2, _, Some(functor), Some(args)) => {
+                let functor = string(functor.get())?.as_ref().into();
+                Ok(Value::compound(functor, self.items(args.get(), depth)?))
+            }
+            _ => Err(match object.unknown_field(&["atom", "functor", "args"]) {
+                Some((_, message)) => message,
+                None => {
+                    r#"an object must be {"atom": ...} or {"functor": ..., "args": ...}"#.into()
+                }
+            }),
+        }
+    }
+}
+
+fn number(json: &str) -> Result<Value, String> {
+    if json.contains(['.', 'e', 'E']) {
+        return finite(json).ok_or_else(|| "a number is too large for a float".into());
+    }
+    Ok(json.parse().map_or_else(|_| Value::atom(json), Value::Int))
+}
+
+/// The text of a JSON string.
+pub(crate) fn string(json: &str) -> Result<std::borrow::Cow<'_, str>, String> {
+    let inner = json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    match inner {
+        Some(text) if !text.contains('\\') => Ok(text.into()),
+        Some(_) => serde_json::from_str::<String>(json)
+            .map(Into::into)
+            .map_err(|_| "a string holds half of a surrogate pair".into()),
+        None => Err(format!("expected a string, but found {}", crate::error::quoted(json))),
+    }
+}
