@@ -1,0 +1,6 @@
+//! The solvers, models and scores, on generated vectors.
+
+mod sample;
+mod scores;
+mod solvers;
+mod validation;
