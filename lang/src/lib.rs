@@ -3,11 +3,13 @@
 //! Nothing here does I/O or knows of dataflow.
 
 mod batch;
+mod builtins;
 mod limits;
 mod read;
 mod row;
 mod schema;
 mod slice;
+mod solve;
 mod suggest;
 mod target;
 mod term;
@@ -15,6 +17,7 @@ mod value;
 mod write;
 
 pub use batch::{Batch, Change, Op, Origin, Predicate};
+pub use builtins::{Builtin, builtin, builtins};
 pub use limits::Limits;
 pub use read::{
     FactDefaults, FactError, FactNotes, SyntaxError, read_facts, read_term, read_terms,
@@ -22,6 +25,7 @@ pub use read::{
 pub use row::{Cell, Row, RowBuilder};
 pub use schema::{Column, ColumnKind, PropertyType, Schema, Signature};
 pub use slice::{Slice, SliceError, Tick};
+pub use solve::{Exceeded, Library, Machine, Query, SolveError, add, evaluate};
 pub use suggest::nearest;
 pub use target::{CaseColumn, CaseSource, Frame, Job, Target};
 pub use term::{Position, Span, Term, TermKind};

@@ -13,7 +13,7 @@ mod tree;
 pub use facts::{FactDefaults, FactError, FactNotes, read_facts};
 pub(crate) use lexer::{is_name_part, is_name_start, is_symbol};
 
-use crate::{Limits, Span, Term};
+use crate::{Limits, Span, Term, Value};
 use parser::Parser;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -54,4 +54,12 @@ pub fn read_term(source: &str, limits: &Limits) -> Result<Term, SyntaxError> {
 
 fn too_deep(limit: usize) -> String {
     format!("this term is nested more than {limit} deep, the limit on a term's depth")
+}
+
+/// The number that a whole text spells, with an optional sign.
+pub(crate) fn read_number(text: &str) -> Option<Value> {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let mut lexer = lexer::Lexer::new(digits);
+    let token = lexer.token().ok().filter(|_| lexer.start == 0 && lexer.rest().is_empty())?;
+    number::signed(&token, text.starts_with('-'))
 }

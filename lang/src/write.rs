@@ -199,10 +199,9 @@ impl Writer<'_> {
     }
 }
 
-/// The operator to write a compound term with. `table(x)` and `-(1)` are clearer without.
+/// The operator to write a compound term with. `table(x)` is clearer without.
 fn operator(name: &str, args: &[Term]) -> Option<Operator> {
     match args {
-        [Term { kind: TermKind::Const(Value::Int(0..) | Value::Float(_)), .. }] => None,
         [_] if !name.starts_with(is_name_start) => Operator::standard(Fixity::Prefix, name),
         [_, _] => Operator::standard(Fixity::Infix, name),
         _ => None,
@@ -219,9 +218,12 @@ fn is_bare(name: &str) -> bool {
 
 /// The fewest digits that read back as this float, always with a fraction.
 fn float_text(float: f64) -> String {
-    let is_plain = float == 0.0 || (1e-4..1e15).contains(&float.abs());
-    let text = if is_plain { format!("{float}") } else { format!("{float:e}") };
-    let (digits, exponent) = text.split_at(text.find('e').unwrap_or(text.len()));
-    let fraction = if digits.contains('.') { "" } else { ".0" };
-    format!("{digits}{fraction}{exponent}")
+    let pointed =
+        |digits: &str| format!("{digits}{}", if digits.contains('.') { "" } else { ".0" });
+    if float == 0.0 || (1e-4..1e15).contains(&float.abs()) {
+        return pointed(&float.to_string());
+    }
+    let text = format!("{float:e}");
+    let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    format!("{}e{}{exponent}", pointed(digits), if exponent.starts_with('-') { "" } else { "+" })
 }
