@@ -4,12 +4,22 @@
 //! constructor. Reading a type ignores fields that it does not know, which lets an old client
 //! read a new server's answers. It is the server that refuses an unknown field in a request.
 
+mod domain;
 mod error;
+mod export;
+mod facts;
+mod job;
 mod learning;
+mod model;
 mod task;
 mod value;
 
-pub use error::{Error, ErrorBody};
+pub use domain::*;
+pub use error::*;
+pub use export::*;
+pub use facts::*;
+pub use job::*;
 pub use learning::*;
-pub use task::{Counts, Match, Numbers, Targets, Task, TaskInfo};
-pub use value::{Slice, Value};
+pub use model::*;
+pub use task::*;
+pub use value::*;

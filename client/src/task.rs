@@ -1,0 +1,98 @@
+//! The calls on one task and its models.
+
+use klog_proto::{
+    Deleted, EvaluateRequest, Evaluation, FeaturesQuery, ModelInfo, ModelList, PredictAnswer,
+    PredictRequest, RetrainAnswer, RetrainRequest, Task, TaskInfo, TrainAnswer, TrainRequest,
+    TuneRequest, Tuning,
+};
+use ureq::http::Method;
+
+use crate::transport::{Transport, with_query};
+use crate::{Client, Download, Error, Subscription};
+
+#[derive(Clone, Debug)]
+pub struct TaskClient {
+    client: Client,
+    path: String,
+}
+
+impl TaskClient {
+    pub(crate) fn new(client: Client, path: String) -> TaskClient {
+        TaskClient { client, path }
+    }
+
+    /// Creates or replaces the task, and answers it with every setting filled in.
+    pub fn put(&self, task: &Task) -> Result<TaskInfo, Error> {
+        let request = self.transport().request(Method::PUT, &self.path);
+        self.transport().read(self.transport().send_json(request, task)?)
+    }
+
+    pub fn info(&self) -> Result<TaskInfo, Error> {
+        self.transport().get(&self.path)
+    }
+
+    /// Deletes the task and its models.
+    pub fn delete(&self) -> Result<Deleted, Error> {
+        self.transport().delete(&self.path)
+    }
+
+    /// The vectors. As NDJSON, each line is a [`CaseFeatures`](klog_proto::CaseFeatures).
+    pub fn features(&self, query: &FeaturesQuery) -> Result<Download, Error> {
+        self.transport().open(&with_query(self.route("features"), query)?).map(Download::new)
+    }
+
+    pub fn train(&self, request: &TrainRequest) -> Result<TrainAnswer, Error> {
+        self.client.run(&self.route("train"), request)
+    }
+
+    pub fn evaluate(&self, request: &EvaluateRequest) -> Result<Evaluation, Error> {
+        self.client.run(&self.route("evaluate"), request)
+    }
+
+    pub fn tune(&self, request: &TuneRequest) -> Result<Tuning, Error> {
+        self.client.run(&self.route("tune"), request)
+    }
+
+    /// A refused promotion is an answer, not an error.
+    pub fn retrain(&self, request: &RetrainRequest) -> Result<RetrainAnswer, Error> {
+        self.client.run(&self.route("retrain"), request)
+    }
+
+    pub fn predict(&self, request: &PredictRequest) -> Result<PredictAnswer, Error> {
+        let post = self.transport().request(Method::POST, &self.route("predict"));
+        self.transport().read(self.transport().send_json(post, request)?)
+    }
+
+    pub fn models(&self) -> Result<ModelList, Error> {
+        self.transport().get(&self.route("models"))
+    }
+
+    pub fn model(&self, version: u64) -> Result<ModelInfo, Error> {
+        self.transport().get(&self.route(&format!("models/{version}")))
+    }
+
+    /// Makes a version the live one. With an earlier version, this rolls back.
+    pub fn promote(&self, version: u64) -> Result<ModelInfo, Error> {
+        let path = self.route(&format!("models/{version}/promote"));
+        let request = self.transport().request(Method::POST, &path);
+        self.transport().read(self.transport().send(request, "")?)
+    }
+
+    /// Changed predictions, commit by commit: from now, or from just after the commit `after`.
+    pub fn subscribe(&self, after: Option<u64>) -> Result<Subscription, Error> {
+        let mut request = self.transport().request(Method::GET, &self.route("subscribe"));
+        if let Some(commit) = after {
+            request = request.header("last-event-id", commit);
+        }
+        let download = Download::new(self.transport().send(request, ())?);
+        Ok(Subscription::new(self.transport().clone(), download, after))
+    }
+
+    fn route(&self, name: &str) -> String {
+        format!("{}/{name}", self.path)
+    }
+
+    fn transport(&self) -> &Transport {
+        &self.client.transport
+    }
+}
