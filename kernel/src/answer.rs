@@ -1,5 +1,7 @@
 //! A casebook's answers, and how those of several workers become one.
 
+use std::fmt;
+
 use klog_lang::{Atom, Slice, Value};
 use serde::{Deserialize, Serialize};
 
@@ -23,14 +25,14 @@ pub enum Answer {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
 pub enum TupleError {
     /// Also what a worker says of a tuple that is another's to answer.
-    #[error("there is no interpretation `{0:?}`")]
+    #[error("there is no interpretation `{0}`")]
     UnknownInterpretation(Value),
-    #[error("there is no `{set}` with the identifier `{id:?}`")]
+    #[error("there is no `{set}` with the identifier `{id}`")]
     UnknownEntity { set: Atom, id: Value },
     /// The entity has atoms, but none of that world, or two.
-    #[error("the `{set}` with the identifier `{id:?}` is not in the graph as of that slice")]
+    #[error("the `{set}` with the identifier `{id}` is not in the graph as of that slice")]
     AbsentEntity { set: Atom, id: Value },
-    #[error("the `{set}` with the identifier `{id:?}` is named twice in one case")]
+    #[error("the `{set}` with the identifier `{id}` is named twice in one case")]
     RepeatedEntity { set: Atom, id: Value },
     #[error("a case of this task has {expected} identifiers, not {found}")]
     WrongLength { expected: usize, found: usize },
@@ -41,6 +43,12 @@ pub enum TupleError {
 pub struct Fact {
     pub signature: Atom,
     pub args: Vec<Value>,
+}
+
+impl fmt::Display for Fact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Value::compound(self.signature.clone(), self.args.clone()).fmt(f)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

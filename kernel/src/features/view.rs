@@ -1,0 +1,164 @@
+//! The part of a scene that walks have seen, decoded once and numbered densely.
+
+use std::ops::Range;
+
+use super::scheme::Scene;
+use super::tally::Entry;
+use super::traits::describe;
+use crate::graph::AtomId;
+use crate::hash;
+
+/// A vertex's number in a view.
+pub(super) type Local = u32;
+
+/// A map from small numbers to small numbers. Its owner unsets what it has set.
+#[derive(Default)]
+pub(super) struct DenseMap(Vec<u32>);
+
+impl DenseMap {
+    #[inline]
+    pub fn get(&self, key: u32) -> Option<u32> {
+        self.0.get(key as usize).and_then(|stored| stored.checked_sub(1))
+    }
+
+    #[inline]
+    pub fn set(&mut self, key: u32, value: u32) {
+        if self.0.len() <= key as usize {
+            self.0.resize((key as usize + 1).next_multiple_of(1024), 0);
+        }
+        self.0[key as usize] = value + 1;
+    }
+
+    #[inline]
+    pub fn unset(&mut self, key: u32) {
+        self.0[key as usize] = 0;
+    }
+}
+
+#[derive(Default)]
+pub(super) struct View {
+    locals: DenseMap,
+    vertices: Vec<Seen>,
+    edges: Vec<Edge>,
+    traits: Vec<Entry>,
+    /// The viewpoint, each vertex with the look that it does not have just now.
+    marks: Vec<(Local, Look)>,
+}
+
+pub(super) struct Seen {
+    pub atom: AtomId,
+    pub signature: u32,
+    pub look: Look,
+    edges: Option<Range<u32>>,
+}
+
+/// All of a vertex that a mark changes.
+pub(super) struct Look {
+    pub name: u64,
+    /// Under hard match, the hash of its name and categories.
+    pub label: u64,
+    traits: Range<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub to: Local,
+    pub role: u64,
+}
+
+#[inline]
+pub(super) fn part<'a, T>(items: &'a [T], range: &Range<u32>) -> &'a [T] {
+    &items[range.start as usize..range.end as usize]
+}
+
+impl View {
+    pub fn clear(&mut self) {
+        self.vertices.drain(..).for_each(|vertex| self.locals.unset(vertex.atom));
+        self.edges.clear();
+        self.traits.clear();
+        self.marks.clear();
+    }
+
+    /// A measure of the memory in use.
+    pub fn size(&self) -> usize {
+        2 * self.vertices.len() + self.edges.len() + self.traits.len()
+    }
+
+    #[inline]
+    pub fn see(&mut self, scene: Scene<'_>, atom: AtomId) -> Local {
+        self.locals.get(atom).unwrap_or_else(|| {
+            let local = self.vertices.len() as Local;
+            let signature = scene.graph.atoms[atom].signature;
+            let look = self.look(scene, atom, scene.layout.form(signature).hash);
+            self.vertices.push(Seen { atom, signature, look, edges: None });
+            self.locals.set(atom, local);
+            local
+        })
+    }
+
+    fn look(&mut self, scene: Scene<'_>, atom: AtomId, name: u64) -> Look {
+        let start = self.traits.len() as u32;
+        let (atom, style) = (&scene.graph.atoms[atom], scene.scheme.style());
+        let label = describe(scene.layout, atom, name, style, |entry| self.traits.push(entry));
+        Look { name, label, traits: start..self.traits.len() as u32 }
+    }
+
+    #[inline]
+    pub fn vertex(&self, local: Local) -> &Seen {
+        &self.vertices[local as usize]
+    }
+
+    /// The traits that are counted.
+    #[inline]
+    pub fn traits(&self, look: &Look) -> &[Entry] {
+        part(&self.traits, &look.traits)
+    }
+
+    #[inline]
+    pub fn edges(&mut self, scene: Scene<'_>, local: Local) -> &[Edge] {
+        let known = self.vertex(local).edges.clone();
+        let range = known.unwrap_or_else(|| self.load_edges(scene, local));
+        part(&self.edges, &range)
+    }
+
+    fn load_edges(&mut self, scene: Scene<'_>, local: Local) -> Range<u32> {
+        let start = self.edges.len() as u32;
+        scene.graph.for_each_edge(
+            scene.layout,
+            self.vertex(local).atom,
+            scene.tick,
+            |to, column| {
+                let to = self.see(scene, to);
+                self.edges.push(Edge { to, role: column.role_hash });
+            },
+        );
+        let range = start..self.edges.len() as u32;
+        self.vertices[local as usize].edges = Some(range.clone());
+        range
+    }
+
+    /// Moves the marks to these vertices, one for each of the target's columns.
+    pub fn mark(&mut self, scene: Scene<'_>, viewpoint: impl Iterator<Item = AtomId>) {
+        self.toggle_marks();
+        self.marks.clear();
+        for (atom, column) in viewpoint.zip(&scene.layout.case_form().identifiers) {
+            let local = self.see(scene, atom);
+            let name = hash::of_words([self.vertex(local).look.name, column.role_hash]);
+            let look = self.look(scene, atom, name);
+            self.marks.push((local, look));
+        }
+        self.toggle_marks();
+    }
+
+    /// Takes the marks off, or puts them on again.
+    pub fn toggle_marks(&mut self) {
+        for (local, other) in &mut self.marks {
+            std::mem::swap(&mut self.vertices[*local as usize].look, other);
+        }
+    }
+
+    /// The viewpoint, each vertex with the look that it has without its mark.
+    pub fn marks(&self) -> &[(Local, Look)] {
+        &self.marks
+    }
+}

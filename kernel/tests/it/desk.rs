@@ -1,0 +1,147 @@
+//! A casebook fed from Prolog text, as the dataflow would feed it for a program without rules.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use klog_kernel::{Case, Casebook, Counts, Feed, Match, Numbers, Settings, SettleError, Share};
+use klog_kernel::{Settled, Vector};
+use klog_lang::*;
+
+/// The signatures of a program, and the target that these names and `cases` give.
+pub fn frame(program: &str, targets: &[&str], cases: Option<&str>) -> (Arc<Schema>, Target) {
+    let heads: Vec<&str> = program
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("signature "))
+        .filter_map(|line| Some(line.rsplit_once("::")?.0))
+        .collect();
+    let names: Vec<&str> = heads.iter().filter_map(|head| head.split('(').next()).collect();
+    let column = |(at, text): (usize, &str)| {
+        let (name, kind) = text.trim().split_once("::").unwrap();
+        let position = (at + 1).to_string();
+        let (name, role) = name.split_once('@').unwrap_or((name, &position));
+        let kind = match kind {
+            "self" => ColumnKind::Key,
+            "property" => ColumnKind::Property(PropertyType::Inferred),
+            "property(categorical)" => ColumnKind::Property(PropertyType::Categorical),
+            "property(numeric)" => ColumnKind::Property(PropertyType::Numeric),
+            set => ColumnKind::Reference(names.iter().position(|name| *name == set).unwrap()),
+        };
+        Column { name: name.into(), kind, role: role.into() }
+    };
+    let signatures = heads.iter().zip(&names).map(|(head, &name)| {
+        let columns = head
+            .split_once('(')
+            .map(|(_, rest)| rest[..rest.len() - 1].split(',').enumerate().map(column).collect());
+        Signature { name: name.into(), columns: columns.unwrap_or_default(), intensional: false }
+    });
+    let schema = Schema { signatures: signatures.collect(), kernel_points: None };
+    let mut jobs = Vec::new();
+    for &name in targets {
+        let signature = schema.find(name).unwrap();
+        let mut columns: Vec<_> = schema.signatures[signature].properties().map(Some).collect();
+        columns.extend(columns.is_empty().then_some(None));
+        jobs.extend(columns.into_iter().map(|column| Job { name: name.into(), signature, column }));
+    }
+    let first = &schema.signatures[jobs[0].signature];
+    let columns: Vec<_> = first
+        .identifiers()
+        .map(|at| {
+            let set = if let ColumnKind::Reference(set) = first.columns[at].kind {
+                set
+            } else {
+                jobs[0].signature
+            };
+            CaseColumn { set, role: first.columns[at].role.clone() }
+        })
+        .collect();
+    let cases = match cases {
+        Some(_) => CaseSource::Listed,
+        None if columns.len() > 1 && jobs[0].column.is_some() => CaseSource::Atoms,
+        None => CaseSource::Tuples,
+    };
+    (Arc::new(schema), Target { columns, jobs, cases })
+}
+
+/// The default settings, with every signature a kernel point.
+pub fn settings(schema: &Schema, matching: Match, radius: u32, distance: u32) -> Settings {
+    let kernel_points = schema.signatures.iter().map(|s| s.name.to_string()).collect();
+    let (counts, numbers) = (Counts::Sqrt, Numbers::Bins);
+    Settings { radius, distance, matching, kernel_points, counts, numbers, normalize: true }
+}
+
+pub fn dot(a: &Vector, b: &Vector) -> f64 {
+    let value = |index| b.indices.binary_search(index).map_or(0.0, |at| b.values[at]);
+    a.indices.iter().zip(&a.values).map(|(index, x)| x * value(index)).sum()
+}
+
+/// Applies what a casebook reports, and checks that each change is a real one.
+pub fn apply(cases: &mut BTreeMap<Row, Case>, settled: &Settled) {
+    for (key, case) in settled.changes.iter().cloned() {
+        assert_ne!(cases.get(&key), case.as_ref(), "{key:?} did not change");
+        match case {
+            Some(case) => cases.insert(key, case),
+            None => cases.remove(&key),
+        };
+    }
+}
+
+pub struct Desk {
+    pub schema: Arc<Schema>,
+    pub target: Target,
+    pub book: Casebook,
+    pub cases: BTreeMap<Row, Case>,
+    /// The last slice of each interpretation with a fact that is no outcome.
+    last: BTreeMap<Row, Option<Slice>>,
+    /// The newest version of each entity. Versions must be sent in order of time.
+    versions: BTreeMap<(usize, Row), Row>,
+}
+
+impl Desk {
+    pub const MAX_CASES: u64 = 100_000;
+
+    pub fn new(program: &str, target: &str) -> Desk {
+        let (schema, target) = frame(program, &[target], None);
+        let book = Casebook::new(schema.clone(), Some(target.clone()), Desk::MAX_CASES);
+        let (cases, last, versions) = Default::default();
+        Desk { schema, target, book, cases, last, versions }
+    }
+
+    pub fn insert(&mut self, facts: &str) -> Settled {
+        self.send(facts, 1).unwrap()
+    }
+
+    pub fn send(&mut self, facts: &str, diff: i64) -> Result<Settled, SettleError> {
+        let defaults =
+            FactDefaults { op: Op::Insert, interpretation: Value::atom("w"), slice: None };
+        let mut batch = Batch::default();
+        read_facts(facts, 1, &defaults, &Limits::default(), &mut batch).unwrap();
+        for change in &batch.changes {
+            let name = &batch.predicates()[change.predicate as usize].name;
+            self.feed(self.schema.find(name).unwrap(), &change.row, change.slice, diff);
+        }
+        let settled = self.book.settle(&AtomicBool::new(false))?.remove(0);
+        apply(&mut self.cases, &settled);
+        Ok(settled)
+    }
+
+    fn feed(&mut self, signature: usize, row: &Row, slice: Option<Slice>, diff: i64) {
+        let feed = Feed::Signature(signature as u32);
+        let mut update =
+            |feed, row: &Row, tick, diff| self.book.update(feed, row, tick, diff, Share::WHOLE);
+        if self.target.jobs.iter().any(|job| job.signature == signature) {
+            return update(feed, row, Tick::of_outcome(slice), diff);
+        }
+        update(feed, row, Tick::of_fact(slice), diff);
+        if slice.is_some() && diff > 0 && self.schema.signatures[signature].key() == Some(0) {
+            let replaced = self.versions.insert((signature, row.prefix(2)), row.clone());
+            replaced.inspect(|old| update(feed, old, Tick::of_fact(slice), -1));
+        }
+        let name = row.prefix(1);
+        if self.last.get(&name).is_none_or(|&last| last < slice) {
+            update(Feed::Interpretation, &name, Tick::of_case(slice), 1);
+            let earlier = self.last.insert(name.clone(), slice);
+            earlier.inspect(|&last| update(Feed::Interpretation, &name, Tick::of_case(last), -1));
+        }
+    }
+}

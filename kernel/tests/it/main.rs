@@ -1,0 +1,7 @@
+//! The casebook against reference values, against the semantics done slowly, and as callers use it.
+
+mod desk;
+mod history;
+mod obvious;
+mod random;
+mod reference;
