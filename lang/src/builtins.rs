@@ -11,6 +11,8 @@ mod collection;
 mod control;
 mod functions;
 mod lists;
+#[cfg(test)]
+mod manual;
 mod number;
 mod patterns;
 mod sets;

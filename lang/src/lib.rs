@@ -25,6 +25,7 @@ pub use read::{
 pub use row::{Cell, Row, RowBuilder};
 pub use schema::{Column, ColumnKind, PropertyType, Schema, Signature};
 pub use slice::{Slice, SliceError, Tick};
+pub use solve::{Argument, Ending, Host, Reply, Script, Stream};
 pub use solve::{Exceeded, Library, Machine, Query, SolveError, add, evaluate};
 pub use suggest::nearest;
 pub use target::{CaseColumn, CaseSource, Frame, Job, Target};

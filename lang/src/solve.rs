@@ -11,6 +11,7 @@ mod fault;
 mod heap;
 mod library;
 mod machine;
+mod script;
 mod walk;
 
 pub(crate) use fault::{Fault, Solved};
@@ -18,6 +19,7 @@ pub(crate) use heap::{Addr, Heap, Node};
 pub use library::{Library, Query};
 pub use machine::Machine;
 pub(crate) use machine::{Call, Task, Untried};
+pub use script::{Argument, Ending, Host, Reply, Script, Stream};
 
 use crate::builtins::Number;
 use crate::{Limits, Value};

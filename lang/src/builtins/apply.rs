@@ -5,7 +5,7 @@ use super::{Builtin, clauses};
 const MAPLIST: &str = "The goal holds for the items at each position.";
 const FOLDL: &str = "Threads a value through the items, from the left.";
 const LAMBDA: &str = "`[X, ...]>>Goal` is a lambda. Each call has its own copy of the unbound \
-                      variables, but for those of `Free` in `Free/[X, ...]>>Goal`.";
+                      variables, but for those that `Free` lists in `{Free}/[X, ...]>>Goal`.";
 
 pub(super) const BUILTINS: &[Builtin] = &[
     clauses(

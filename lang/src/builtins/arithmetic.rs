@@ -101,7 +101,7 @@ fn order(heap: &Heap, goal: Addr) -> Solved<Ordering> {
 fn succ(heap: &mut Heap, goal: Addr) -> Solved<bool> {
     let [before, after] = goal.args();
     let natural = |term| match heap.optional_integer(term)? {
-        Some(..0) => Err(Fault::Type("not_less_than_zero", term)),
+        Some(..0) => Err(Fault::Domain("not_less_than_zero", term)),
         other => Ok(other),
     };
     match (natural(before)?, natural(after)?) {

@@ -238,10 +238,11 @@ fn recase(heap: &mut Heap, goal: Addr, case: fn(char) -> char) -> Solved<bool> {
 
 fn has_type(heap: &mut Heap, goal: Addr, put_character: PutCharacter) -> Solved<bool> {
     let (c, kind) = (heap.character(goal.arg(0))?, heap.resolve(goal.arg(1)));
-    let (name, arity) = heap.callable(kind)?;
+    let (name, arity) = heap.functor(kind).ok_or(Fault::Domain("char_type", kind))?;
     let (holds, argument) = match (name.as_str(), arity) {
         ("alnum", 0) => (c.is_alphanumeric(), None),
-        ("alpha" | "csym", 0) => (c.is_alphanumeric() || c == '_', None),
+        ("alpha", 0) => (c.is_alphabetic(), None),
+        ("csym", 0) => (c.is_alphanumeric() || c == '_', None),
         ("csymf", 0) => (c.is_alphabetic() || c == '_', None),
         ("digit", 0) => (c.is_ascii_digit(), None),
         ("space", 0) => (c.is_whitespace(), None),

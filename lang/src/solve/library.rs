@@ -104,6 +104,13 @@ impl Library {
         Library(own)
     }
 
+    /// The builtins but for these predicates, which are left to whoever runs the machine.
+    pub(super) fn without<'a>(predicates: impl Iterator<Item = &'a Predicate>) -> Library {
+        let mut own = Procedures::after(BUILTINS.all.len());
+        predicates.for_each(|predicate| _ = own.declare(predicate.clone(), Procedure::Foreign));
+        Library(own)
+    }
+
     /// Compiles a goal. `inputs` name the variables that each run gives values, and `outputs`
     /// those that are read from each solution. Only a machine on this library can run it.
     pub fn query(&self, goal: &Term, inputs: &[Atom], outputs: &[Atom]) -> Query {
