@@ -4,7 +4,10 @@
 
 mod batch;
 mod builtins;
+mod diagnostic;
 mod limits;
+mod plan;
+mod program;
 mod read;
 mod row;
 mod schema;
@@ -18,7 +21,10 @@ mod write;
 
 pub use batch::{Batch, Change, Op, Origin, Predicate};
 pub use builtins::{Builtin, builtin, builtins};
+pub use diagnostic::{Diagnostic, Severity};
 pub use limits::Limits;
+pub use plan::{Aggregate, Call, FoldError, Index, Node, NodeId, Operator, Pattern, Plan, Port};
+pub use program::{Checked, CheckedProgram, FrameError, Hidden, Usage, check, check_script};
 pub use read::{
     FactDefaults, FactError, FactNotes, SyntaxError, read_facts, read_term, read_terms,
 };

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::{Exceeded, Value};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Limits {
     /// Rounds of one recursion.
@@ -22,6 +24,24 @@ pub struct Limits {
 impl Limits {
     /// Terms are walked by recursion, and this depth is safe on any thread's stack.
     pub const DEEPEST_TERM: usize = 500;
+
+    /// Checks the size and the depth of a value.
+    pub fn admit(&self, value: &Value) -> Result<(), Exceeded> {
+        let mut room = self.term_size;
+        measure(value, self.term_depth.min(Limits::DEEPEST_TERM), &mut room)
+    }
+}
+
+fn measure(value: &Value, depth: usize, room: &mut usize) -> Result<(), Exceeded> {
+    let (own, inner) = match value {
+        Value::Atom(atom) => (1 + atom.len() / 8, &[][..]),
+        Value::List(items) => (1, &items[..]),
+        Value::Compound(compound) => (1, &compound.args[..]),
+        _ => (1, &[][..]),
+    };
+    *room = room.checked_sub(own).ok_or(Exceeded::TermSize)?;
+    let deeper = || depth.checked_sub(1).ok_or(Exceeded::TermDepth);
+    inner.iter().try_for_each(|part| measure(part, deeper()?, room))
 }
 
 impl Default for Limits {

@@ -20,11 +20,9 @@ impl Span {
     /// Where the span starts in `source`.
     pub fn position(self, source: &str) -> Position {
         let before = &source[..source.floor_char_boundary(self.start)];
-        let line = before.rsplit('\n').next().unwrap_or_default();
-        Position {
-            line: before.bytes().filter(|&byte| byte == b'\n').count() as u32 + 1,
-            column: line.chars().count() as u32 + 1,
-        }
+        let line = before.rsplit(['\n', '\r']).next().unwrap_or_default();
+        let ends = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
+        Position { line: ends as u32 + 1, column: line.chars().count() as u32 + 1 }
     }
 }
 

@@ -74,14 +74,14 @@ impl Value {
         }
     }
 
-    /// The classes of the standard order. The empty list sorts among the atoms.
+    /// The classes of the standard order. The empty list sorts before the atoms.
     fn rank(&self) -> u8 {
         match self {
             Value::Missing => 0,
             Value::Int(_) | Value::Float(_) => 1,
-            Value::Atom(_) => 2,
             Value::List(items) if items.is_empty() => 2,
-            Value::List(_) | Value::Compound(_) => 3,
+            Value::Atom(_) => 3,
+            Value::List(_) | Value::Compound(_) => 4,
         }
     }
 }
@@ -109,15 +109,12 @@ impl Ord for Value {
             (Float(a), Float(b)) => a.total_cmp(b),
             (Int(a), Float(b)) => compare_int_float(*a, *b).then(Ordering::Greater),
             (Atom(a), Atom(b)) => a.cmp(b),
-            (Atom(a), List(_)) => a.as_str().cmp("[]").then(Ordering::Greater),
             (List(a), List(b)) => a.cmp(b),
             (List(a), Compound(b)) => compare_list_compound(a, b),
             (Compound(a), Compound(b)) => {
                 (a.args.len(), &a.functor, &a.args).cmp(&(b.args.len(), &b.functor, &b.args))
             }
-            (Float(_), Int(_)) | (List(_), Atom(_)) | (Compound(_), List(_)) => {
-                other.cmp(self).reverse()
-            }
+            (Float(_), Int(_)) | (Compound(_), List(_)) => other.cmp(self).reverse(),
             _ => Ordering::Equal,
         })
     }
@@ -164,8 +161,8 @@ mod tests {
             one.clone(),
             Value::Float(9007199254740992.0),
             Value::Int(9007199254740993),
-            Value::atom("Z"),
             Value::list([]),
+            Value::atom("Z"),
             Value::atom("a"),
             Value::compound("z".into(), vec![one.clone()]),
             Value::compound("-".into(), vec![one.clone(), one.clone()]),

@@ -139,13 +139,10 @@ impl Heap {
             (Node::Float(a), Node::Float(b)) => a.total_cmp(b),
             (Node::Int(a), Node::Float(b)) => compare_int_float(*a, *b).then(Ordering::Greater),
             (Node::Atom(a), Node::Atom(b)) => texts(a, b),
-            (Node::Atom(a), Node::Nil) => texts(a, "[]").then(Ordering::Greater),
             (Node::Compound { name, arity, .. }, Node::Compound { name: other, arity: n, .. }) => {
                 arity.cmp(n).then_with(|| texts(name, other))
             }
-            (Node::Float(_), Node::Int(_)) | (Node::Nil, Node::Atom(_)) => {
-                self.compare_nodes(b, a).reverse()
-            }
+            (Node::Float(_), Node::Int(_)) => self.compare_nodes(b, a).reverse(),
             _ => Ordering::Equal,
         })
     }
@@ -212,7 +209,8 @@ fn rank(node: &Node) -> u8 {
         Node::Unbound | Node::Ref(_) => 0,
         Node::Missing => 1,
         Node::Int(_) | Node::Float(_) => 2,
-        Node::Atom(_) | Node::Nil => 3,
-        Node::Compound { .. } => 4,
+        Node::Nil => 3,
+        Node::Atom(_) => 4,
+        Node::Compound { .. } => 5,
     }
 }

@@ -1,0 +1,307 @@
+//! Plans whole predicates: the union of their rules, in a loop if they are recursive.
+//!
+//! A predicate that wants some of its caller's bindings is planned once for each call, from the
+//! values that this call demands. In a recursion, demands are a relation that grows by rounds
+//! like the answers (the magic-sets transformation).
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use foldhash::HashMap;
+
+use super::calls::require;
+use super::modes::{Bindings, Modes, Step};
+use super::nodes::Nodes;
+use super::{Call, NodeId, written};
+use crate::program::{Definition, Framed, Goal, Rule, vars_of};
+use crate::{CheckedProgram, Diagnostic, Predicate, Span, Term};
+
+const MOST_NODES: usize = 20_000;
+/// Calls and goals within one another. Planning them is recursive.
+const DEEPEST: usize = 100;
+
+pub(super) struct Planner<'a> {
+    pub program: &'a CheckedProgram,
+    pub framed: Option<&'a Framed>,
+    pub nodes: Nodes,
+    pub loops: Vec<(NodeId, NodeId)>,
+    pub calls: Vec<Call>,
+    pub call_indices: HashMap<String, usize>,
+    pub rules: Vec<(Predicate, Span)>,
+    /// The derived relations, as other rules and the graph see them.
+    pub whole: BTreeMap<Predicate, NodeId>,
+    /// The outcomes whose visible part is being planned.
+    pub hiding: BTreeSet<Predicate>,
+    /// Whether a negation or an aggregate lies between here and the innermost recursion.
+    pub enclosed: bool,
+    pub depth: usize,
+    /// The recursions being planned, the innermost last.
+    recursions: Vec<Recursion>,
+    rested: BTreeMap<Predicate, NodeId>,
+}
+
+struct Recursion {
+    stratum: usize,
+    /// Recursions that advance by the same rounds have the same number.
+    looping: usize,
+    instances: Vec<Instance>,
+}
+
+/// A recursive predicate with one choice of arguments passed in.
+struct Instance {
+    predicate: Predicate,
+    passed: Vec<usize>,
+    answers: NodeId,
+    demand: Option<NodeId>,
+    demands: Vec<NodeId>,
+}
+
+/// The steps of a predicate's rule with this index, when the `passed` arguments are bound.
+pub(super) fn rule_steps(
+    program: &CheckedProgram,
+    definition: &Definition,
+    index: usize,
+    passed: &[usize],
+) -> Result<Vec<Step>, Diagnostic> {
+    let rule = &definition.rules[index];
+    let given = |rule: &Rule| {
+        Term::apply("f", passed.iter().map(|&at| rule.head[at].clone()).collect(), rule.span)
+    };
+    // A rule applies only where no earlier one has reached its cut.
+    let uncut = definition.rules[..index].iter().filter_map(|earlier| {
+        let same = Goal::Call(Term::apply("=", vec![given(earlier), given(rule)], earlier.span));
+        Some(Goal::negation(Goal::And(vec![same, earlier.guard.clone()?])))
+    });
+    let goals: Vec<Goal> = uncut.chain(rule.goals().cloned()).collect();
+    let mut bound = Bindings::new(vars_of([&given(rule)]));
+    let steps = Modes::new(program, rule.span).steps(&goals, &mut bound, &vars_of(&rule.head))?;
+    rule.head.iter().try_for_each(|arg| require(arg, &bound.sure, "in the head of this rule"))?;
+    Ok(steps)
+}
+
+impl<'a> Planner<'a> {
+    pub fn new(program: &'a CheckedProgram, framed: Option<&'a Framed>) -> Planner<'a> {
+        Planner {
+            program,
+            framed,
+            nodes: Nodes::default(),
+            loops: Vec::new(),
+            calls: Vec::new(),
+            call_indices: HashMap::default(),
+            rules: Vec::new(),
+            whole: BTreeMap::new(),
+            hiding: BTreeSet::new(),
+            enclosed: false,
+            depth: 0,
+            recursions: Vec::new(),
+            rested: BTreeMap::new(),
+        }
+    }
+
+    /// Forgets where an error left off, so that other predicates can still be planned.
+    pub fn recover(&mut self) {
+        (self.enclosed, self.depth) = (false, 0);
+        self.recursions.clear();
+    }
+
+    fn too_large(&self, message: String) -> Diagnostic {
+        let span = self.nodes.rule.map_or(Span::default(), |rule| self.rules[rule].1);
+        Diagnostic::error("program_too_large", span, message).help(
+            "a predicate that needs its caller's bindings is planned anew for each call: let it \
+             find those arguments in a relation instead",
+        )
+    }
+
+    pub fn descend(&mut self) -> Result<(), Diagnostic> {
+        self.depth += 1;
+        if self.depth > DEEPEST {
+            return Err(self.too_large(format!("goals and calls nest more than {DEEPEST} deep")));
+        }
+        Ok(())
+    }
+
+    pub fn check_size(&self) -> Result<(), Diagnostic> {
+        if self.nodes.list.len() > MOST_NODES {
+            return Err(self.too_large(format!("the rules need more than {MOST_NODES} operators")));
+        }
+        Ok(())
+    }
+
+    fn within(&self, definition: &Definition) -> bool {
+        self.recursions.last().is_some_and(|recursion| recursion.stratum == definition.stratum)
+    }
+
+    /// All rows of a predicate, stored or derived.
+    pub fn relation(&mut self, predicate: &Predicate) -> Result<NodeId, Diagnostic> {
+        let Some(definition) = self.program.rules.get(predicate) else {
+            return Ok(self.stored(predicate));
+        };
+        if self.within(definition) {
+            return self.answers(predicate, Vec::new(), None);
+        }
+        if let Some(&node) = self.whole.get(predicate) {
+            return Ok(node);
+        }
+        let derived = match self.rested.get(predicate) {
+            Some(&node) => node,
+            None => self.answers(predicate, Vec::new(), None)?,
+        };
+        let visible = self.hide(predicate, derived)?;
+        self.whole.insert(predicate.clone(), visible);
+        Ok(visible)
+    }
+
+    /// The rows of a derived predicate whose `passed` arguments are a row of `demand`.
+    pub fn answers(
+        &mut self,
+        predicate: &Predicate,
+        passed: Vec<usize>,
+        demand: Option<NodeId>,
+    ) -> Result<NodeId, Diagnostic> {
+        let definition = &self.program.rules[predicate];
+        if demand.is_some() && self.framed.is_some_and(|f| f.delayed.contains_key(predicate)) {
+            // An outcome is hidden as a whole relation, however it is called.
+            return self.relation(predicate);
+        }
+        if !definition.recursive {
+            let demand = demand.map(|demand| self.nodes.distinct(demand));
+            let rows = self.union_of_rules(predicate, &passed, demand)?;
+            return Ok(self.nodes.distinct(rows));
+        }
+        if self.within(definition) {
+            return Ok(self.instance(predicate, passed, demand));
+        }
+        let outer = demand.and_then(|demand| self.nodes.traits(demand).looping);
+        if outer.is_some() && self.enclosed {
+            return Err(nested_recursion(predicate, definition.span));
+        }
+        let looping = outer.unwrap_or(self.nodes.list.len());
+        self.recursions.push(Recursion {
+            stratum: definition.stratum,
+            looping,
+            instances: Vec::new(),
+        });
+        let enclosed = std::mem::replace(&mut self.enclosed, false);
+        self.instance(predicate, passed, demand);
+        let rows = self.close_recursion(outer.is_none())?;
+        self.enclosed = enclosed;
+        Ok(rows)
+    }
+
+    /// The variable that holds the answers of an instance of the innermost recursion.
+    fn instance(
+        &mut self,
+        predicate: &Predicate,
+        passed: Vec<usize>,
+        demand: Option<NodeId>,
+    ) -> NodeId {
+        let innermost = self.recursions.len() - 1;
+        let Recursion { looping, instances, .. } = &mut self.recursions[innermost];
+        let known = instances.iter().position(|i| i.predicate == *predicate && i.passed == passed);
+        let at = known.unwrap_or_else(|| {
+            instances.push(Instance {
+                predicate: predicate.clone(),
+                answers: self.nodes.variable(predicate.arity, *looping),
+                demand: demand.map(|_| self.nodes.variable(passed.len(), *looping)),
+                demands: Vec::new(),
+                passed,
+            });
+            instances.len() - 1
+        });
+        instances[at].demands.extend(demand);
+        instances[at].answers
+    }
+
+    /// Plans every instance of the innermost recursion, and gives the rows of the first.
+    fn close_recursion(&mut self, leave: bool) -> Result<NodeId, Diagnostic> {
+        let innermost = self.recursions.len() - 1;
+        let mut planned = Vec::new();
+        while let Some(instance) = self.recursions[innermost].instances.get(planned.len()) {
+            let (predicate, passed) = (instance.predicate.clone(), instance.passed.clone());
+            let rows = self.union_of_rules(&predicate, &passed, instance.demand)?;
+            planned.push((predicate, rows));
+        }
+        let instances = self.recursions.remove(innermost).instances;
+        let caller = self.nodes.rule;
+        let mut results = Vec::new();
+        for (instance, (predicate, rows)) in instances.into_iter().zip(planned) {
+            self.blame_recursion(&predicate);
+            let rows = self.nodes.force_distinct(rows);
+            self.loops.push((instance.answers, rows));
+            if let Some(variable) = instance.demand {
+                let demands = self.nodes.union(instance.passed.len(), instance.demands);
+                self.loops.push((variable, self.nodes.force_distinct(demands)));
+            }
+            let result = if leave { self.nodes.leave(rows) } else { rows };
+            if leave && instance.passed.is_empty() {
+                self.rested.insert(predicate, result);
+            }
+            results.push(result);
+        }
+        self.nodes.rule = caller;
+        Ok(results[0])
+    }
+
+    fn blame(&mut self, predicate: &Predicate, span: Span) {
+        let rule = (Predicate::new(written(&predicate.name), predicate.arity), span);
+        let rule =
+            if self.program.rules[predicate].made { rule } else { (predicate.clone(), span) };
+        self.nodes.rule =
+            Some(self.rules.iter().position(|old| *old == rule).unwrap_or_else(|| {
+                self.rules.push(rule);
+                self.rules.len() - 1
+            }));
+    }
+
+    /// Blames the first clause of a predicate that takes part in its recursion.
+    fn blame_recursion(&mut self, predicate: &Predicate) {
+        let rules = &self.program.rules;
+        let definition = &rules[predicate];
+        let recurs = |rule: &&Rule| {
+            let mut recurs = false;
+            rule.body.visit_literals(false, &mut |literal, _| {
+                let callee = rules.get(&literal.predicate).filter(|_| !literal.stored);
+                recurs |= callee.is_some_and(|callee| callee.stratum == definition.stratum);
+            });
+            recurs
+        };
+        self.blame(
+            predicate,
+            definition.rules.iter().find(recurs).map_or(definition.span, |r| r.span),
+        );
+    }
+
+    fn union_of_rules(
+        &mut self,
+        predicate: &Predicate,
+        passed: &[usize],
+        demand: Option<NodeId>,
+    ) -> Result<NodeId, Diagnostic> {
+        let (definition, caller) = (&self.program.rules[predicate], self.nodes.rule);
+        let mut each = Vec::new();
+        for (index, rule) in definition.rules.iter().enumerate() {
+            self.blame(predicate, rule.span);
+            let steps = rule_steps(self.program, definition, index, passed)?;
+            let given: Vec<Term> = passed.iter().map(|&at| rule.head[at].clone()).collect();
+            let start = match demand {
+                Some(demand) => self.nodes.scan(demand, &given),
+                None => self.nodes.unit(),
+            };
+            let solutions = self.conjunction(start, &steps, &vars_of(&rule.head))?;
+            each.push(self.nodes.build(&solutions, &rule.head));
+            self.check_size()?;
+        }
+        let rows = self.nodes.union(predicate.arity, each);
+        self.nodes.rule = caller;
+        Ok(rows)
+    }
+}
+
+fn nested_recursion(predicate: &Predicate, span: Span) -> Diagnostic {
+    let message = format!(
+        "the recursive `{}` takes its caller's bindings inside a negation, a condition or an \
+         aggregate of another recursion",
+        written(&predicate.name)
+    );
+    Diagnostic::error("nested_recursion", span, message)
+        .help("first derive its answers in a predicate of their own, outside the other recursion")
+}

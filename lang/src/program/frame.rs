@@ -1,0 +1,317 @@
+//! Checks a task's frame against a program: what its cases are, and what they may not see.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::CheckedProgram;
+use super::rules::Rule;
+use crate::{
+    Atom, CaseColumn, CaseSource, ColumnKind, Frame, Job, Predicate, Signature, Target, Term,
+    nearest,
+};
+
+/// Why a task does not fit a program.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct FrameError(pub(crate) String);
+
+/// The part of a predicate's atoms that waits until their slice is over.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Hidden {
+    Atom,
+    /// Until then, these properties are missing.
+    Columns(BTreeSet<usize>),
+}
+
+/// A checked frame.
+#[derive(Debug)]
+pub(crate) struct Framed {
+    pub target: Target,
+    /// The stored facts that are outcomes.
+    pub outcomes: BTreeMap<Predicate, Hidden>,
+    /// The derived relations that the task names as targets or outcomes.
+    pub delayed: BTreeMap<Predicate, Hidden>,
+    pub cases: Option<Predicate>,
+    /// The targets that rules derive, with the positions of their identifiers.
+    pub derived: BTreeMap<Predicate, Vec<usize>>,
+}
+
+type Parts = BTreeMap<Predicate, Hidden>;
+
+fn add(parts: &mut Parts, predicate: Predicate, hidden: Hidden) {
+    match (parts.get_mut(&predicate), hidden) {
+        (Some(Hidden::Atom), _) => {}
+        (Some(Hidden::Columns(columns)), Hidden::Columns(more)) => columns.extend(more),
+        (_, hidden) => drop(parts.insert(predicate, hidden)),
+    }
+}
+
+fn unknown<'a>(
+    what: String,
+    name: &str,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> FrameError {
+    FrameError(match nearest(name, known.clone()) {
+        Some(near) => format!("{what}: did you mean `{near}`?"),
+        None => format!("{what}; there are: {}", known.take(30).collect::<Vec<_>>().join(", ")),
+    })
+}
+
+impl CheckedProgram {
+    /// The cases' columns and the jobs of a task with this frame.
+    pub fn target(&self, frame: &Frame) -> Result<Target, FrameError> {
+        let framed = self.framed(frame)?;
+        crate::plan::check_frame(self, &framed)?;
+        Ok(framed.target)
+    }
+
+    pub(crate) fn framed(&self, frame: &Frame) -> Result<Framed, FrameError> {
+        let mut jobs: Vec<Job> = Vec::new();
+        let mut outcomes = Parts::new();
+        for name in &frame.targets {
+            let (index, column) = self.signature_part("target", name)?;
+            let new = self.jobs(name, index, column)?;
+            let signature = &self.schema.signatures[index];
+            let hidden = match column.is_some() || signature.key().is_some() {
+                true => Hidden::Columns(new.iter().filter_map(|job| job.column).collect()),
+                false => Hidden::Atom,
+            };
+            add(&mut outcomes, signature.predicate(), hidden);
+            for job in new {
+                if jobs.iter().all(|old| (old.signature, old.column) != (index, job.column)) {
+                    jobs.push(job);
+                }
+            }
+        }
+        let targets: Vec<&Signature> =
+            jobs.iter().map(|job| &self.schema.signatures[job.signature]).collect();
+        let columns = self.case_columns(&jobs)?;
+        let cases =
+            frame.cases.as_deref().map(|name| self.cases(name, columns.len())).transpose()?;
+        let source = match cases {
+            Some(_) => CaseSource::Listed,
+            None if columns.len() >= 2 && jobs.iter().all(|job| job.column.is_some()) => {
+                CaseSource::Atoms
+            }
+            None => CaseSource::Tuples,
+        };
+        let derived: BTreeMap<_, _> = (targets.iter())
+            .filter(|signature| self.rules.contains_key(&signature.predicate()))
+            .map(|signature| (signature.predicate(), signature.identifiers().collect()))
+            .collect();
+
+        for (predicate, hidden) in self.parts("outcomes", &frame.outcomes)? {
+            add(&mut outcomes, predicate, hidden);
+        }
+        let inputs = self.parts("inputs", &frame.inputs)?;
+        if let Some(both) = inputs.keys().find(|p| overlap(&inputs[p], outcomes.get(p))) {
+            let name = &both.name;
+            return Err(FrameError(format!("`{name}` cannot be both an input and an outcome")));
+        }
+        let mut delayed = outcomes.clone();
+        delayed.retain(|predicate, _| self.rules.contains_key(predicate));
+        self.hide_sources(derived.keys(), &inputs, &mut outcomes);
+        let target = Target { columns, jobs, cases: source };
+        Ok(Framed { target, outcomes, delayed, cases, derived })
+    }
+
+    /// Reads `relation` or `relation.column`, where the relation has a signature.
+    fn signature_part(
+        &self,
+        field: &str,
+        name: &str,
+    ) -> Result<(usize, Option<usize>), FrameError> {
+        if let Some(index) = self.schema.find(name) {
+            return Ok((index, None));
+        }
+        let (relation, column) = name.split_once('.').unwrap_or((name, ""));
+        let Some(index) = self.schema.find(relation) else {
+            let known = self.schema.signatures.iter().map(|signature| signature.name.as_str());
+            let what = format!("`{field}` names `{relation}`, which has no signature");
+            return Err(unknown(what, relation, known));
+        };
+        let signature = &self.schema.signatures[index];
+        let properties: Vec<usize> = signature.properties().collect();
+        let name_of = |at: &usize| signature.columns[*at].name.as_str();
+        match properties.iter().find(|at| name_of(at) == column) {
+            Some(&at) => Ok((index, Some(at))),
+            None => {
+                let what =
+                    format!("`{field}` names `{name}`, but `{relation}` has no such property");
+                Err(unknown(what, column, properties.iter().map(name_of)))
+            }
+        }
+    }
+
+    fn jobs(
+        &self,
+        name: &str,
+        index: usize,
+        column: Option<usize>,
+    ) -> Result<Vec<Job>, FrameError> {
+        let signature = &self.schema.signatures[index];
+        let job = |name: String, column| Job { name, signature: index, column };
+        let properties: Vec<usize> = signature.properties().collect();
+        Ok(match properties[..] {
+            _ if column.is_some() => vec![job(name.into(), column)],
+            [] if signature.key().is_some() => {
+                return Err(FrameError(format!(
+                    "the target `{name}` is an entity set with no property, so there is nothing to \
+                     predict: name a relationship or a property"
+                )));
+            }
+            [] => vec![job(name.into(), None)],
+            [only] => vec![job(name.into(), Some(only))],
+            _ => (properties.iter())
+                .map(|&at| job(format!("{name}.{}", signature.columns[at].name), Some(at)))
+                .collect(),
+        })
+    }
+
+    fn case_columns(&self, jobs: &[Job]) -> Result<Vec<CaseColumn>, FrameError> {
+        let columns_of = |job: &Job| -> Vec<CaseColumn> {
+            let signature = &self.schema.signatures[job.signature];
+            let identifiers = signature.identifiers().map(|at| &signature.columns[at]);
+            let set =
+                |kind| if let ColumnKind::Reference(set) = kind { set } else { job.signature };
+            identifiers.map(|c| CaseColumn { set: set(c.kind), role: c.role.clone() }).collect()
+        };
+        // Roles may have other names, as long as the same columns share one.
+        let shape = |columns: &[CaseColumn]| -> Vec<_> {
+            let first = |role: &Atom| columns.iter().position(|column| column.role == *role);
+            columns.iter().map(|column| (column.set, first(&column.role))).collect()
+        };
+        let first = jobs.first().ok_or_else(|| FrameError("a task needs a `target`".into()))?;
+        let columns = columns_of(first);
+        match jobs.iter().find(|job| shape(&columns_of(job)) != shape(&columns)) {
+            None => Ok(columns),
+            Some(other) => Err(FrameError(format!(
+                "the targets `{}` and `{}` are about different things: targets of one task need \
+                 the same identifier columns",
+                first.name, other.name
+            ))),
+        }
+    }
+
+    /// The predicates that a task can name, whether stored or derived.
+    fn relations(&self) -> BTreeSet<Predicate> {
+        self.stored().into_iter().chain(self.rules().cloned()).collect()
+    }
+
+    fn cases(&self, name: &str, arity: usize) -> Result<Predicate, FrameError> {
+        let (predicate, known) = (Predicate::new(name, arity), self.relations());
+        let other = known.iter().chain(self.helpers.keys()).find(|other| other.name == name);
+        match other {
+            _ if known.contains(&predicate) => Ok(predicate),
+            Some(other) => Err(FrameError(format!(
+                "`cases` needs a stored or derived relation with the target's {arity} identifier(s) \
+                 as its arguments, and `{other}` is none"
+            ))),
+            // A predicate needs no signature, and no rule that reads it, to list the cases.
+            None => match nearest(name, known.iter().map(|other| other.name.as_str())) {
+                Some(near) => Err(FrameError(format!(
+                    "`cases` names `{name}`, which the program does not know: did you mean \
+                     `{near}`? If not, add `:- dynamic {predicate}.` to the program"
+                ))),
+                None => Ok(predicate),
+            },
+        }
+    }
+
+    /// Reads the names in `outcomes` or `inputs`. One without an arity means every arity.
+    fn parts(&self, field: &str, names: &[String]) -> Result<Parts, FrameError> {
+        let (mut parts, known) = (Parts::new(), self.relations());
+        for name in names {
+            let named = known.iter().filter(|p| p.name == name || p.to_string() == *name);
+            let named: Vec<&Predicate> = named.collect();
+            if named.is_empty() && name.contains('.') {
+                let (index, column) = self.signature_part(field, name)?;
+                let hidden = Hidden::Columns(column.into_iter().collect());
+                add(&mut parts, self.schema.signatures[index].predicate(), hidden);
+            } else if named.is_empty() {
+                // Nothing reads it, so it can reach no feature. But a misspelt outcome would.
+                if let Some(near) = nearest(name, known.iter().map(|other| other.name.as_str())) {
+                    return Err(FrameError(format!(
+                        "`{field}` names `{name}`, which the program neither declares nor reads: \
+                         did you mean `{near}`?"
+                    )));
+                }
+            }
+            named
+                .into_iter()
+                .for_each(|predicate| add(&mut parts, predicate.clone(), Hidden::Atom));
+        }
+        Ok(parts)
+    }
+
+    /// Adds to `outcomes` the stored predicates that derived targets read, other than `inputs`.
+    fn hide_sources<'a>(
+        &'a self,
+        targets: impl Iterator<Item = &'a Predicate>,
+        inputs: &Parts,
+        outcomes: &mut Parts,
+    ) {
+        let mut rest: Vec<&Predicate> = targets.collect();
+        let mut seen: BTreeSet<&Predicate> = rest.iter().copied().collect();
+        while let Some(predicate) = rest.pop() {
+            for rule in &self.rules[predicate].rules {
+                let mut literals = Vec::new();
+                rule.goals()
+                    .for_each(|goal| goal.visit_literals(false, &mut |l, _| literals.push(l)));
+                for literal in literals {
+                    let (read, input) = (&literal.predicate, inputs.get(&literal.predicate));
+                    if input == Some(&Hidden::Atom) {
+                        continue;
+                    }
+                    if self.rules.contains_key(read) {
+                        rest.extend(seen.insert(read).then_some(read));
+                        if !literal.stored {
+                            continue;
+                        }
+                    }
+                    if let Some(hidden) = self.part_read(read, &literal.args, rule, input) {
+                        add(outcomes, read.clone(), hidden);
+                    }
+                }
+            }
+        }
+    }
+
+    fn part_read(
+        &self,
+        predicate: &Predicate,
+        args: &[Term],
+        rule: &Rule,
+        input: Option<&Hidden>,
+    ) -> Option<Hidden> {
+        let signature = self.signature_of(predicate).map(|index| &self.schema.signatures[index]);
+        let Some(signature) = signature.filter(|s| s.key().is_some() || input.is_some()) else {
+            return Some(Hidden::Atom);
+        };
+        let read = signature.properties().filter(|&at| is_used(&args[at], rule));
+        let allowed =
+            |at: &usize| matches!(input, Some(Hidden::Columns(open)) if open.contains(at));
+        let columns: BTreeSet<usize> = read.filter(|at| !allowed(at)).collect();
+        (!columns.is_empty()).then_some(Hidden::Columns(columns))
+    }
+}
+
+fn overlap(input: &Hidden, outcome: Option<&Hidden>) -> bool {
+    match (input, outcome) {
+        (Hidden::Columns(a), Some(Hidden::Columns(b))) => !a.is_disjoint(b),
+        (Hidden::Columns(_), Some(Hidden::Atom)) | (Hidden::Atom, Some(_)) => true,
+        (_, None) => false,
+    }
+}
+
+/// Whether an argument is more than a variable that the rule uses nowhere else.
+fn is_used(arg: &Term, rule: &Rule) -> bool {
+    let Some(var) = arg.as_var() else { return true };
+    let mut terms: Vec<&Term> = rule.head.iter().collect();
+    rule.goals().for_each(|goal| goal.visit_terms(&mut |term| terms.push(term)));
+    let mut elsewhere = false;
+    for term in terms {
+        term.visit_vars(&mut |name, span| elsewhere |= name == var && span != arg.span);
+    }
+    // Rules that were not written by the user give all their variables one place.
+    elsewhere || rule.head.iter().any(|term| term.as_var() == Some(var))
+}

@@ -1,0 +1,160 @@
+//! Finds what is probably a slip: stray variables, misspelt predicates, rules without facts.
+
+use std::collections::BTreeMap;
+
+use super::CheckedProgram;
+use super::sections::Sections;
+use crate::{Diagnostic, Predicate, Span, builtins, nearest};
+
+/// Predicates with which other Prologs reach outside the program, or change it.
+const EFFECTS: &[&str] = &[
+    "assert/1",
+    "asserta/1",
+    "assertz/1",
+    "retract/1",
+    "retractall/1",
+    "abolish/1",
+    "write/1",
+    "writeln/1",
+    "writeq/1",
+    "print/1",
+    "nl/0",
+    "format/2",
+    "format/3",
+    "open/3",
+    "open/4",
+    "see/1",
+    "tell/1",
+    "consult/1",
+    "shell/1",
+    "shell/2",
+    "halt/0",
+    "halt/1",
+    "get_time/1",
+    "random/1",
+    "random_between/3",
+    "random_member/2",
+    "nb_setval/2",
+    "nb_getval/2",
+    "b_setval/2",
+    "b_getval/2",
+    "getenv/2",
+    "sleep/1",
+    "read_term/2",
+    "read_term/3",
+    "delete_file/1",
+];
+
+/// Shorter names resemble too many others.
+const SHORTEST_MISSPELLING: usize = 4;
+/// Each search for a near name looks at every known one.
+const MOST_SEARCHES: usize = 200;
+
+pub(super) fn clauses(sections: &Sections, diagnostics: &mut Vec<Diagnostic>) {
+    for clause in sections.clauses.values().flatten() {
+        let mut uses = BTreeMap::<&str, Vec<Span>>::new();
+        for term in [&clause.head, &clause.body] {
+            term.visit_vars(&mut |name, span| uses.entry(name).or_default().push(span));
+        }
+        uses.retain(|name, _| !name.starts_with('_'));
+        for (name, spans) in uses.iter().filter(|(_, spans)| spans.len() == 1).take(MOST_SEARCHES) {
+            let others = uses.keys().copied().filter(|other| other != name && other.len() > 2);
+            let message = format!("the variable `{name}` occurs only once");
+            let advice = format!("write `_` or `_{name}` if any value will do");
+            let warning = Diagnostic::warning("singleton_variable", spans[0], message);
+            diagnostics.push(warning.suggest(name, others, advice));
+        }
+    }
+}
+
+pub(super) fn predicates(
+    program: &CheckedProgram,
+    sections: &Sections,
+    places: &[Span],
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let signatures = &program.schema.signatures;
+    for (signature, &span) in signatures.iter().zip(places).filter(|(s, _)| s.intensional) {
+        let predicate = signature.predicate();
+        if !sections.clauses.contains_key(&predicate) {
+            diagnostics.push(no_rule(&predicate, span, sections));
+        }
+    }
+    let library = builtins().map(|builtin| Predicate::new(builtin.name, builtin.arity));
+    let declared = signatures.iter().map(|signature| signature.predicate());
+    let known: Vec<_> = declared.chain(sections.clauses.keys().cloned()).chain(library).collect();
+    let undeclared = program.reads.iter().filter(|(p, _)| !sections.declares(p, &program.schema));
+    for (searched, (predicate, &span)) in undeclared.enumerate() {
+        let known = if searched < MOST_SEARCHES { &known[..] } else { &[] };
+        diagnostics.extend(undeclared_read(predicate, span, program, known));
+    }
+}
+
+fn no_rule(predicate: &Predicate, span: Span, sections: &Sections) -> Diagnostic {
+    let message = format!("the intensional signature `{predicate}` has no rule");
+    let error = Diagnostic::error("no_rule", span, message);
+    match similar(predicate, sections.clauses.keys()) {
+        Some(near) => error.help(format!("there are clauses for `{near}`: make the two agree")),
+        None => error.help("write a rule for it, or declare it `extensional` and send its facts"),
+    }
+}
+
+fn undeclared_read(
+    predicate: &Predicate,
+    span: Span,
+    program: &CheckedProgram,
+    known: &[Predicate],
+) -> Option<Diagnostic> {
+    let declare = format!("if `{predicate}` is stored as facts, say `:- dynamic {predicate}.`");
+    if EFFECTS.contains(&predicate.to_string().as_str()) {
+        let message = format!("a rule cannot call `{predicate}`: rules only read facts");
+        return Some(
+            Diagnostic::error("side_effect", span, message).help(format!("remove it; {declare}")),
+        );
+    }
+    if let Some(signature) = program.schema.get(&predicate.name).filter(|s| !s.intensional) {
+        let names: Vec<&str> = signature.columns.iter().map(|column| &*column.name).collect();
+        let message = format!(
+            "`{}` takes {} argument(s), not {}",
+            predicate.name,
+            names.len(),
+            predicate.arity
+        );
+        let help = format!("its signature is `{}({})`", predicate.name, names.join(", "));
+        return Some(Diagnostic::error("wrong_arity", span, message).help(help));
+    }
+    let near = similar(predicate, known)?;
+    let code = if near.name == predicate.name { "wrong_arity" } else { "unknown_predicate" };
+    let message = format!("`{predicate}` has no signature and no clause");
+    Some(
+        Diagnostic::warning(code, span, message)
+            .help(format!("did you mean `{near}`? Or, {declare}")),
+    )
+}
+
+/// A predicate with the same name, or else one of the same arity with nearly the same name.
+fn similar<'a>(
+    predicate: &Predicate,
+    known: impl IntoIterator<Item = &'a Predicate, IntoIter: Clone>,
+) -> Option<&'a Predicate> {
+    let known = known.into_iter();
+    known.clone().find(|other| other.name == predicate.name).or_else(|| {
+        let mut alike = known.filter(|other| other.arity == predicate.arity);
+        let name = nearest(&predicate.name, alike.clone().map(|other| other.name.as_str()))?;
+        alike.find(|other| other.name == name && predicate.name.len() >= SHORTEST_MISSPELLING)
+    })
+}
+
+pub(super) fn facts(program: &CheckedProgram, stored: &[Predicate]) -> Vec<Diagnostic> {
+    let empty = program.reads.iter().filter(|(predicate, _)| !stored.contains(predicate));
+    let warn = |(predicate, &span): (&Predicate, &Span)| {
+        let message = format!("a rule reads `{predicate}`, which has no facts");
+        Diagnostic::warning("no_facts", span, message).help(match similar(predicate, stored) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => "send its facts, or mend its name".into(),
+        })
+    };
+    let mut warnings: Vec<Diagnostic> = empty.take(MOST_SEARCHES).map(warn).collect();
+    warnings.sort_by_key(|warning| warning.span);
+    warnings
+}
