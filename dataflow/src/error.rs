@@ -1,0 +1,27 @@
+//! Why a domain refuses a change or a question.
+
+use klog_lang::{FrameError, Origin, Predicate};
+
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    /// A fact of the batch does not fit the program, or the facts that are there.
+    #[error("{message}")]
+    Fact { code: &'static str, message: String, origin: Origin },
+    #[error(transparent)]
+    Frame(#[from] FrameError),
+    /// A rule went past one of the limits.
+    #[error("{message}")]
+    Limit { message: String, rule: Option<Predicate>, line: Option<u32> },
+    #[error(
+        "the task would have {count} cases, and the limit is {limit}: derive the tuples that \
+         matter with a rule, and name that predicate in the task's `cases`"
+    )]
+    TooManyCases { count: u64, limit: u64 },
+    #[error("{message}")]
+    Relation { code: &'static str, message: String },
+    #[error("the work was cancelled")]
+    Interrupted,
+    /// The workers cannot be reached or have failed. Trying again may help.
+    #[error("{0}")]
+    Unavailable(String),
+}

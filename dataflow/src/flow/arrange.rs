@@ -1,0 +1,81 @@
+//! Differential's stateful operators, each instantiated once: for one row type and one time.
+
+use differential_dataflow::operators::arrange::arrangement::arrange_core;
+use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
+use differential_dataflow::operators::join::join_traces;
+use differential_dataflow::trace::implementations::{ValBatcher, ValBuilder, ValSpine};
+use klog_lang::{Cell, Row, RowBuilder};
+use smallvec::SmallVec;
+use timely::container::{CapacityContainerBuilder, PushInto};
+use timely::dataflow::Stream;
+use timely::dataflow::channels::pact::Exchange;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::guard::Guard;
+use super::time::Time;
+
+pub(super) type Changes<'s, D> = Stream<'s, Time, Vec<(D, Time, i64)>>;
+pub(super) type Rows<'s> = Changes<'s, Row>;
+type Spine = ValSpine<Row, Row, Time, i64>;
+pub(super) type Trace = TraceAgent<Spine>;
+/// Keys start with the interpretation. Values do not.
+pub(super) type Arrangement<'s> = Arranged<'s, Trace>;
+
+/// Takes a key and its values with their counts, and adds the key's values in the output.
+pub(super) type Reducer = Box<dyn FnMut(&Row, &[(&Row, i64)], &mut Vec<(Row, i64)>)>;
+
+pub(super) fn arrange(pairs: Changes<'_, (Row, Row)>) -> Arrangement<'_> {
+    let by_key =
+        Exchange::new(|((key, _), _, _): &((Row, Row), Time, i64)| xxh3_64(key.as_bytes()));
+    arrange_core::<_, _, ValBatcher<Row, Row, Time, i64>, Spine>(
+        pairs,
+        by_key,
+        "Arrange",
+        ValBatcher::new,
+    )
+}
+
+pub(super) fn reduce(input: Arrangement<'_>, reducer: Reducer) -> Arrangement<'_> {
+    input.reduce_abelian::<_, ValBuilder<Row, Row, Time, i64>, Spine, _, _>(
+        "Reduce",
+        reducer,
+        |batch, key, updates| {
+            batch.clear();
+            batch.extend(
+                updates.drain(..).map(|(value, time, diff)| ((key.clone(), value), time, diff)),
+            );
+        },
+    )
+}
+
+/// Makes at most one row of each key and value.
+pub(super) fn rows<'s>(
+    input: Arrangement<'s>,
+    row: Box<dyn FnMut(&Row, &Row) -> Option<Row>>,
+) -> Rows<'s> {
+    input.flat_map_ref(row).inner
+}
+
+/// `output` numbers the key's columns, then those of the left value and of the right.
+pub(super) fn join<'s>(
+    left: Arrangement<'s>,
+    right: Arrangement<'s>,
+    output: Vec<usize>,
+    guard: Guard,
+) -> Rows<'s> {
+    let mut builder = RowBuilder::default();
+    join_traces::<_, _, _, _, CapacityContainerBuilder<Vec<(Row, Time, i64)>>>(
+        left,
+        right,
+        "Join",
+        move |key: &Row, left: &Row, right: &Row, time, left_diff: &i64, right_diff: &i64, out| {
+            let cells: SmallVec<[Cell; 12]> =
+                key.cells().chain(left.cells()).chain(right.cells()).collect();
+            builder.push_cell(cells[0]);
+            output.iter().for_each(|&column| builder.push_cell(cells[column + 1]));
+            let row = builder.finish();
+            guard.row(&row);
+            out.push_into((row, time, guard.product(*left_diff, *right_diff)));
+        },
+    )
+}
