@@ -63,17 +63,18 @@ impl Casebook {
             }
         }
         located.sort_by(|a, b| a.1.scene().cmp(&b.1.scene()));
-        let Casebook { layout, interpretations, scratch, .. } = self;
+        let Casebook { layout, interpretations, numbers, scratch, .. } = self;
         let (scheme, never) = (&Scheme::new(layout, settings), AtomicBool::new(false));
         for together in located.chunk_by(|a, b| a.1.scene() == b.1.scene()) {
             let (name, tick) = together[0].1.scene();
-            let Some(holder) = interpretations.get_mut(name) else { continue };
+            let holder = &mut interpretations[numbers[name]];
             let scene = Scene { layout, graph: &holder.graph, tick, scheme };
             let mut extractor = scratch.extractor(scene, &mut holder.hubs, &never);
             for (at, tuple) in together {
                 answers.push((*at, Ok(answer(&mut extractor, *at, tuple))));
             }
         }
+        scratch.trim();
         answers.sort_by_key(|answer| answer.0);
         answers.into_iter().map(|answer| answer.1).collect()
     }
@@ -96,7 +97,7 @@ impl Casebook {
         tuple: &Tuple,
         answers: impl Fn(&Interpretation) -> bool,
     ) -> Result<&Interpretation, TupleError> {
-        let holder = self.interpretations.get(&tuple.key.prefix(1)).map(Box::as_ref);
+        let holder = self.numbers.get(&tuple.key.prefix(1)).map(|&at| &*self.interpretations[at]);
         holder.filter(|holder| answers(holder)).ok_or_else(|| {
             TupleError::UnknownInterpretation(tuple.key.values().next().unwrap_or(Value::Missing))
         })
@@ -128,7 +129,7 @@ impl Interpretation {
         }
         let labels = candidate.map(|candidate| candidate.labels()).unwrap_or_default();
         let slice = own.and_then(Tick::slice);
-        Ok(Located { interpretation: tuple.key.prefix(1), tick, ids, slice, labels })
+        Ok(Located { interpretation: self.key.clone(), tick, ids, slice, labels })
     }
 
     fn entities(&self, layout: &Layout, key: &Row) -> Result<Ids, TupleError> {

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use foldhash::{HashMap, HashSet};
-use klog_lang::{Row, RowBuilder, Schema, Target, Tick, Value};
+use klog_lang::{Row, RowBuilder, Schema, Target, Tick};
 
+use crate::arena::Arena;
 use crate::features::{Scheme, Scratch};
 use crate::graph::Intake;
 use crate::interpretation::{Interpretation, Kept};
@@ -19,12 +20,15 @@ use crate::{Feed, Settings, SettleError, Settled, Share};
 /// property arrives with that one missing, to be replaced at the outcome's tick.
 pub struct Casebook {
     pub(crate) layout: Layout,
-    /// By the row of their name.
-    pub(crate) interpretations: HashMap<Row, Box<Interpretation>>,
+    pub(crate) interpretations: Arena<Box<Interpretation>>,
+    /// The number of each interpretation, by its key.
+    pub(crate) numbers: HashMap<Row, u32>,
     /// The interpretations that may have problems.
-    pub(crate) troubled: HashSet<Row>,
+    pub(crate) troubled: HashSet<u32>,
     pub(crate) scratch: Scratch,
-    updated: Vec<Row>,
+    updated: Vec<u32>,
+    /// The interpretation of the last update, which is likely that of the next.
+    latest: u32,
     kept: Vec<Kept>,
     /// The sum of the interpretations' counts.
     count: u128,
@@ -37,10 +41,12 @@ impl Casebook {
     pub fn new(schema: Arc<Schema>, target: Option<Target>, max_cases: u64) -> Casebook {
         Casebook {
             layout: Layout::new(&schema, target),
-            interpretations: HashMap::default(),
+            interpretations: Arena::default(),
+            numbers: HashMap::default(),
             troubled: HashSet::default(),
             scratch: Scratch::default(),
             updated: Vec::new(),
+            latest: 0,
             kept: Vec::new(),
             count: 0,
             max_cases,
@@ -51,12 +57,14 @@ impl Casebook {
     /// From `tick` on, the row's count changes by `diff`. By the next `settle`, no count may be
     /// negative. A row may hold anything: one that fits no column is listed as a problem.
     pub fn update(&mut self, feed: Feed, row: &Row, tick: Tick, diff: i64, share: Share) {
-        let name = row.prefix(1);
-        let interpretation = self.interpretations.entry(name.clone()).or_insert_with(|| {
-            Box::new(Interpretation::new(name.values().next().unwrap_or(Value::Missing), share))
-        });
+        if self.interpretations.get(self.latest).is_none_or(|last| !row.starts_with(&last.key)) {
+            self.latest = *self.numbers.entry(row.prefix(1)).or_insert_with_key(|key| {
+                self.interpretations.insert(Box::new(Interpretation::new(key.clone(), share)))
+            });
+        }
+        let interpretation = &mut self.interpretations[self.latest];
         if !std::mem::replace(&mut interpretation.is_updated, true) {
-            self.updated.push(name);
+            self.updated.push(self.latest);
         }
         let signature = match feed {
             Feed::Signature(signature) => signature,
@@ -88,31 +96,32 @@ impl Casebook {
     /// Says what the updates changed, for each of the settings kept. `stop` is polled between
     /// cases. After an error the casebook is of no further use.
     pub fn settle(&mut self, stop: &AtomicBool) -> Result<Vec<Settled>, SettleError> {
-        let mut names = std::mem::take(&mut self.updated);
+        let mut numbers = std::mem::take(&mut self.updated);
         if self.kept.iter().any(|kept| kept.is_new) {
-            let others = self.interpretations.iter().filter(|(_, other)| !other.is_updated);
-            names.extend(others.map(|(name, _)| name.clone()));
+            numbers = self.numbers.values().copied().collect();
+            numbers.sort_unstable();
         }
-        let mut unsettled = Vec::with_capacity(names.len());
-        for name in names {
-            let Some(interpretation) = self.interpretations.get_mut(&name) else { continue };
+        let mut unsettled = Vec::with_capacity(numbers.len());
+        for number in numbers {
+            let interpretation = &mut self.interpretations[number];
             self.count -= u128::from(interpretation.count);
-            unsettled.push((name, interpretation.settle_graph(&self.layout)));
+            unsettled.push((number, interpretation.settle_graph(&self.layout)));
             self.count += u128::from(interpretation.count);
         }
         if self.count > self.max_cases.into() {
             let count = u64::try_from(self.count).unwrap_or(u64::MAX);
             return Err(SettleError::TooManyCases { count });
         }
-        for (name, changes) in unsettled {
-            let Casebook { layout, interpretations, kept, scratch, .. } = self;
-            let Some(interpretation) = interpretations.get_mut(&name) else { continue };
+        for (number, changes) in unsettled {
+            let Casebook { layout, kept, scratch, .. } = self;
+            let interpretation = &mut self.interpretations[number];
             interpretation.settle_cases(layout, changes, kept, scratch, stop)?;
-            set_member(&mut self.troubled, &name, interpretation.is_troubled());
+            set_member(&mut self.troubled, &number, interpretation.is_troubled());
             if interpretation.is_empty() {
-                interpretations.remove(&name);
+                self.numbers.remove(&self.interpretations.remove(number).key);
             }
         }
+        self.scratch.trim();
         Ok(self.kept.iter_mut().map(report).collect())
     }
 }

@@ -2,9 +2,8 @@
 
 use xxhash_rust::xxh3::xxh3_64;
 
-/// The hash of a name. It is odd, so that a product of it with another hash loses nothing.
 pub(crate) fn of_text(text: &str) -> u64 {
-    xxh3_64(text.as_bytes()) | 1
+    xxh3_64(text.as_bytes())
 }
 
 #[inline]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use klog_lang::{Tick, Value};
+use klog_lang::{Row, Tick, Value};
 
 use crate::features::{Hubs, Scene, Scheme, Scratch};
 use crate::graph::{AtomId, Changes, Graph, Ids};
@@ -14,6 +14,8 @@ use crate::timeline::{Period, Timeline};
 use crate::{Case, SettleError, Settled, Share, Vector};
 
 pub(crate) struct Interpretation {
+    /// The row of its name alone.
+    pub key: Row,
     pub name: Value,
     pub share: Share,
     pub graph: Graph,
@@ -45,9 +47,10 @@ struct Work {
 }
 
 impl Interpretation {
-    pub fn new(name: Value, share: Share) -> Interpretation {
+    pub fn new(key: Row, share: Share) -> Interpretation {
+        let name = key.values().next().unwrap_or(Value::Missing);
         let (graph, roster, hubs) = Default::default();
-        Interpretation { name, share, graph, roster, hubs, is_updated: false, count: 0 }
+        Interpretation { key, name, share, graph, roster, hubs, is_updated: false, count: 0 }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -132,7 +135,8 @@ impl Interpretation {
         } else if layout.case_form().identifiers.is_empty() {
             seen.iter().take(1).for_each(|_| add(&Ids::new(), true, false));
         } else {
-            for (entity, period) in reach(layout, &self.graph, seen, kept.scheme.horizon()) {
+            let steps = kept.scheme.horizon();
+            for (entity, period) in reach(layout, &self.graph, &self.roster, seen, steps) {
                 self.roster.for_each_case_of(entity, |ids, case| {
                     if period.contains(case.tick) {
                         add(ids, true, false);

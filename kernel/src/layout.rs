@@ -32,6 +32,7 @@ pub(crate) struct Identifier {
     pub position: usize,
     pub set: u32,
     pub role: Atom,
+    /// Odd, so that its product with another hash loses nothing.
     pub role_hash: u64,
     /// The nearest earlier identifier with the same role.
     pub follows: Option<usize>,
@@ -115,7 +116,8 @@ impl Form {
 
     fn push_identifier(&mut self, position: usize, set: u32, role: &Atom) {
         let follows = self.identifiers.iter().rposition(|earlier| earlier.role == *role);
-        let role_hash = hash::of_text(role);
+        // Hashed twice, since shapes add roles to names, and a role may be spelled as a name is.
+        let role_hash = hash::of_words([hash::of_text(role)]) | 1;
         self.identifiers.push(Identifier { position, set, role: role.clone(), role_hash, follows });
     }
 

@@ -4,6 +4,7 @@
 //! current. Nothing here does I/O, starts a thread or knows of dataflow.
 
 mod answer;
+mod arena;
 mod ask;
 mod case;
 mod casebook;

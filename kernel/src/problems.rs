@@ -19,7 +19,7 @@ enum Fault<'a> {
 
 impl Casebook {
     pub(crate) fn problem(&self, kind: ProblemKind, most: usize) -> Problem {
-        let troubled = self.troubled.iter().filter_map(|name| self.interpretations.get(name));
+        let troubled = self.troubled.iter().map(|&number| &self.interpretations[number]);
         let counted = troubled.map(|troubled| (troubled, troubled.faults(kind).count() as u64));
         let mut counted: Vec<_> = counted.filter(|(_, count)| *count > 0).collect();
         let count = counted.iter().map(|(_, count)| count).sum();

@@ -25,7 +25,15 @@ pub(crate) struct Period {
 
 impl Timeline {
     /// Changes the count from `tick` on.
+    #[inline]
     pub fn add(&mut self, tick: Tick, diff: i64) {
+        match (&self, diff) {
+            (Timeline::Never, 1) => *self = Timeline::From(tick),
+            _ => self.add_step(tick, diff),
+        }
+    }
+
+    fn add_step(&mut self, tick: Tick, diff: i64) {
         let mut steps = match std::mem::take(self) {
             Timeline::Never => Steps::new(),
             Timeline::From(first) => Steps::from_slice(&[(first, 1)]),

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::scheme::Scene;
-use super::view::{DenseMap, Local, View};
+use super::view::{DenseMap, Edge, Local, View};
 
 #[derive(Default)]
 pub(super) struct Ball {
@@ -28,33 +28,58 @@ pub(super) struct Spoke {
 impl Ball {
     /// Becomes the whole ball of this radius around `root`.
     pub fn walk(&mut self, scene: Scene<'_>, view: &mut View, root: Local, radius: usize) {
+        self.start(root, None);
+        self.grow_to(scene, view, radius);
+    }
+
+    /// Becomes the root alone, or with `stems`, the root and the layer that those edges lead to.
+    pub fn start(&mut self, root: Local, stems: Option<&[Edge]>) {
         self.members.drain(..).for_each(|member| self.positions.unset(member));
         self.spokes.clear();
         self.ends.clear();
         self.members.push(root);
         self.positions.set(root, 0);
-        self.ends.push((1, 0));
-        (0..radius).for_each(|_| self.grow(scene, view, &[]));
+        self.end_layer();
+        if let Some(stems) = stems {
+            self.follow(0, stems);
+            self.end_layer();
+        }
+    }
+
+    pub fn grow_to(&mut self, scene: Scene<'_>, view: &mut View, radius: usize) {
+        (self.radius()..radius).for_each(|_| self.grow(scene, view, &[]));
     }
 
     /// Adds a layer, without the vertices that only the `closed` positions of the rim lead to.
     pub fn grow(&mut self, scene: Scene<'_>, view: &mut View, closed: &[u32]) {
         let rim = self.layer(self.radius());
-        for inner in (rim.start as u32..rim.end as u32).filter(|inner| !closed.contains(inner)) {
-            for edge in view.edges(scene, self.members[inner as usize]) {
-                let outer = self.positions.get(edge.to).unwrap_or_else(|| {
-                    self.positions.set(edge.to, self.members.len() as u32);
-                    self.members.push(edge.to);
-                    self.members.len() as u32 - 1
-                });
-                if outer > inner {
-                    self.spokes.push(Spoke { inner, outer, role: edge.role });
-                }
+        for inner in rim.start as u32..rim.end as u32 {
+            if closed.is_empty() || !closed.contains(&inner) {
+                self.follow(inner, view.edges(scene, self.members[inner as usize]));
             }
         }
         if !closed.is_empty() {
             self.join_closed(scene, view, rim.end, closed);
         }
+        self.end_layer();
+    }
+
+    /// Takes those edges of the member at `inner` that lead outward.
+    #[inline]
+    fn follow(&mut self, inner: u32, edges: &[Edge]) {
+        for edge in edges {
+            let outer = self.positions.get(edge.to).unwrap_or_else(|| {
+                self.positions.set(edge.to, self.members.len() as u32);
+                self.members.push(edge.to);
+                self.members.len() as u32 - 1
+            });
+            if outer > inner {
+                self.spokes.push(Spoke { inner, outer, role: edge.role });
+            }
+        }
+    }
+
+    fn end_layer(&mut self) {
         self.ends.push((self.members.len(), self.spokes.len()));
     }
 
@@ -91,5 +116,10 @@ impl Ball {
     pub fn distance(&self, vertex: Local) -> Option<usize> {
         let position = self.positions.get(vertex)? as usize;
         self.ends.iter().position(|end| position < end.0)
+    }
+
+    #[inline]
+    pub fn has_within(&self, vertex: Local, radius: usize) -> bool {
+        self.distance(vertex).is_some_and(|distance| distance <= radius)
     }
 }

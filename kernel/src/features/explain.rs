@@ -65,9 +65,9 @@ struct Leads {
 }
 
 impl Sink for Leads {
-    fn pair(&mut self, pair: &Pair) {
-        if self.findings.contains_key(&index_of(pair.own_key())) {
-            self.pairs.extend(pair.roots.map(|root| ((pair.own_key(), root), *pair)));
+    fn pairs(&mut self, pairs: impl Iterator<Item = Pair>) {
+        for pair in pairs.filter(|pair| self.findings.contains_key(&index_of(pair.own_key()))) {
+            self.pairs.extend(pair.of.roots.map(|root| ((pair.own_key(), root), pair)));
         }
     }
 

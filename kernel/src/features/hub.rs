@@ -16,7 +16,7 @@ use super::scheme::{Scene, Style};
 use super::shape::shape;
 use super::tally::Entry;
 use super::traits::describe;
-use super::view::View;
+use super::view::{Local, View};
 use crate::Match;
 use crate::graph::{AtomId, Changes, EntityId, Graph};
 use crate::layout::{Kind, Layout};
@@ -130,20 +130,20 @@ impl Hubs {
     }
 }
 
+/// The entity that a vertex stands for, if that is a hub.
+#[inline]
+pub(super) fn hub_at(scene: Scene<'_>, view: &View, vertex: Local) -> Option<EntityId> {
+    let (graph, vertex) = (scene.graph, view.vertex(vertex));
+    let is_entity = scene.layout.form(vertex.signature).kind == Kind::EntitySet;
+    let entity = is_entity.then(|| graph.atoms[vertex.atom].ends[0].entity)?;
+    (graph.entities[entity].links.len() >= HUB_LINKS).then_some(entity)
+}
+
 /// The positions and entities of hubs that share no link, the largest first.
 fn hubs_on_rim(scene: Scene<'_>, view: &View, ball: &Ball) -> Vec<(u32, EntityId)> {
     let Scene { layout, graph, .. } = scene;
-    let mut hubs = Vec::new();
-    for position in ball.layer(ball.radius()) {
-        let vertex = view.vertex(ball.members[position]);
-        if layout.form(vertex.signature).kind != Kind::EntitySet {
-            break;
-        }
-        let entity = graph.atoms[vertex.atom].ends[0].entity;
-        if graph.entities[entity].links.len() >= HUB_LINKS {
-            hubs.push((position as u32, entity));
-        }
-    }
+    let hub = |at: usize| Some((at as u32, hub_at(scene, view, ball.members[at])?));
+    let mut hubs: Vec<_> = ball.layer(ball.radius()).filter_map(hub).collect();
     hubs.sort_by_key(|hub| std::cmp::Reverse(graph.entities[hub.1].links.len()));
     hubs.truncate(MOST_HUBS);
     let mut sets = Vec::new();

@@ -13,25 +13,52 @@ const BLOCKS: u64 = 1 << (INDEX_SHIFT - BLOCK_SHIFT);
 const GREATEST_INDEX: u64 = (1 << 31) - 1;
 const _: () = assert!((Settings::MAX_RADIUS + 1) * (Settings::MAX_DISTANCE + 1) <= BLOCKS as u32);
 
-/// Two roots, and the block that their balls add to.
+/// Two roots at some distance, which make a pair for each radius.
+#[derive(Clone, Copy)]
+pub(super) struct Pairing {
+    pub roots: [Local; 2],
+    pub distance: usize,
+    is_unordered: bool,
+    /// The number of distances.
+    stride: usize,
+}
+
+/// Two balls, and the block that they add to.
 #[derive(Clone, Copy)]
 pub(super) struct Pair {
+    pub of: Pairing,
     pub radius: usize,
-    pub distance: usize,
-    /// In the order in which they are hashed.
-    pub roots: [Local; 2],
-    block: u64,
     hash: u64,
 }
 
-impl Pair {
-    /// Each root comes with its name under soft match, and with its ball's code under hard match.
+impl Pairing {
     #[inline]
-    pub fn new(scheme: &Scheme, radius: usize, distance: usize, ends: [(u64, Local); 2]) -> Pair {
-        let [(a, first), (b, second)] = ends;
-        let hash = hash::of_words([radius as u64, distance as u64, a, b]);
-        let block = scheme.block(radius, distance) as u64;
-        Pair { radius, distance, roots: [first, second], block, hash }
+    pub fn new(scheme: &Scheme, roots: [Local; 2], distance: usize, is_unordered: bool) -> Pairing {
+        Pairing { roots, distance, is_unordered, stride: scheme.distance + 1 }
+    }
+
+    /// `heads` are the roots' names under soft match, and their balls' codes under hard match.
+    #[inline]
+    pub fn at(self, radius: usize, [a, b]: [u64; 2]) -> Pair {
+        let (a, b) = if self.is_unordered { (a.min(b), a.max(b)) } else { (a, b) };
+        let block = (radius as u64) << 32 | (self.distance as u64) << 16;
+        Pair { of: self, radius, hash: hash::of_words([a ^ block, b]) }
+    }
+
+    /// Puts what is said of the two roots in an order that holds for every pair with its keys.
+    pub fn in_order<T: Ord>(self, mut both: [T; 2]) -> [T; 2] {
+        if self.is_unordered {
+            both.sort();
+        }
+        both
+    }
+}
+
+impl Pair {
+    /// Under hard match, the pair as the numbers of its ball with this code add to it.
+    #[inline]
+    pub fn side(self, code: u64) -> Pair {
+        Pair { hash: hash::of_words([self.hash, code, 0]), ..self }
     }
 
     /// The key that counts the pair itself.
@@ -49,8 +76,9 @@ impl Pair {
     #[inline]
     fn key(&self, hash: u64, band: u8) -> u64 {
         let index = 1 + (((hash >> 32) * GREATEST_INDEX) >> 32);
+        let block = (self.radius * self.of.stride + self.of.distance) as u64;
         let rest = hash & ((1 << BLOCK_SHIFT) - 1);
-        in_band(index << INDEX_SHIFT | self.block << BLOCK_SHIFT | rest, band)
+        in_band(index << INDEX_SHIFT | block << BLOCK_SHIFT | rest, band)
     }
 }
 

@@ -4,12 +4,15 @@
 //! it. Everything that is remembered on the way holds exact sums, so it cannot change a bit.
 
 mod ball;
+mod branches;
 mod digest;
 mod explain;
 mod hub;
 mod key;
+mod press;
 mod scheme;
 mod shape;
+mod shelf;
 mod tally;
 mod traits;
 mod values;
@@ -40,6 +43,13 @@ pub(crate) struct Extractor<'a> {
 }
 
 impl Scratch {
+    /// Gives the memory back if a large scene has left much of it.
+    pub fn trim(&mut self) {
+        if self.memory.size() > Memory::LARGE {
+            *self = Scratch::default();
+        }
+    }
+
     /// Once `stop` is set, what the extractor returns is incomplete.
     pub fn extractor<'a>(
         &'a mut self,

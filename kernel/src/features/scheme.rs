@@ -55,11 +55,7 @@ impl Scheme {
         self.radius + self.distance
     }
 
-    pub fn block(&self, radius: usize, distance: usize) -> usize {
-        radius * (self.distance + 1) + distance
-    }
-
     pub fn blocks(&self) -> usize {
-        self.block(self.radius, self.distance) + 1
+        (self.radius + 1) * (self.distance + 1)
     }
 }

@@ -1,10 +1,12 @@
 //! The shapes and places of hard match.
 //!
 //! A sorted list of (role, hash) pairs is hashed as the sum of their products. That needs no sort,
-//! and lets the links of a hub be counted instead of walked.
+//! and lets the links of a hub be counted instead of walked. Places leave out the root's shape,
+//! which joins them in a feature's key, so that a change in one branch moves no place in another.
 
 use super::ball::Ball;
 use super::hub::Unwalked;
+use super::shelf::Code;
 use super::tally::{Entry, in_band};
 use super::view::View;
 use crate::hash;
@@ -53,7 +55,7 @@ impl Shapes {
     }
 
     /// Finds the shapes within `radius`, from the rim to the root, and returns the ball's code.
-    pub fn code(&mut self, ball: &Ball, radius: usize, unwalked: &[Unwalked]) -> u64 {
+    pub fn code(&mut self, ball: &Ball, radius: usize, unwalked: &[Unwalked]) -> Code {
         // A member's slot sums its outward edges until its layer's turn comes.
         zero(&mut self.shapes, ball.layer(radius).end);
         let shapes = &mut self.shapes[..];
@@ -61,7 +63,7 @@ impl Shapes {
             let roles = item.roles.wrapping_mul(*sum as u64);
             add_product(&mut shapes[*position as usize], roles, item.shape);
         }
-        for layer in (0..=radius).rev() {
+        for layer in (1..=radius).rev() {
             for at in ball.layer(layer) {
                 shapes[at] = shape(self.labels[at], self.inward_roles[at], shapes[at]);
             }
@@ -70,13 +72,14 @@ impl Shapes {
                 add_product(&mut shapes[spoke.inner as usize], spoke.role, outer);
             }
         }
-        shapes[0]
+        Code { shape: shape(self.labels[0], 0, shapes[0]), outward: shapes[0] }
     }
 
     /// Finds the places, from the root to the rim, after `code` for the same radius.
     pub fn locate(&mut self, ball: &Ball, radius: usize) {
         zero(&mut self.places, self.shapes.len());
-        for layer in 0..=radius {
+        self.places[0] = place(0, 0);
+        for layer in 1..=radius {
             for spoke in ball.spokes(layer) {
                 let inner = self.places[spoke.inner as usize];
                 add_product(&mut self.places[spoke.outer as usize], spoke.role, inner);

@@ -72,8 +72,10 @@ pub(super) struct Tally {
     entries: Vec<Entry>,
     /// How many entries there were after the last summing.
     summed: usize,
-    spread: Vec<Entry>,
     buckets: Vec<u32>,
+    /// The positions of the entries, sorted by the first bits of their keys.
+    order: Vec<u32>,
+    spare: Vec<Entry>,
 }
 
 impl Tally {
@@ -96,7 +98,7 @@ impl Tally {
     /// The sums that are not zero, by key.
     pub fn sums(&mut self) -> &[Entry] {
         if self.entries.len() > self.summed.max(1) {
-            self.spread();
+            self.sort_roughly();
             self.gather();
         }
         self.entries.retain(|entry| { entry.weight } != 0);
@@ -104,33 +106,34 @@ impl Tally {
         &self.entries
     }
 
-    /// Copies the entries to `spread`, sorted by the first bits of their keys.
-    fn spread(&mut self) {
+    /// A counting sort, with two to four buckets for each entry.
+    fn sort_roughly(&mut self) {
         let bits = (self.entries.len().ilog2() + 2).min(26);
         let bucket = |entry: &Entry| (entry.key >> (64 - bits)) as usize;
         self.buckets.clear();
         self.buckets.resize(1 << bits, 0);
-        self.entries.iter().for_each(|entry| self.buckets[bucket(entry)] += 1);
+        self.order.resize(self.entries.len(), 0);
+        let (buckets, order) = (&mut self.buckets[..], &mut self.order[..]);
+        self.entries.iter().for_each(|entry| buckets[bucket(entry)] += 1);
         let mut start = 0;
-        for size in &mut self.buckets {
+        for size in buckets.iter_mut() {
             start += std::mem::replace(size, start);
         }
-        if self.spread.len() < self.entries.len() {
-            self.spread.resize(self.entries.len(), Entry::default());
-        }
-        for entry in &self.entries {
-            let next = &mut self.buckets[bucket(entry)];
-            self.spread[*next as usize] = *entry;
+        for (entry, position) in self.entries.iter().zip(0..) {
+            let next = &mut buckets[bucket(entry)];
+            order[*next as usize] = position;
             *next += 1;
         }
     }
 
     /// Finishes the sort by insertion, which seldom moves an entry, and joins equal keys.
     fn gather(&mut self) {
-        let sums = &mut self.entries[..];
-        let mut length = 0;
-        for &entry in &self.spread[..sums.len()] {
-            let mut at = length;
+        std::mem::swap(&mut self.entries, &mut self.spare);
+        let (sums, entries) = (&mut self.entries, &self.spare[..]);
+        sums.clear();
+        for &position in &self.order {
+            let entry = entries[position as usize];
+            let mut at = sums.len();
             while at > 0 && sums[at - 1].key > entry.key {
                 at -= 1;
             }
@@ -138,12 +141,8 @@ impl Tally {
                 sums[at - 1].weight = sums[at - 1].weight.wrapping_add(entry.weight);
                 continue;
             }
-            for moved in (at..length).rev() {
-                sums[moved + 1] = sums[moved];
-            }
-            sums[at] = entry;
-            length += 1;
+            sums.push(entry);
+            (at..sums.len() - 1).rev().for_each(|moved| sums.swap(moved, moved + 1));
         }
-        self.entries.truncate(length);
     }
 }

@@ -17,8 +17,8 @@ pub(super) struct Values {
 
 impl Sink for Values {
     #[inline]
-    fn pair(&mut self, pair: &Pair) {
-        self.tally.extend([Entry { key: pair.own_key(), weight: UNIT }]);
+    fn pairs(&mut self, pairs: impl Iterator<Item = Pair>) {
+        self.tally.extend(pairs.map(|pair| Entry { key: pair.own_key(), weight: UNIT }));
     }
 
     #[inline]

@@ -122,16 +122,15 @@ impl View {
     }
 
     fn load_edges(&mut self, scene: Scene<'_>, local: Local) -> Range<u32> {
+        let Scene { layout, graph, tick, .. } = scene;
         let start = self.edges.len() as u32;
-        scene.graph.for_each_edge(
-            scene.layout,
-            self.vertex(local).atom,
-            scene.tick,
-            |to, column| {
-                let to = self.see(scene, to);
-                self.edges.push(Edge { to, role: column.role_hash });
-            },
-        );
+        // Listing the atoms before decoding any lets the processor fetch them side by side.
+        graph.for_each_edge(layout, self.vertex(local).atom, tick, |to, column| {
+            self.edges.push(Edge { to, role: column.role_hash });
+        });
+        for at in start as usize..self.edges.len() {
+            self.edges[at].to = self.see(scene, self.edges[at].to);
+        }
         let range = start..self.edges.len() as u32;
         self.vertices[local as usize].edges = Some(range.clone());
         range
@@ -150,14 +149,20 @@ impl View {
         self.toggle_marks();
     }
 
-    /// Takes the marks off, or puts them on again.
-    pub fn toggle_marks(&mut self) {
+    /// Lends the view as it would be with no viewpoint.
+    pub fn without_marks(&mut self, read: impl FnOnce(&View)) {
+        self.toggle_marks();
+        read(self);
+        self.toggle_marks();
+    }
+
+    fn toggle_marks(&mut self) {
         for (local, other) in &mut self.marks {
             std::mem::swap(&mut self.vertices[*local as usize].look, other);
         }
     }
 
-    /// The viewpoint, each vertex with the look that it has without its mark.
+    /// The viewpoint, each vertex with the look that it would have without its mark.
     pub fn marks(&self) -> &[(Local, Look)] {
         &self.marks
     }

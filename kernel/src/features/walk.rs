@@ -3,9 +3,9 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::ball::Ball;
-use super::digest::{Digests, Handle};
+use super::digest::{Digests, Handle, Source};
 use super::hub::Hubs;
-use super::key::Pair;
+use super::key::{Pair, Pairing};
 use super::scheme::Scene;
 use super::tally::Entry;
 use super::view::{Local, View};
@@ -14,8 +14,8 @@ use crate::graph::EntityId;
 
 /// Receives what the pairs add.
 pub(super) trait Sink {
-    /// A pair under hard match adds 1.
-    fn pair(&mut self, pair: &Pair);
+    /// Under hard match, each pair adds 1.
+    fn pairs(&mut self, pairs: impl Iterator<Item = Pair>);
     /// `times` pairs like this one add the traits of the ball around `root`.
     fn traits(&mut self, pair: &Pair, root: Local, traits: &[Entry], times: usize);
 }
@@ -27,13 +27,13 @@ pub(super) struct Memory {
     digests: Digests,
     /// A ball around each vertex of the viewpoint, or one around the kernel point in hand.
     around: Vec<Ball>,
-    /// The vertices that pair with a root at one distance, each with its name.
-    partners: Vec<(u64, Local)>,
+    /// The vertices that pair with a root at one distance.
+    partners: Vec<Local>,
 }
 
 impl Memory {
-    /// Beyond this `size`, about 100 MB, it forgets between two cases.
-    const LIMIT: usize = 1 << 22;
+    /// A `size` of about 50 MB.
+    pub const LARGE: usize = 1 << 21;
 
     pub fn clear(&mut self) {
         self.view.clear();
@@ -58,7 +58,8 @@ impl Walker<'_> {
     /// Leaves the viewpoint marked in the view. Its entities must exist in the scene.
     pub fn walk(&mut self, viewpoint: &[EntityId], sink: &mut impl Sink) {
         let Scene { graph, tick, .. } = self.scene;
-        if self.memory.size() > Memory::LIMIT {
+        // A view of the whole graph always fits, or each case would walk the largest hubs anew.
+        if self.memory.size() > Memory::LARGE + 16 * graph.atoms.len() {
             self.memory.clear();
         }
         let Memory { view, digests, around, .. } = self.memory;
@@ -99,92 +100,102 @@ impl Walker<'_> {
     fn pair_up(&mut self, at: usize, sink: &mut impl Sink) {
         let scheme = self.scene.scheme;
         let root = self.digests(self.memory.around[at].members[0]);
+        // Under hard match, a pair of a whole interpretation is counted from its later root.
+        let is_once = scheme.matching == Match::Hard && self.is_whole();
+        let last = if is_once { root.root } else { Local::MAX };
         let mut partners = std::mem::take(&mut self.memory.partners);
         for distance in 0..=scheme.distance {
             let Memory { view, around, .. } = &*self.memory;
+            let layer = &around[at].members[around[at].layer(distance)];
+            let is_point = |vertex| scheme.kernel_points[view.vertex(vertex).signature as usize];
             partners.clear();
-            for &member in &around[at].members[around[at].layer(distance)] {
-                let vertex = view.vertex(member);
-                if distance == 0 || scheme.kernel_points[vertex.signature as usize] {
-                    partners.push((vertex.look.name, member));
-                }
-            }
+            partners.extend(layer.iter().filter(|&&u| u <= last && (distance == 0 || is_point(u))));
             match scheme.matching {
                 Match::Soft => self.pair_softly(root, distance, &mut partners, sink),
                 Match::Hard => {
-                    partners.iter().for_each(|other| self.pair_hard(root, distance, other.1, sink));
+                    partners.iter().for_each(|other| self.pair_hard(root, distance, *other, sink));
                 }
             }
         }
         self.memory.partners = partners;
     }
 
-    /// In a whole interpretation both roots of a pair have a turn, and each adds its own ball.
     fn is_whole(&self) -> bool {
         self.memory.view.marks().is_empty()
     }
 
+    /// The root's ball is added once for all partners of one name. In a whole interpretation, a
+    /// partner adds its ball in its own turn as a root.
     fn pair_softly(
         &mut self,
         root: Handle,
         distance: usize,
-        partners: &mut [(u64, Local)],
+        partners: &mut [Local],
         sink: &mut impl Sink,
     ) {
-        let own = (self.memory.view.vertex(root.root).look.name, root.root);
-        partners.sort_unstable_by_key(|partner| partner.0);
-        for namesakes in partners.chunk_by(|a, b| a.0 == b.0) {
-            let add = |walker: &Self, sink: &mut _, ball: Handle, times| {
-                for radius in 0..=walker.scene.scheme.radius {
-                    let pair = walker.pair(radius, distance, [own, namesakes[0]]);
-                    let traits = walker.memory.digests.get(ball, radius).1;
-                    Sink::traits(sink, &pair, ball.root, traits, times);
-                }
-            };
-            add(self, sink, root, namesakes.len());
+        partners.sort_unstable_by_key(|&partner| self.name(partner));
+        let mut rest = &*partners;
+        while let Some(&first) = rest.first() {
+            let count = rest.partition_point(|&other| self.name(other) == self.name(first));
+            self.add_softly([root.root, first], distance, root, count, sink);
             if distance > 0 && !self.is_whole() {
-                for &(_, partner) in namesakes {
-                    let ball = self.digests(partner);
-                    add(self, sink, ball, 1);
+                for &partner in &rest[..count] {
+                    let balls = self.digests(partner);
+                    self.add_softly([root.root, first], distance, balls, 1, sink);
                 }
             }
+            rest = &rest[count..];
+        }
+    }
+
+    fn add_softly(
+        &self,
+        roots: [Local; 2],
+        distance: usize,
+        balls: Handle,
+        times: usize,
+        sink: &mut impl Sink,
+    ) {
+        let (digests, traits) = self.memory.digests.get(self.scene.scheme, balls);
+        let (pairing, names) = (self.pairing(roots, distance), roots.map(|root| self.name(root)));
+        for (radius, digest) in digests.iter().enumerate() {
+            sink.traits(&pairing.at(radius, names), balls.root, digest.traits(traits), times);
         }
     }
 
     #[inline]
     fn pair_hard(&mut self, root: Handle, distance: usize, partner: Local, sink: &mut impl Sink) {
-        let other = self.digests(partner);
-        let is_whole = self.is_whole();
-        let counts_pair = !is_whole || root.root <= partner;
-        let digests = &self.memory.digests;
-        if !counts_pair && digests.get(root, self.scene.scheme.radius).1.is_empty() {
-            return;
-        }
-        for radius in 0..=self.scene.scheme.radius {
-            let ((a, own), (b, others)) = (digests.get(root, radius), digests.get(other, radius));
-            let pair = self.pair(radius, distance, [(a, root.root), (b, partner)]);
-            if counts_pair {
-                sink.pair(&pair);
-            }
-            if !own.is_empty() {
-                sink.traits(&pair, root.root, own, 1);
-            }
-            if distance > 0 && !is_whole {
-                sink.traits(&pair, partner, others, 1);
+        let sides = [root, self.digests(partner)];
+        let pairing = self.pairing([root.root, partner], distance);
+        let (digests, scheme) = (&self.memory.digests, self.scene.scheme);
+        let (a, b) = (digests.get(scheme, sides[0]), digests.get(scheme, sides[1]));
+        let codes = a.0.iter().zip(b.0).map(|(a, b)| [a.code.shape, b.code.shape]);
+        let pairs = codes.enumerate().map(|(radius, codes)| pairing.at(radius, codes));
+        sink.pairs(pairs.clone());
+        for (side, (digests, traits)) in
+            sides.iter().zip([a, b]).take(if distance == 0 { 1 } else { 2 })
+        {
+            if !traits.is_empty() {
+                for (pair, digest) in pairs.clone().zip(digests) {
+                    sink.traits(&pair.side(digest.code.shape), side.root, digest.traits(traits), 1);
+                }
             }
         }
     }
 
+    fn name(&self, vertex: Local) -> u64 {
+        self.memory.view.vertex(vertex).look.name
+    }
+
     #[inline]
-    fn pair(&self, radius: usize, distance: usize, [a, b]: [(u64, Local); 2]) -> Pair {
-        let ends = if self.is_whole() && b.0 < a.0 { [b, a] } else { [a, b] };
-        Pair::new(self.scene.scheme, radius, distance, ends)
+    fn pairing(&self, roots: [Local; 2], distance: usize) -> Pairing {
+        Pairing::new(self.scene.scheme, roots, distance, self.is_whole())
     }
 
     #[inline]
     fn digests(&mut self, root: Local) -> Handle {
         let Memory { view, digests, around, .. } = self.memory;
-        let marks = view.marks().len();
-        digests.of(self.scene, view, self.hubs, &around[..marks], root)
+        let around = &around[..view.marks().len()];
+        digests.of(&mut Source { scene: self.scene, view, hubs: self.hubs, around }, root)
     }
 }

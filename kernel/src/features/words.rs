@@ -19,9 +19,9 @@ impl Narrator<'_> {
     /// "`genre` with genre = drama, within 1 step of the movie itself"
     pub fn soft(&self, pair: &Pair, vertex: Local, a_trait: Trait<'_>) -> String {
         let what = self.bearer(vertex, a_trait);
-        let [first, second] = pair.roots.map(|root| self.noun(root));
-        let (within, apart) = (steps(pair.radius), steps(pair.distance));
-        match (pair.radius, pair.distance) {
+        let [first, second] = pair.of.in_order(pair.of.roots.map(|root| self.noun(root)));
+        let (within, apart) = (steps(pair.radius), steps(pair.of.distance));
+        match (pair.radius, pair.of.distance) {
             (0, 0) => what,
             (_, 0) => format!("{what}, within {within} of {first}"),
             (0, _) => format!("{what}, where {first} is {apart} from {second}"),
@@ -31,12 +31,12 @@ impl Narrator<'_> {
 
     /// "atom(c) [2 × bond(single)], 4 steps from atom(o) [bond(double)]"
     pub fn shapes(&mut self, pair: &Pair) -> String {
-        let first = self.shape(pair.roots[0], pair.radius);
-        if pair.distance == 0 {
-            return first;
+        let shapes = pair.of.roots.map(|root| self.shape(root, pair.radius));
+        let [first, second] = pair.of.in_order(shapes);
+        match pair.of.distance {
+            0 => first,
+            distance => format!("{first}, {} from {second}", steps(distance)),
         }
-        let second = self.shape(pair.roots[1], pair.radius);
-        format!("{first}, {} from {second}", steps(pair.distance))
     }
 
     /// A number of a member of `ball`, which is one of the pair's.

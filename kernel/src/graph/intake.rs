@@ -1,17 +1,15 @@
 //! From rows to atoms, and back to nothing. Rows that spell one atom differently share it.
 
-use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::LazyLock;
-
-use foldhash::fast::RandomState;
 use klog_lang::{Cell, PropertyType, Row, RowBuilder, Tick, Value};
 use smallvec::SmallVec;
 
 use super::{Atom, AtomId, End, Entity, EntityId, Graph, Ids, Mention};
-use crate::layout::{Form, Layout};
-use crate::timeline::Timeline;
+use crate::arena::Index;
+use crate::layout::{Form, Kind, Layout};
 
-static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::default);
+/// An atom is looked for among this many mentions of its first entity before it is in the index.
+/// Most are never in the index, which saves its memory and a miss of the processor's cache.
+const SCANNED: usize = 48;
 
 /// One change to one row of a signature.
 pub(crate) struct Intake<'a> {
@@ -45,17 +43,6 @@ fn push_symbol(builder: &mut RowBuilder, cell: Cell<'_>) {
     }
 }
 
-fn entity_hash(set: u32, id: &Row) -> u32 {
-    HASHER.hash_one((set, id)) as u32
-}
-
-fn atom_hash(signature: u32, entities: impl Iterator<Item = EntityId>, properties: &Row) -> u32 {
-    let mut hasher = HASHER.build_hasher();
-    (signature, properties).hash(&mut hasher);
-    entities.for_each(|entity| hasher.write_u32(entity));
-    hasher.finish() as u32
-}
-
 impl Graph {
     /// Takes a change in. It reaches the vertices at the next `settle`.
     pub fn update(&mut self, layout: &Layout, builder: &mut RowBuilder, intake: Intake<'_>) {
@@ -67,8 +54,11 @@ impl Graph {
         }
         let mut ids = Ids::new();
         for column in &form.identifiers {
-            push_symbol(builder, cells[column.position]);
-            ids.push(self.intern_entity(column.set, builder.finish()));
+            let cell = cells[column.position];
+            ids.push(self.known_entity(column.set, cell.as_bytes()).unwrap_or_else(|| {
+                push_symbol(builder, cell);
+                self.intern_entity(column.set, builder.finish())
+            }));
         }
         form.order_roles(&mut ids);
         for column in &form.properties {
@@ -77,7 +67,7 @@ impl Graph {
                 _ => builder.push_cell(cells[column.position]),
             }
         }
-        let atom = self.intern_atom(form, signature, &ids, builder.finish());
+        let atom = self.intern_atom(form.kind, signature, &ids, builder.finish());
         self.atoms[atom].stated.add(tick, diff);
         self.mark_pending(atom);
     }
@@ -91,64 +81,102 @@ impl Graph {
         }
     }
 
-    pub(super) fn mark_pending(&mut self, atom: AtomId) {
+    fn mark_pending(&mut self, atom: AtomId) {
         if !std::mem::replace(&mut self.atoms[atom].is_pending, true) {
             self.pending.push(atom);
         }
     }
 
     pub fn find_entity(&self, set: u32, id: &Value) -> Option<EntityId> {
-        let id = Row::new([id]);
-        self.entities.find(entity_hash(set, &id), |entity| entity.set == set && entity.id == id)
+        self.known_entity(set, Row::new([id]).as_bytes())
     }
 
-    fn intern_entity(&mut self, set: u32, id: Row) -> EntityId {
-        let hash = entity_hash(set, &id);
-        let known = self.entities.find(hash, |entity| entity.set == set && entity.id == id);
-        known.unwrap_or_else(|| {
-            let (versions, links) = Default::default();
-            self.entities.insert(hash, Entity { set, id, life: Timeline::Never, versions, links })
+    #[inline]
+    fn known_entity(&self, set: u32, id: &[u8]) -> Option<EntityId> {
+        self.entity_index.find(Index::hash((set, id)), |entity| {
+            self.entities[entity].set == set && self.entities[entity].id.as_bytes() == id
         })
     }
 
-    fn intern_atom(&mut self, form: &Form, signature: u32, ids: &Ids, properties: Row) -> AtomId {
-        let hash = atom_hash(signature, ids.iter().copied(), &properties);
-        let known = self.atoms.find(hash, |atom| {
+    fn intern_entity(&mut self, set: u32, id: Row) -> EntityId {
+        self.known_entity(set, id.as_bytes()).unwrap_or_else(|| {
+            let (hash, (life, versions, links)) =
+                (Index::hash((set, id.as_bytes())), Default::default());
+            let entity = self.entities.insert(Entity { set, id, life, versions, links });
+            self.entity_index.insert(hash, entity);
+            entity
+        })
+    }
+
+    fn intern_atom(
+        &mut self,
+        kind: Kind,
+        signature: u32,
+        ids: &[EntityId],
+        properties: Row,
+    ) -> AtomId {
+        let hash = Index::hash((signature, ids, &properties));
+        let is_it = |atom: AtomId| {
+            let atom = &self.atoms[atom];
             atom.signature == signature
                 && atom.entities().eq(ids.iter().copied())
                 && atom.properties == properties
-        });
-        if let Some(atom) = known {
+        };
+        let listed = ids.first().map(|&first| self.entities[first].mentions(kind));
+        let mut scanned = listed.unwrap_or_default().iter().take(SCANNED);
+        // A mention only ever moves forward, so an atom that starts out of the index can stay out.
+        let is_crowded = listed.is_none_or(|listed| listed.len() >= SCANNED);
+        let known = scanned.find(|m| m.hash == hash && is_it(m.atom)).map(|mention| mention.atom);
+        if let Some(atom) =
+            known.or_else(|| is_crowded.then(|| self.atom_index.find(hash, is_it))?)
+        {
             return atom;
         }
         let (ends, stated, life) = Default::default();
-        let atom = Atom { signature, is_pending: false, ends, properties, stated, life };
-        let atom = self.atoms.insert(hash, atom);
-        for (&entity, end) in ids.iter().zip(0..) {
-            let mentions = self.entities[entity].mentions(form.kind);
+        let atom = self.atoms.insert(Atom {
+            signature,
+            is_pending: false,
+            ends,
+            properties,
+            stated,
+            life,
+        });
+        if is_crowded {
+            self.atom_index.insert(hash, atom);
+        }
+        for &entity in ids {
+            let mentions = self.entities[entity].mentions_mut(kind);
             self.atoms[atom].ends.push(End { entity, slot: mentions.len() as u32 });
-            mentions.push(Mention { atom, end });
+            mentions.push(Mention { atom, hash });
         }
         atom
     }
 
     /// Frees an atom, and the entities that only it named.
     pub(super) fn remove_atom(&mut self, layout: &Layout, id: AtomId) {
-        let atom = &self.atoms[id];
-        let kind = layout.form(atom.signature).kind;
-        let hash = atom_hash(atom.signature, atom.entities(), &atom.properties);
-        for end in 0..atom.ends.len() {
-            let End { entity, slot } = self.atoms[id].ends[end];
-            let mentions = self.entities[entity].mentions(kind);
-            mentions.swap_remove(slot as usize);
-            if let Some(moved) = mentions.get(slot as usize) {
-                self.atoms[moved.atom].ends[moved.end as usize].slot = slot;
-            }
-            let Entity { set, id, versions, links, .. } = &self.entities[entity];
-            if versions.is_empty() && links.is_empty() {
-                self.entities.remove(entity_hash(*set, id), entity);
-            }
+        let kind = layout.form(self.atoms[id].signature).kind;
+        for column in 0..self.atoms[id].ends.len() {
+            self.remove_mention(kind, self.atoms[id].ends[column]);
+            // Its slot now belongs to another mention, which may be of this same atom.
+            self.atoms[id].ends[column].slot = u32::MAX;
         }
-        self.atoms.remove(hash, id);
+        let atom = self.atoms.remove(id);
+        let ids: Ids = atom.entities().collect();
+        self.atom_index.remove(Index::hash((atom.signature, &ids[..], &atom.properties)), id);
+    }
+
+    fn remove_mention(&mut self, kind: Kind, End { entity, slot }: End) {
+        let mentions = self.entities[entity].mentions_mut(kind);
+        mentions.swap_remove(slot as usize);
+        if let Some(moved) = mentions.get(slot as usize) {
+            let atom = &mut self.atoms[moved.atom];
+            let column = atom.column_of(End { entity, slot: mentions.len() as u32 });
+            atom.ends[column].slot = slot;
+        }
+        let Entity { set, id, versions, links, .. } = &self.entities[entity];
+        if versions.is_empty() && links.is_empty() {
+            self.entity_index.remove(Index::hash((*set, id.as_bytes())), entity);
+            self.entities.remove(entity);
+        }
     }
 }

@@ -5,7 +5,6 @@
 //! version there. Numbers of atoms and entities follow the order of arrival, so no result may
 //! depend on them.
 
-mod arena;
 mod intake;
 mod settle;
 
@@ -14,9 +13,9 @@ use klog_lang::{Row, Tick, Value};
 use smallvec::SmallVec;
 
 use crate::Fact;
+use crate::arena::{Arena, Index};
 use crate::layout::{Identifier, Kind, Layout};
 use crate::timeline::Timeline;
-use arena::Arena;
 pub(crate) use intake::{Intake, fits};
 pub(crate) use settle::Changes;
 
@@ -29,6 +28,9 @@ pub(crate) type Ids = SmallVec<[EntityId; 4]>;
 pub(crate) struct Graph {
     pub atoms: Arena<Atom>,
     pub entities: Arena<Entity>,
+    entity_index: Index,
+    /// The atoms that are not among the first few that their first entity lists.
+    atom_index: Index,
     /// The links of all facts that are out of the graph for want of an entity.
     pub dangling: HashSet<AtomId>,
     /// The entities that have several versions in all facts.
@@ -51,7 +53,7 @@ pub(crate) struct Atom {
     pub life: Timeline,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct End {
     pub entity: EntityId,
     /// Where the entity lists this atom, so that leaving a hub takes no search.
@@ -68,16 +70,23 @@ pub(crate) struct Entity {
     pub links: SmallVec<[Mention; 2]>,
 }
 
-/// An atom that names an entity, and in which of its identifier columns.
+/// An atom that names an entity. One that names it twice has two mentions.
 #[derive(Clone, Copy)]
 pub(crate) struct Mention {
     pub atom: AtomId,
-    pub end: u32,
+    /// The hash of its contents.
+    hash: u32,
 }
 
 impl Atom {
     pub fn entities(&self) -> impl Iterator<Item = EntityId> + Clone {
         self.ends.iter().map(|end| end.entity)
+    }
+
+    /// Which of its identifier columns made a mention of it.
+    #[inline]
+    fn column_of(&self, end: End) -> usize {
+        self.ends.iter().position(|other| *other == end).unwrap_or(0)
     }
 }
 
@@ -86,7 +95,11 @@ impl Entity {
         self.id.values().next().unwrap_or(Value::Missing)
     }
 
-    fn mentions(&mut self, kind: Kind) -> &mut SmallVec<[Mention; 2]> {
+    fn mentions(&self, kind: Kind) -> &[Mention] {
+        if kind == Kind::EntitySet { &self.versions } else { &self.links }
+    }
+
+    fn mentions_mut(&mut self, kind: Kind) -> &mut SmallVec<[Mention; 2]> {
         if kind == Kind::EntitySet { &mut self.versions } else { &mut self.links }
     }
 }
@@ -119,11 +132,12 @@ impl Graph {
         let atom = &self.atoms[vertex];
         let form = layout.form(atom.signature);
         if form.kind == Kind::EntitySet {
-            for mention in &self.entities[atom.ends[0].entity].links {
+            let entity = atom.ends[0].entity;
+            for (mention, slot) in self.entities[entity].links.iter().zip(0..) {
                 let link = &self.atoms[mention.atom];
                 if link.life.contains(tick) {
-                    let column = &layout.form(link.signature).identifiers[mention.end as usize];
-                    visit(mention.atom, column);
+                    let column = link.column_of(End { entity, slot });
+                    visit(mention.atom, &layout.form(link.signature).identifiers[column]);
                 }
             }
         } else {

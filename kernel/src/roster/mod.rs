@@ -6,7 +6,7 @@
 mod candidate;
 mod tuples;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
@@ -38,8 +38,8 @@ pub(crate) struct Roster {
     tuples: Tuples,
     /// The cases of several entities, by each of them.
     by_entity: BTreeSet<(EntityId, Ids)>,
-    /// How many cases read each tick, the empty tuple aside.
-    ticks: BTreeMap<Tick, usize>,
+    /// The cases by the tick that they read, the empty tuple aside.
+    by_tick: BTreeSet<(Tick, Ids)>,
     /// The tuples whose atoms have changed since the last review.
     touched: Vec<Ids>,
 }
@@ -184,7 +184,7 @@ impl Roster {
             self.by_entity.extend(ids.iter().map(|&entity| (entity, ids.clone())));
         }
         if !ids.is_empty() {
-            *self.ticks.entry(case.tick).or_default() += 1;
+            self.by_tick.insert((case.tick, ids.clone()));
         }
         self.cases.insert(ids, case);
     }
@@ -194,9 +194,7 @@ impl Roster {
         for &entity in ids {
             self.by_entity.remove(&(entity, ids.clone()));
         }
-        if let Some(others @ 1..) = self.ticks.remove(&case.tick).map(|count| count - 1) {
-            self.ticks.insert(case.tick, others);
-        }
+        self.by_tick.remove(&(case.tick, ids.clone()));
         Some(case)
     }
 
@@ -216,9 +214,15 @@ impl Roster {
         }
     }
 
+    /// The cases of one or more entities that read a tick within `bounds`, in order of time.
+    pub fn cases_within(&self, bounds: Period) -> impl DoubleEndedIterator<Item = &(Tick, Ids)> {
+        let after_all = Ids::from_slice(&[EntityId::MAX]);
+        self.by_tick.range((bounds.first, Ids::new())..(bounds.last, after_all))
+    }
+
     /// The least period that holds the ticks within `bounds` that any case reads.
     pub fn read_within(&self, bounds: Period) -> Option<Period> {
-        let mut ticks = self.ticks.range(bounds.first..=bounds.last).map(|(tick, _)| *tick);
+        let mut ticks = self.cases_within(bounds).map(|(tick, _)| *tick);
         let whole = || self.cases.get(&Ids::new()).map(|case| case.tick);
         let first = ticks.next().or_else(whole).filter(|&tick| bounds.contains(tick))?;
         Some(Period { first, last: ticks.next_back().unwrap_or(first) })

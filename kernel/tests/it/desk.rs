@@ -10,57 +10,11 @@ use klog_lang::*;
 
 /// The signatures of a program, and the target that these names and `cases` give.
 pub fn frame(program: &str, targets: &[&str], cases: Option<&str>) -> (Arc<Schema>, Target) {
-    let heads: Vec<&str> = program
-        .lines()
-        .filter_map(|line| line.trim().strip_prefix("signature "))
-        .filter_map(|line| Some(line.rsplit_once("::")?.0))
-        .collect();
-    let names: Vec<&str> = heads.iter().filter_map(|head| head.split('(').next()).collect();
-    let column = |(at, text): (usize, &str)| {
-        let (name, kind) = text.trim().split_once("::").unwrap();
-        let position = (at + 1).to_string();
-        let (name, role) = name.split_once('@').unwrap_or((name, &position));
-        let kind = match kind {
-            "self" => ColumnKind::Key,
-            "property" => ColumnKind::Property(PropertyType::Inferred),
-            "property(categorical)" => ColumnKind::Property(PropertyType::Categorical),
-            "property(numeric)" => ColumnKind::Property(PropertyType::Numeric),
-            set => ColumnKind::Reference(names.iter().position(|name| *name == set).unwrap()),
-        };
-        Column { name: name.into(), kind, role: role.into() }
-    };
-    let signatures = heads.iter().zip(&names).map(|(head, &name)| {
-        let columns = head
-            .split_once('(')
-            .map(|(_, rest)| rest[..rest.len() - 1].split(',').enumerate().map(column).collect());
-        Signature { name: name.into(), columns: columns.unwrap_or_default(), intensional: false }
-    });
-    let schema = Schema { signatures: signatures.collect(), kernel_points: None };
-    let mut jobs = Vec::new();
-    for &name in targets {
-        let signature = schema.find(name).unwrap();
-        let mut columns: Vec<_> = schema.signatures[signature].properties().map(Some).collect();
-        columns.extend(columns.is_empty().then_some(None));
-        jobs.extend(columns.into_iter().map(|column| Job { name: name.into(), signature, column }));
-    }
-    let first = &schema.signatures[jobs[0].signature];
-    let columns: Vec<_> = first
-        .identifiers()
-        .map(|at| {
-            let set = if let ColumnKind::Reference(set) = first.columns[at].kind {
-                set
-            } else {
-                jobs[0].signature
-            };
-            CaseColumn { set, role: first.columns[at].role.clone() }
-        })
-        .collect();
-    let cases = match cases {
-        Some(_) => CaseSource::Listed,
-        None if columns.len() > 1 && jobs[0].column.is_some() => CaseSource::Atoms,
-        None => CaseSource::Tuples,
-    };
-    (Arc::new(schema), Target { columns, jobs, cases })
+    let Checked { program, diagnostics } = check(program, &Limits::default());
+    let program = program.unwrap_or_else(|| panic!("{diagnostics:#?}"));
+    let targets = targets.iter().map(|name| name.to_string()).collect();
+    let frame = Frame { targets, cases: cases.map(String::from), ..Frame::default() };
+    (program.schema().clone(), program.target(&frame).unwrap())
 }
 
 /// The default settings, with every signature a kernel point.

@@ -3,5 +3,8 @@
 mod desk;
 mod history;
 mod obvious;
+mod questions;
 mod random;
 mod reference;
+mod scheme;
+mod updates;

@@ -25,6 +25,8 @@ const PROGRAM: &str = "
     signature met(one@guest::customer, at::shop, other@guest::customer)::extensional.
     signature leaves(who::customer)::extensional.
     signature spends(who::customer, amount::property)::extensional.
+    signature note(who::customer, text::property)::extensional.
+    signature stock(at::shop, item::property)::extensional.
     signature climate(mood::property)::extensional.
     end_domain.
     pair(C, S) :- bought(C, S, _).
@@ -113,7 +115,7 @@ impl Trial {
             normalize: rng.random(),
             ..settings(&self.schema, matching, radius, distance)
         };
-        settings.kernel_points.truncate(*[2, 10, 10].choose(rng).unwrap());
+        settings.kernel_points.truncate(*[2, 12, 12].choose(rng).unwrap());
         // A pair for each of a hub's links is more than the slow implementation can bear.
         let is_bulk = |name: &str| self.has_hubs && ["bought", "sells"].contains(&name);
         settings.kernel_points.retain(|name| rng.random_bool(0.8) && !is_bulk(name));
@@ -183,6 +185,18 @@ impl Trial {
         let tier = self.value(self.schema.signatures[0].columns[1].kind);
         self.set(version(Value::Missing), Some((from, Some(tick))));
         self.set(version(tier), Some((tick, None)));
+    }
+
+    /// Makes hubs of some entities, in the live casebooks alone and at a tick that nothing reads.
+    /// So their summaries must give the very bits that a fresh casebook's plain walks give.
+    fn ballast(&mut self, ids: &[i64], diff: i64) {
+        for name in ["note", "stock"] {
+            let feed = Feed::Signature(self.schema.find(name).unwrap() as u32);
+            for (&id, item) in ids.iter().flat_map(|id| (100..230).map(move |item| (id, item))) {
+                let row = (feed, vec![Value::Int(id), Value::Int(item)]);
+                self.live.update(&row, (Tick(1), Some(Tick(2))), diff);
+            }
+        }
     }
 
     fn populate(&mut self) {
@@ -273,6 +287,8 @@ impl Trial {
         self.keep(0, Match::Soft);
         self.keep(1, Match::Hard);
         self.populate();
+        let ballasted: Vec<i64> = (0..5).filter(|_| self.rng.random()).collect();
+        self.ballast(&ballasted, 1);
         for step in 0..steps {
             self.check(&format!("seed {seed}, step {step}"));
             (0..self.rng.random_range(1..6)).for_each(|_| self.change());
@@ -281,6 +297,7 @@ impl Trial {
                 self.keep(1, matching);
             }
         }
+        self.ballast(&ballasted, -1);
         self.rows.clone().into_keys().for_each(|row| self.set(row, None));
         self.check(&format!("seed {seed}, emptied"));
         let extent = Extent { depth: 0, fanout: 0, vertices: 0 };
