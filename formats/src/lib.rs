@@ -88,7 +88,8 @@ impl Reader<'_> {
         if let Some(examples) = self.options.examples.or_else(by_name) {
             learners::list_examples(&mut reading, examples);
         }
-        flag_labelled(&mut reading.batch, self.options);
+        self.options.admit(reading.batch.changes.len())?;
+flag_labelled(&mut reading.batch, self.options);
         if let Some(name) = name {
             reading.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
             // A source is named before its changes, so those wait outside the batch meanwhile.

@@ -33,6 +33,7 @@ pub struct ReadOptions {
     pub among_others: bool,
     /// The most bytes that the input may have once it is decompressed.
     pub max_bytes: Option<u64>,
+    pub max_facts: Option<u64>,
 }
 
 pub(crate) const OPS: &[(&str, Op)] =
@@ -112,6 +113,13 @@ impl ReadOptions {
         self.slice_by = self.slice_by.or(other.slice_by);
     }
 
+    /// Refuses `count` facts if they are too many. A fact takes far more memory than its text.
+    pub(crate) fn admit(&self, count: usize) -> Result<()> {
+        let Some(limit) = self.max_facts.filter(|&limit| count as u64 > limit) else { return Ok(()) };
+        let message = format!("the input has more than the limit of {limit} facts: send it in parts, or raise the limit");
+        Err(ReadError::new("too_large", message))
+    }
+
     pub(crate) fn default_interpretation(&self) -> Value {
         self.interpretation.clone().unwrap_or_else(|| Value::atom("default"))
     }
@@ -136,6 +144,8 @@ fn delimiter(text: &str) -> std::result::Result<u8, String> {
 /// Checks that a value can name an interpretation.
 pub(crate) fn interpretation(value: Value) -> std::result::Result<Value, String> {
     match value.into_identifier() {
+        // Every fact holds a copy.
+        Value::Atom(name) if name.len() > 1000 => Err("an interpretation's name has at most 1000 bytes".into()),
         name @ (Value::Atom(_) | Value::Int(_)) => Ok(name),
         _ => Err("an interpretation is named by text or an integer".into()),
     }

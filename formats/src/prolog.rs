@@ -31,6 +31,10 @@ pub(crate) fn directives_note(count: u64) -> Option<String> {
 }
 
 pub(crate) fn parse(piece: &Block, options: &ReadOptions, limits: &Limits) -> Result<Parsed> {
+    if options.admit(piece.text.len()).is_err() {
+        let ends = |at: &usize| piece.text[at + 1..].starts_with(|c: char| c.is_whitespace() || c == '%');
+        options.admit(memchr::memchr_iter(b'.', piece.text.as_bytes()).filter(ends).count())?;
+    }
     let interpretation = options.default_interpretation();
     let defaults = FactDefaults { op: options.op, interpretation, slice: options.slice };
     let mut batch = Batch::default();
@@ -48,7 +52,9 @@ pub(crate) fn read(text: &mut Text, options: &ReadOptions, limits: &Limits) -> R
         return parse(&first, options, limits);
     }
     let (mut parsed, mut rest) = read_pieces(first, text, options, limits)?;
-    rest.text.push_str(&text.rest()?);
+    while let Some(block) = text.next_block()? {
+        rest.text.push_str(&block.text);
+    }
     parsed.append(parse(&rest, options, limits)?);
     Ok(parsed)
 }
@@ -82,8 +88,8 @@ fn read_pieces(
                     None => break,
                 }
             }
-            if ended {
-                return Ok((parsed, pending));
+            options.admit(parsed.batch.changes.len())?;
+ if ended { return Ok((parsed, pending));
             }
         }
     })

@@ -4,6 +4,7 @@ use klog_lang::{Limits, Value};
 use serde_json::json;
 use serde_json::value::RawValue;
 
+use crate::error::quoted;
 use crate::json::Object;
 
 /// A number if the text spells one plainly, and otherwise an atom.
@@ -83,9 +84,7 @@ impl Budget<'_> {
     }
 
     fn items(&mut self, json: &str, depth: usize) -> Result<Vec<Value>, String> {
-        let items: Vec<&RawValue> =
-            serde_json::from_str(json).map_err(|_| "`args` must be an array")?;
-        items.into_iter().map(|item| self.value(item.get(), depth + 1)).collect()
+        array(json)?.into_iter().map(|item| self.value(item.get(), depth + 1)).collect()
     }
 
     fn object(&mut self, json: &str, depth: usize) -> Result<Value, String> {
@@ -113,6 +112,14 @@ fn number(json: &str) -> Result<Value, String> {
     Ok(json.parse().map_or_else(|_| Value::atom(json), Value::Int))
 }
 
+/// The items of a JSON array. Each takes more memory than its text, so that is bounded first.
+pub(crate) fn array(json: &str) -> Result<Vec<&RawValue>, String> {
+    if json.len() > 16 << 20 {
+        return Err("an array in a fact has at most 16 MiB".into());
+    }
+    serde_json::from_str(json).map_err(|_| format!("expected an array, but found {}", quoted(json)))
+}
+
 /// The text of a JSON string.
 pub(crate) fn string(json: &str) -> Result<std::borrow::Cow<'_, str>, String> {
     let inner = json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
@@ -121,6 +128,6 @@ pub(crate) fn string(json: &str) -> Result<std::borrow::Cow<'_, str>, String> {
         Some(_) => serde_json::from_str::<String>(json)
             .map(Into::into)
             .map_err(|_| "a string holds half of a surrogate pair".into()),
-        None => Err(format!("expected a string, but found {}", crate::error::quoted(json))),
+        None => Err(format!("expected a string, but found {}", quoted(json))),
     }
 }

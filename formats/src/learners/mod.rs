@@ -61,7 +61,7 @@ pub(crate) fn read(
     program: &str,
     limits: &Limits,
 ) -> Result<Reading> {
-    let (text, statements) = statements::split(source, format)?;
+    let (text, statements) = statements::split(source, format, options)?;
     let mut skipped = Skipped::default();
     let facts: Vec<_> = statements.iter().filter(|s| skipped.keeps(s, &text, format)).collect();
     let mut warnings = skipped.notes();

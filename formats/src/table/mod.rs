@@ -29,6 +29,9 @@ use matching::Names;
 use relation::Relation;
 use slices::SliceColumn;
 
+/// As many as a spreadsheet has.
+pub(crate) const MOST_COLUMNS: usize = 16_384;
+
 /// A cell as its file has it: text to be interpreted, or a value that the file has typed.
 enum Cell<'a> {
     Text(&'a str),
@@ -168,6 +171,7 @@ impl<'a> Table<'a> {
             None => self.default_interpretation.clone(),
         };
         let first = self.batch.changes.len();
+self.options.admit(first)?;
         for relation in self.relations.iter_mut().filter(|relation| relation.takes(cells)) {
             self.row.push(&interpretation);
             relation.read(cells, place, &mut self.row)?;

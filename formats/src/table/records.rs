@@ -72,6 +72,10 @@ impl Record {
                 }
             }
             self.ends.push(self.text.len());
+            if self.ends.len() > super::MOST_COLUMNS {
+                let message = format!("the row has more than {} cells", super::MOST_COLUMNS);
+                return Err(ReadError::new("ragged_row", message).on_line(self.line));
+            }
             let Some(rest) = rest else { return Ok(true) };
             line = rest;
         }
@@ -109,7 +113,7 @@ impl Record {
 /// The first records of `head` that are not blank, as far as they can be split.
 pub(super) fn sample(head: &str, delimiter: u8) -> Vec<Record> {
     let (mut records, mut record) = (Vec::new(), Record::default());
-    for (number, line) in (1..).zip(head.lines()) {
+    for (number, line) in (1..).zip(head[..head.floor_char_boundary(1 << 21)].lines()) {
         match record.add_line(number, line, delimiter) {
             Ok(true) if records.len() == 200 => break,
             Ok(true) if !record.is_blank() && separator_line(line).is_none() => {

@@ -1,0 +1,71 @@
+use std::sync::Arc;
+
+use ::parquet::basic::Compression;
+use ::parquet::data_type::{ByteArrayType, DataType, FloatType, Int32Type, Int64Type};
+use ::parquet::file::properties::WriterProperties;
+use ::parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
+use ::parquet::schema::parser::parse_message_type;
+
+use super::*;
+
+const SCHEMA: &str = "message films {
+    required binary film (STRING);
+    optional float usd;
+    required int32 day (DATE);
+    required int64 moment (TIMESTAMP(NANOS, false));
+    required int64 price (DECIMAL(10, 2));
+    repeated int32 tags;
+}";
+
+fn column<T: DataType>(group: &mut SerializedRowGroupWriter<&mut Vec<u8>>, values: &[T::T], defined: [i16; 2]) {
+    let mut column = group.next_column().unwrap().unwrap();
+    column.typed::<T>().write_batch(values, Some(&defined), Some(&[0, 0])).unwrap();
+    column.close().unwrap();
+}
+
+fn file(compression: Compression) -> Vec<u8> {
+    let schema = Arc::new(parse_message_type(SCHEMA).unwrap());
+    let properties = Arc::new(WriterProperties::builder().set_compression(compression).build());
+    let mut bytes = Vec::new();
+    let mut writer = SerializedFileWriter::new(&mut bytes, schema, properties).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    column::<ByteArrayType>(&mut group, &["12".into(), "007".into()], [0, 0]);
+    column::<FloatType>(&mut group, &[0.1], [0, 1]);
+    column::<Int32Type>(&mut group, &[0, 365], [0, 0]);
+    column::<Int64Type>(&mut group, &[1_000_000_000, 0], [0, 0]);
+    column::<Int64Type>(&mut group, &[1999, -5], [0, 0]);
+    column::<Int32Type>(&mut group, &[1, 2], [1, 1]);
+    group.close().unwrap();
+    writer.close().unwrap();
+    bytes
+}
+
+#[test]
+fn columns_keep_their_types_under_every_common_compression() {
+    let (zstd, deflate) = (Compression::ZSTD(Default::default()), Compression::GZIP(Default::default()));
+    let files = [Compression::SNAPPY, Compression::LZ4_RAW, zstd, deflate].map(file);
+    for bytes in files.into_iter().chain([gzip(file(Compression::UNCOMPRESSED))]) {
+        let read = facts(&bytes, "relation=budget&slice_column=day");
+        assert_eq!(read, "budget(12,_)@1970-01-01 budget('007',0.1)@1971-01-01");
+        let read = facts(&bytes, "relation=title&columns=price&slice_column=moment");
+        assert_eq!(read, "title(19.99)@1970-01-01T00:00:01Z title(-0.05)@1970-01-01");
+    }
+}
+
+#[test]
+fn a_nested_column_matters_only_if_it_is_read() {
+    assert_refused(file(Compression::SNAPPY), "relation=title", &["nested_column", "`tags`"]);
+}
+
+#[test]
+fn damage_is_an_error_and_never_a_panic() {
+    let bytes = file(Compression::UNCOMPRESSED);
+    assert_refused(&bytes[..bytes.len() - 9], "relation=budget", &["bad_parquet"]);
+    let (options, limits) = (options("relation=r&columns=1,2,3&max_bytes=100000"), Limits::default());
+    let refusals = (0..bytes.len()).filter(|&at| {
+        let mut damaged = bytes.clone();
+        damaged[at] ^= 0x55;
+        klog_formats::read_without_program(&damaged[..], &options, &limits).is_err()
+    });
+    assert!(refusals.count() > 100);
+}
