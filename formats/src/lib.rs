@@ -44,8 +44,8 @@ pub struct Reading {
 
 #[derive(Clone, Debug)]
 pub struct TableShape {
-    /// The name of the column behind each argument, where it has one.
-    pub columns: Vec<Option<String>>,
+    /// The column behind each argument: its name, or its number from 1 if it has none.
+    pub columns: Vec<String>,
     pub has_slice_column: bool,
     pub has_interpretation_column: bool,
 }
@@ -89,7 +89,7 @@ impl Reader<'_> {
             learners::list_examples(&mut reading, examples);
         }
         self.options.admit(reading.batch.changes.len())?;
-flag_labelled(&mut reading.batch, self.options);
+        flag_labelled(&mut reading.batch, self.options);
         if let Some(name) = name {
             reading.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
             // A source is named before its changes, so those wait outside the batch meanwhile.

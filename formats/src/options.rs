@@ -103,7 +103,9 @@ impl ReadOptions {
 
     /// Takes what `other` says of a table wherever these options say nothing.
     pub(crate) fn fill_from(&mut self, other: ReadOptions) {
-        self.slice_column = self.slice_column.take().or(other.slice_column);
+        // A slice column that is named for many tables at once yields to one table's own.
+        let shared = self.among_others && other.slice_column.is_some();
+        self.slice_column = self.slice_column.take().filter(|_| !shared).or(other.slice_column);
         self.interpretation_column =
             self.interpretation_column.take().or(other.interpretation_column);
         self.header = self.header.or(other.header);
@@ -115,8 +117,12 @@ impl ReadOptions {
 
     /// Refuses `count` facts if they are too many. A fact takes far more memory than its text.
     pub(crate) fn admit(&self, count: usize) -> Result<()> {
-        let Some(limit) = self.max_facts.filter(|&limit| count as u64 > limit) else { return Ok(()) };
-        let message = format!("the input has more than the limit of {limit} facts: send it in parts, or raise the limit");
+        let Some(limit) = self.max_facts.filter(|&limit| count as u64 > limit) else {
+            return Ok(());
+        };
+        let message = format!(
+            "the input has more than the limit of {limit} facts: send it in parts, or raise the limit"
+        );
         Err(ReadError::new("too_large", message))
     }
 
@@ -145,7 +151,9 @@ fn delimiter(text: &str) -> std::result::Result<u8, String> {
 pub(crate) fn interpretation(value: Value) -> std::result::Result<Value, String> {
     match value.into_identifier() {
         // Every fact holds a copy.
-        Value::Atom(name) if name.len() > 1000 => Err("an interpretation's name has at most 1000 bytes".into()),
+        Value::Atom(name) if name.len() > 1000 => {
+            Err("an interpretation's name has at most 1000 bytes".into())
+        }
         name @ (Value::Atom(_) | Value::Int(_)) => Ok(name),
         _ => Err("an interpretation is named by text or an integer".into()),
     }

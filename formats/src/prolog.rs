@@ -32,7 +32,8 @@ pub(crate) fn directives_note(count: u64) -> Option<String> {
 
 pub(crate) fn parse(piece: &Block, options: &ReadOptions, limits: &Limits) -> Result<Parsed> {
     if options.admit(piece.text.len()).is_err() {
-        let ends = |at: &usize| piece.text[at + 1..].starts_with(|c: char| c.is_whitespace() || c == '%');
+        let ends =
+            |at: &usize| piece.text[at + 1..].starts_with(|c: char| c.is_whitespace() || c == '%');
         options.admit(memchr::memchr_iter(b'.', piece.text.as_bytes()).filter(ends).count())?;
     }
     let interpretation = options.default_interpretation();
@@ -89,7 +90,8 @@ fn read_pieces(
                 }
             }
             options.admit(parsed.batch.changes.len())?;
- if ended { return Ok((parsed, pending));
+            if ended {
+                return Ok((parsed, pending));
             }
         }
     })

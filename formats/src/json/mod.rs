@@ -82,7 +82,7 @@ impl<'o> Facts<'o> {
     ) -> Result<()> {
         let (line, column) = source.position(json);
         self.options.admit(self.batch.changes.len())?;
-let fact: Object = source.parse(json)?;
+        let fact: Object = source.parse(json)?;
         source.check_fields(&fact, FIELDS)?;
         let op = source.field(&fact, "op", |raw| own_op(raw, listed))?;
         let slice = source.field(&fact, "slice", |raw| {

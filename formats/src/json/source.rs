@@ -80,7 +80,10 @@ impl<'de> Visitor<'de> for Items<'_> {
         f.write_str("an array of facts")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut seq: A) -> std::result::Result<Self::Value, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(
+        self,
+        mut seq: A,
+    ) -> std::result::Result<Self::Value, A::Error> {
         let (mut items, most) = (Vec::new(), self.0.max_facts.unwrap_or(u64::MAX));
         while let Some(item) = seq.next_element()? {
             if items.len() as u64 <= most {
@@ -132,18 +135,19 @@ impl<'a> Source<'a> {
     /// The items of the array `part`, if they are no more than the facts allowed.
     pub fn items(&mut self, part: &'a str, options: &ReadOptions) -> Result<Vec<&'a RawValue>> {
         let mut parser = serde_json::Deserializer::from_str(part);
-        let items = parser.deserialize_seq(Items(options)).and_then(|items| parser.end().map(|()| items));
+        let items =
+            parser.deserialize_seq(Items(options)).and_then(|items| parser.end().map(|()| items));
         let items = items.map_err(|error| self.locate(part, &error))?;
         options.admit(items.len()).map(|()| items)
     }
 
     fn locate(&mut self, part: &str, error: &serde_json::Error) -> ReadError {
-            let lines = part.split_inclusive('\n').take(error.line().saturating_sub(1));
-            let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
-            let message = error.to_string();
-            let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-            let code = if error.is_data() { "invalid_fact" } else { "syntax_error" };
-            self.error(code, &part[part.floor_char_boundary(offset)..], format!("JSON: {cause}"))
+        let lines = part.split_inclusive('\n').take(error.line().saturating_sub(1));
+        let offset = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+        let message = error.to_string();
+        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+        let code = if error.is_data() { "invalid_fact" } else { "syntax_error" };
+        self.error(code, &part[part.floor_char_boundary(offset)..], format!("JSON: {cause}"))
     }
 
     pub fn check_fields(&mut self, object: &Object<'_>, known: &[&str]) -> Result<()> {
@@ -165,4 +169,3 @@ impl<'a> Source<'a> {
         convert(raw).map(Some).map_err(blame)
     }
 }
-

@@ -18,13 +18,17 @@ pub(super) struct Statement {
 }
 
 /// The text with spaces for its comments, and its statements.
-pub(super) fn split(source: &str, format: Format, options: &ReadOptions) -> Result<(String, Vec<Statement>)> {
+pub(super) fn split(
+    source: &str,
+    format: Format,
+    options: &ReadOptions,
+) -> Result<(String, Vec<Statement>)> {
     let (mut text, mut statements) = (String::with_capacity(source.len()), Vec::new());
     let mut open: Option<Statement> = None;
     let mut rest = source;
     while !rest.is_empty() {
         options.admit(statements.len())?;
-let start = text.len();
+        let start = text.len();
         let unclosed = |what: &str| {
             let (line, column) = position_after(&source[..start], 1);
             ReadError::new("syntax_error", format!("this {what} is never closed")).at(line, column)

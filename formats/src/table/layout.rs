@@ -28,8 +28,7 @@ pub(crate) struct Part<'a> {
     pub columns: Option<Vec<String>>,
     /// Rows with an empty identifier give no fact of this relation, and are no mistake.
     pub optional: bool,
-    /// Only rows with this value in this column give a fact.
-    pub only: Option<(String, Value)>,
+    
 }
 
 impl<'a> Layout<'a> {
@@ -65,7 +64,7 @@ impl<'a> Layout<'a> {
             relation,
             columns,
             optional: false,
-            only: None,
+            
         }
     }
 
@@ -111,10 +110,7 @@ impl<'a> Layout<'a> {
             let (name, args) = option.callable().ok_or_else(malformed)?;
             match (name.as_str(), args) {
                 ("optional", []) => part.optional = true,
-                ("only", [column, value]) => {
-                    let value = crate::value_from_text(&text(value).ok_or_else(malformed)?);
-                    part.only = Some((text(column).ok_or_else(malformed)?, value));
-                }
+                
                 ("columns", [list]) => {
                     let columns: Option<_> = list.children().map(text).collect();
                     part.columns = Some(columns.ok_or_else(malformed)?);

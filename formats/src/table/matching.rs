@@ -57,6 +57,12 @@ impl Names {
         }
     }
 
+    /// What `find` knows the column by: its name, or its number if that has none or is shared.
+    pub fn handle(&self, at: usize) -> String {
+        let is_own = !self.0[at].is_empty() && self.find(&self.0[at]) == Ok(Some(at));
+        if is_own { self.0[at].clone() } else { (at + 1).to_string() }
+    }
+
     /// A column's name for messages.
     pub fn label(&self, at: usize) -> String {
         if self.0[at].is_empty() { format!("column {}", at + 1) } else { self.0[at].clone() }

@@ -171,7 +171,7 @@ impl<'a> Table<'a> {
             None => self.default_interpretation.clone(),
         };
         let first = self.batch.changes.len();
-self.options.admit(first)?;
+        self.options.admit(first)?;
         for relation in self.relations.iter_mut().filter(|relation| relation.takes(cells)) {
             self.row.push(&interpretation);
             relation.read(cells, place, &mut self.row)?;
@@ -202,7 +202,7 @@ self.options.admit(first)?;
         }
         let shape = TableShape {
             columns: (self.relations.iter().flat_map(Relation::sources))
-                .map(|at| Some(self.names.0[at].clone()).filter(|name| !name.is_empty()))
+                .map(|at| self.names.handle(at))
                 .collect(),
             has_slice_column: self.slices.is_some(),
             has_interpretation_column: self.interpretations.is_some(),

@@ -2,8 +2,6 @@
 
 use std::borrow::Cow;
 
-
-
 use foldhash::HashMap;
 
 use super::layout::Layout;
@@ -13,8 +11,6 @@ use crate::error::{ReadError, Result, quoted};
 use crate::json::{Object, Source};
 use crate::text::{Lines, Text};
 use crate::value::{string, value_from_raw};
-
-
 
 pub(crate) fn read_lines(text: &mut Text, layout: &Layout) -> Result<Reading> {
     let objects = text.peek()?.lines().filter_map(|line| serde_json::from_str(line).ok());
@@ -41,7 +37,7 @@ struct Rows<'a> {
     table: Table<'a>,
     layout: &'a Layout<'a>,
     positions: HashMap<String, usize>,
- count: u64,
+    count: u64,
 }
 
 impl<'a> Rows<'a> {
@@ -50,7 +46,7 @@ impl<'a> Rows<'a> {
         let (mut keys, mut positions) = (Vec::new(), HashMap::default());
         for (key, _) in first.flat_map(|object| object.0) {
             if keys.len() < MOST_COLUMNS && !positions.contains_key(&*key) {
-positions.insert(key.to_string(), keys.len());
+                positions.insert(key.to_string(), keys.len());
                 keys.push(key.into_owned());
             }
         }

@@ -1,6 +1,6 @@
 //! The columns of a table that fill one relation.
 
-use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Schema, Value};
+use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Schema};
 
 use super::column::{Column, Convention};
 use super::layout::Part;
@@ -13,7 +13,7 @@ pub(super) struct Relation {
     pub predicate: u32,
     columns: Vec<Column>,
     optional: bool,
-    only: Option<(usize, Value)>,
+    
 }
 
 impl Relation {
@@ -38,12 +38,9 @@ impl Relation {
         let columns: Vec<Column> = (sources.into_iter().enumerate())
             .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument)))
             .collect();
-        let only = match &part.only {
-            Some((name, value)) => Some((names.require(name, "only")?, value.clone())),
-            None => None,
-        };
+        
         let predicate = batch.predicate_index(&part.relation, columns.len());
-        Ok(Relation { predicate, columns, optional: part.optional, only })
+        Ok(Relation { predicate, columns, optional: part.optional })
     }
 
     pub fn sources(&self) -> impl Iterator<Item = usize> {
@@ -51,14 +48,13 @@ impl Relation {
     }
 
     pub fn reads(&self, at: usize) -> bool {
-        self.sources().chain(self.only.iter().map(|(at, _)| *at)).any(|source| source == at)
+        self.sources().any(|source| source == at)
     }
 
     /// Whether this row gives a fact.
     pub fn takes(&self, cells: &[Cell<'_>]) -> bool {
         let lacks = |column: &Column| column.is_identifier() && cells[column.source].is_empty();
-        self.only.as_ref().is_none_or(|(at, value)| cells[*at].name() == *value)
-            && !(self.optional && self.columns.iter().any(lacks))
+         !(self.optional && self.columns.iter().any(lacks))
     }
 
     pub fn read(&mut self, cells: &[Cell<'_>], place: Place, row: &mut RowBuilder) -> Result<()> {

@@ -23,7 +23,8 @@ fn lines_keep_their_order_and_their_own_word_on_labels() {
 
 #[test]
 fn numbers_in_strings_are_numbers_and_codes_are_not() {
-    let args = r#"[12, "12", "007", "1.5", 1e3, "12e3", 12345678901234567890, {"atom": "1"}, null]"#;
+    let args =
+        r#"[12, "12", "007", "1.5", 1e3, "12e3", 12345678901234567890, {"atom": "1"}, null]"#;
     assert_eq!(
         facts(format!(r#"{{"relation": "r", "args": {args}}}"#), ""),
         "r(12,12,'007',1.5,1000.0,'12e3','12345678901234567890','1',_)"

@@ -24,12 +24,12 @@ signature runtime(film::film, minutes::property(numeric))::extensional.
 signature region(film::film, code::property(categorical))::extensional.
 signature sale(id::self, total::property)::extensional.
 signature sale_film(sale::sale, film::film)::extensional.
-signature refunded(sale::sale)::extensional.
+
 end_domain.
 titled(F) :- title(F, _).
 table_layout(till, [relation(sale), columns([no, total]), slice_column(day), slice_by(month)]).
 table_layout(till, [relation(sale_film), columns([no, film]), optional]).
-table_layout(till, [relation(refunded), columns([no]), only(status, back)]).
+
 ";
 
 /// Options from a query string such as `relation=film&slice=1`.

@@ -21,7 +21,10 @@ fn the_column_shows_its_decimal_mark() {
         assert_eq!(read(&["1.234", "1.234.567"]), "1234 1234567");
         assert_eq!(read(&["1.234", "0.125"]), "1.234 0.125");
         assert_eq!(read(&["1 234,5", "1\u{a0}000", "-1,5E-3"]), "1234.5 1000 -0.0015");
-        assert_eq!(read(&["1'234", "12,34,567", "(5)", "+5", "−5", ".5"]), "1234 1234567 -5 5 -5 0.5");
+        assert_eq!(
+            read(&["1'234", "12,34,567", "(5)", "+5", "−5", ".5"]),
+            "1234 1234567 -5 5 -5 0.5"
+        );
     }
 }
 
@@ -49,7 +52,10 @@ fn marks_and_units_must_agree() {
 
 #[test]
 fn na_is_missing_among_numbers_and_a_word_among_words() {
-    assert_eq!(column("budget", ',', &["NA", "5", "", "n/a", "#N/A", "-", "NULL"]), "_ 5 _ _ _ _ _");
+    assert_eq!(
+        column("budget", ',', &["NA", "5", "", "n/a", "#N/A", "-", "NULL"]),
+        "_ 5 _ _ _ _ _"
+    );
     assert_eq!(column("runtime", ',', &["NaN"]), "_");
     assert_eq!(column("budget", ',', &["NA", "DE"]), "'NA' 'DE'");
     assert_eq!(column("region", ',', &["NA", "1"]), "'NA' 1");

@@ -17,7 +17,11 @@ const SCHEMA: &str = "message films {
     repeated int32 tags;
 }";
 
-fn column<T: DataType>(group: &mut SerializedRowGroupWriter<&mut Vec<u8>>, values: &[T::T], defined: [i16; 2]) {
+fn column<T: DataType>(
+    group: &mut SerializedRowGroupWriter<&mut Vec<u8>>,
+    values: &[T::T],
+    defined: [i16; 2],
+) {
     let mut column = group.next_column().unwrap().unwrap();
     column.typed::<T>().write_batch(values, Some(&defined), Some(&[0, 0])).unwrap();
     column.close().unwrap();
@@ -42,7 +46,8 @@ fn file(compression: Compression) -> Vec<u8> {
 
 #[test]
 fn columns_keep_their_types_under_every_common_compression() {
-    let (zstd, deflate) = (Compression::ZSTD(Default::default()), Compression::GZIP(Default::default()));
+    let (zstd, deflate) =
+        (Compression::ZSTD(Default::default()), Compression::GZIP(Default::default()));
     let files = [Compression::SNAPPY, Compression::LZ4_RAW, zstd, deflate].map(file);
     for bytes in files.into_iter().chain([gzip(file(Compression::UNCOMPRESSED))]) {
         let read = facts(&bytes, "relation=budget&slice_column=day");
@@ -61,7 +66,8 @@ fn a_nested_column_matters_only_if_it_is_read() {
 fn damage_is_an_error_and_never_a_panic() {
     let bytes = file(Compression::UNCOMPRESSED);
     assert_refused(&bytes[..bytes.len() - 9], "relation=budget", &["bad_parquet"]);
-    let (options, limits) = (options("relation=r&columns=1,2,3&max_bytes=100000"), Limits::default());
+    let (options, limits) =
+        (options("relation=r&columns=1,2,3&max_bytes=100000"), Limits::default());
     let refusals = (0..bytes.len()).filter(|&at| {
         let mut damaged = bytes.clone();
         damaged[at] ^= 0x55;

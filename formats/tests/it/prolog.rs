@@ -14,7 +14,8 @@ fn parameters_fill_in_what_a_fact_leaves_out() {
 #[test]
 fn labelled_covers_every_interpretation() {
     let batch = read("film(a). interpretation(w, film(b)).", "labelled=false").unwrap().batch;
-    let names: Vec<String> = batch.labelled.iter().map(|(name, is)| format!("{name} {is}")).collect();
+    let names: Vec<String> =
+        batch.labelled.iter().map(|(name, is)| format!("{name} {is}")).collect();
     assert_eq!(names, ["default false", "w false"]);
 }
 
