@@ -19,7 +19,7 @@ mod value;
 use std::io::Read;
 
 use foldhash::HashSet;
-use klog_lang::{Batch, Limits, Origin, Schema};
+use klog_lang::{Batch, CheckedProgram, Limits, Origin, Schema};
 
 pub use error::ReadError;
 pub use format::Format;
@@ -54,10 +54,10 @@ pub struct TableShape {
 pub fn read(
     input: impl Read,
     options: &ReadOptions,
-    program: &Schema,
+    program: &CheckedProgram,
     limits: &Limits,
 ) -> Result<Reading> {
-    Reader { options, schema: program, source: "", limits }.read(input)
+    Reader { options, schema: program.schema(), source: program.source(), limits }.read(input)
 }
 
 /// Reads facts for which there is no program yet. A table gives all its columns.

@@ -58,7 +58,9 @@ pub(crate) fn is_json_table(head: &str, options: &ReadOptions) -> bool {
         let has_changes = (object.0.iter())
             .all(|(key, value)| is_list(value.get()) || OPS.iter().any(|(op, _)| op == key));
         let names_relation = options.relation.is_none() && object.get("relation").is_some();
-        object.get("args").is_none_or(|args| !args.get().starts_with('[')) && !names_relation && !has_changes
+        object.get("args").is_none_or(|args| !args.get().starts_with('['))
+            && !names_relation
+            && !has_changes
     })
 }
 

@@ -28,7 +28,6 @@ pub(crate) struct Part<'a> {
     pub columns: Option<Vec<String>>,
     /// Rows with an empty identifier give no fact of this relation, and are no mistake.
     pub optional: bool,
-    
 }
 
 impl<'a> Layout<'a> {
@@ -59,13 +58,7 @@ impl<'a> Layout<'a> {
     }
 
     fn part(&self, relation: String, columns: Option<Vec<String>>) -> Part<'a> {
-        Part {
-            signature: self.schema.get(&relation),
-            relation,
-            columns,
-            optional: false,
-            
-        }
+        Part { signature: self.schema.get(&relation), relation, columns, optional: false }
     }
 
     fn expected_names(&self) -> Vec<String> {
@@ -110,7 +103,7 @@ impl<'a> Layout<'a> {
             let (name, args) = option.callable().ok_or_else(malformed)?;
             match (name.as_str(), args) {
                 ("optional", []) => part.optional = true,
-                
+
                 ("columns", [list]) => {
                     let columns: Option<_> = list.children().map(text).collect();
                     part.columns = Some(columns.ok_or_else(malformed)?);

@@ -13,7 +13,6 @@ pub(super) struct Relation {
     pub predicate: u32,
     columns: Vec<Column>,
     optional: bool,
-    
 }
 
 impl Relation {
@@ -38,7 +37,7 @@ impl Relation {
         let columns: Vec<Column> = (sources.into_iter().enumerate())
             .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument)))
             .collect();
-        
+
         let predicate = batch.predicate_index(&part.relation, columns.len());
         Ok(Relation { predicate, columns, optional: part.optional })
     }
@@ -54,7 +53,7 @@ impl Relation {
     /// Whether this row gives a fact.
     pub fn takes(&self, cells: &[Cell<'_>]) -> bool {
         let lacks = |column: &Column| column.is_identifier() && cells[column.source].is_empty();
-         !(self.optional && self.columns.iter().any(lacks))
+        !(self.optional && self.columns.iter().any(lacks))
     }
 
     pub fn read(&mut self, cells: &[Cell<'_>], place: Place, row: &mut RowBuilder) -> Result<()> {
