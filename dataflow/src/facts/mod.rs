@@ -109,6 +109,16 @@ impl Facts {
         self.relations.iter().map(edit).collect()
     }
 
+    /// The interpretations that have facts.
+    pub fn names(&self) -> impl Iterator<Item = Value> {
+        self.interpretations.keys().flat_map(Row::values)
+    }
+
+    /// The interpretations whose labels are not complete, whether or not they have facts.
+    pub fn unlabelled(&self) -> impl Iterator<Item = &Value> {
+        self.unlabelled.iter()
+    }
+
     pub fn interpretations(&self) -> impl Iterator<Item = Interpretation> {
         self.interpretations.iter().map(|(row, census)| {
             let name = row.values().next().unwrap_or(Value::Missing);

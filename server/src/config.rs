@@ -1,0 +1,75 @@
+//! What a server is started with.
+
+use std::net::{Ipv4Addr, SocketAddr};
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use klog_lang::Limits;
+
+use crate::Tokens;
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub listen: SocketAddr,
+    /// Where the store lies. Without one, all is lost when the server stops.
+    pub data_dir: Option<PathBuf>,
+    /// Dataflow threads.
+    pub workers: usize,
+    pub tokens: Tokens,
+    /// Whether a server with no tokens may listen beyond loopback.
+    pub allow_anonymous: bool,
+    pub limits: Limits,
+    pub capacity: Capacity,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config {
+            listen: (Ipv4Addr::LOCALHOST, 7341).into(),
+            data_dir: None,
+            workers: std::thread::available_parallelism().map_or(1, NonZero::get),
+            tokens: Tokens::default(),
+            allow_anonymous: false,
+            limits: Limits::default(),
+            capacity: Capacity::default(),
+        }
+    }
+}
+
+/// How much a server takes on. It refuses more at once, rather than queueing it.
+#[derive(Clone, Copy, Debug)]
+pub struct Capacity {
+    /// The size of a body of facts, after gunzip.
+    pub body_bytes: u64,
+    /// The facts in one body.
+    pub batch_facts: u64,
+    /// The size of any other JSON body.
+    pub json_bytes: u64,
+    /// Writes that are being read or are waiting for their commit.
+    pub writes: usize,
+    /// Other calls that wait for a domain.
+    pub queries: usize,
+    /// Open subscriptions, exports and backups.
+    pub streams: usize,
+    /// Trainings, evaluations and tunings in progress.
+    pub jobs: usize,
+    pub domains: usize,
+    /// The newest versions that a task keeps beside its live one.
+    pub models: usize,
+}
+
+impl Default for Capacity {
+    fn default() -> Capacity {
+        Capacity {
+            body_bytes: 512 << 20,
+            batch_facts: 8_000_000,
+            json_bytes: 8 << 20,
+            writes: 256,
+            queries: 256,
+            streams: 128,
+            jobs: 32,
+            domains: 256,
+            models: 20,
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! The thread that owns a domain's dataflow and ledger.
+//!
+//! Every change goes the same way: the dataflow judges it, the ledger makes it durable, and only
+//! then is it published. So nothing is visible that could be lost, and nothing is stored that
+//! could spoil a restart.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+
+use arc_swap::ArcSwap;
+use klog_dataflow::{Domain as Flow, Facts, FeatureSpec, Stepped};
+
+use super::catalog::Catalog;
+use super::feed::Feed;
+use super::write::{Group, Write};
+use super::{Domain, Setup, Shared, State};
+use crate::error::{Error, Result};
+use crate::metrics::CommitMetrics;
+use crate::store::Ledger;
+
+pub enum Command {
+    Write(Write),
+    Call(Box<dyn FnOnce(&mut Keeper) + Send>),
+}
+
+pub struct Keeper {
+    pub(super) shared: Arc<Shared>,
+    pub ledger: Ledger,
+    pub catalog: Arc<Catalog>,
+    pub feeds: BTreeMap<String, Feed>,
+    pub models_kept: usize,
+    /// After a change that failed, or a call that needed other vectors, this is not set up as
+    /// the catalog says. [`Keeper::flow`] puts that right.
+    pub flow: Flow,
+    /// The vectors that `flow` keeps now.
+    kept: BTreeSet<FeatureSpec>,
+}
+
+impl Keeper {
+    pub fn open(setup: Setup, catalog: Catalog, facts: Facts) -> Result<Keeper> {
+        let Setup { name, engine, ledger, limits, models_kept } = setup;
+        let (kept, catalog) = (catalog.wanted(), Arc::new(catalog));
+        let wanted = Vec::from_iter(kept.iter().cloned());
+        let flow = Flow::open(&engine, catalog.program.clone(), limits, facts, &wanted)?;
+        let shared = Arc::new(Shared {
+            name,
+            limits,
+            state: ArcSwap::from_pointee(State::of(&flow, catalog.clone(), ledger.commit())),
+            metrics: CommitMetrics::default(),
+            interrupter: flow.interrupter(),
+            deleted: AtomicBool::new(false),
+        });
+        let feeds = catalog.tasks.keys().map(|task| (task.clone(), Feed::new(ledger.commit())));
+        Ok(Keeper { feeds: feeds.collect(), shared, ledger, catalog, models_kept, flow, kept })
+    }
+
+    pub fn spawn(self) -> Result<Domain> {
+        let (commands, inbox) = mpsc::channel();
+        let domain = Domain { shared: self.shared.clone(), commands };
+        let thread = std::thread::Builder::new().name("klog-keeper".into());
+        thread.spawn(move || self.run(inbox)).map_err(Error::internal)?;
+        Ok(domain)
+    }
+
+    fn run(mut self, inbox: mpsc::Receiver<Command>) {
+        let mut waiting = None;
+        while !self.shared.deleted.load(Ordering::Acquire)
+            && let Some(command) = waiting.take().or_else(|| inbox.recv().ok())
+        {
+            let outcome = catch_unwind(AssertUnwindSafe(|| match command {
+                Command::Call(call) => call(&mut self),
+                Command::Write(write) => {
+                    let mut group = Group::new(write);
+                    waiting = inbox.try_iter().find_map(|command| group.admit(command));
+                    self.commit(group);
+                }
+            }));
+            if outcome.is_err() {
+                self.revert();
+            }
+        }
+    }
+
+    pub fn state(&self) -> Arc<State> {
+        self.shared.state.load_full()
+    }
+
+    /// The dataflow, with the catalog's program and vectors.
+    pub fn flow(&mut self) -> Result<&mut Flow> {
+        self.configure(&self.catalog.clone(), None)
+    }
+
+    /// The same with other vectors too, which it keeps until it is next used without them.
+    pub fn flow_with(&mut self, spec: &FeatureSpec) -> Result<&mut Flow> {
+        self.configure(&self.catalog.clone(), Some(spec))
+    }
+
+    fn configure(&mut self, catalog: &Catalog, extra: Option<&FeatureSpec>) -> Result<&mut Flow> {
+        let mut wanted = catalog.wanted();
+        wanted.extend(extra.cloned());
+        if wanted != self.kept || !Arc::ptr_eq(self.flow.program(), &catalog.program) {
+            self.flow
+                .configure(catalog.program.clone(), &Vec::from_iter(wanted.iter().cloned()))?;
+            self.kept = wanted;
+        } else {
+            self.flow.recover()?;
+        }
+        Ok(&mut self.flow)
+    }
+
+    /// Changes the program, tasks or models to `catalog`, which `record` stores, or does nothing.
+    pub fn switch(
+        &mut self,
+        mut catalog: Catalog,
+        record: impl FnOnce(&mut Ledger) -> Result<()>,
+    ) -> Result<()> {
+        catalog.review();
+        self.configure(&catalog, None)?;
+        record(&mut self.ledger)?;
+        self.catalog = Arc::new(catalog);
+        self.publish(None);
+        Ok(())
+    }
+
+    /// Shows readers and subscribers the dataflow as it is now, after a step if there was one.
+    pub fn publish(&mut self, stepped: Option<&Stepped>) {
+        let after = Arc::new(State::of(&self.flow, self.catalog.clone(), self.ledger.commit()));
+        let before = self.shared.state.swap(after.clone());
+        self.feeds.retain(|task, _| after.catalog.tasks.contains_key(task));
+        for task in after.catalog.tasks.keys() {
+            let feed = self.feeds.entry(task.clone()).or_insert_with(|| Feed::new(after.commit));
+            feed.announce(task, &before, &after, stepped);
+        }
+    }
+
+    /// Takes back all that is staged or stepped.
+    pub fn revert(&mut self) {
+        if let Err(error) = self.flow.revert() {
+            tracing::error!(domain = self.shared.name, %error, "the dataflow must be rebuilt");
+        }
+    }
+}

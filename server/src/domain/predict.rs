@@ -1,0 +1,175 @@
+//! Predictions. A case's vector is read from the published state; only a tuple that is no case,
+//! another world, or another model's features need the dataflow.
+
+use std::sync::Arc;
+
+use klog_dataflow::Domain as Flow;
+use klog_formats::{ReadOptions, batch_from_json};
+use klog_kernel::{Answer, Case, Question, Tuple, case_key};
+use klog_lang::{Batch, Row, Tick};
+use klog_proto::{CaseRef, PredictAnswer, PredictRequest, Selection};
+
+use super::catalog::Model;
+use super::keeper::Keeper;
+use super::{Domain, State};
+use crate::error::{Error, Result};
+use crate::learning::{Data, select};
+use crate::wire::{as_of_in, interpretation_in, value_in};
+
+/// This many cases of a linear model take less time to score than to hand to another thread.
+const FEW_CASES: usize = 16;
+
+/// A request's cases, with the model and the commit that they are to be scored under.
+struct Found {
+    state: Arc<State>,
+    model: Arc<Model>,
+    cases: Vec<(Row, Case)>,
+    warnings: Vec<String>,
+}
+
+impl Domain {
+    pub fn predict(&self, task: &str, request: &PredictRequest) -> Result<PredictAnswer> {
+        if let Some(found) = published(self.state(), task, request)? {
+            return Ok(found.score());
+        }
+        let what_if =
+            request.facts.as_ref().map(|facts| self.what_if(facts, request)).transpose()?;
+        let (task, request) = (task.to_owned(), request.clone());
+        Ok(self.call(move |keeper| keeper.find(&task, &request, what_if))?.score())
+    }
+
+    /// The answer if it takes only microseconds, and so may be made on an async thread.
+    pub(crate) fn predict_at_once(
+        &self,
+        task: &str,
+        request: &PredictRequest,
+    ) -> Result<Option<PredictAnswer>> {
+        if request.cases.as_ref().is_none_or(|cases| cases.len() > FEW_CASES) {
+            return Ok(None);
+        }
+        let found = published(self.state(), task, request)?;
+        Ok(found.filter(|found| found.model.trained.is_linear()).map(Found::score))
+    }
+
+    /// Facts that name no interpretation are of the one that the request is about.
+    fn what_if(&self, facts: &serde_json::Value, request: &PredictRequest) -> Result<Batch> {
+        let of_cases = request.cases.iter().flatten().flat_map(|case| &case.interpretation);
+        let mut named = of_cases.chain(request.selection.interpretations.iter().flatten());
+        let interpretation = match named.next() {
+            Some(first) if named.all(|other| other == first) => interpretation_in(first)?,
+            _ => self.state().default_interpretation.clone(),
+        };
+        let options =
+            ReadOptions { interpretation: Some(interpretation), ..ReadOptions::default() };
+        Ok(batch_from_json(facts, &options, self.limits())?)
+    }
+}
+
+/// The request's cases, if the state has the vectors of all of them.
+fn published(state: Arc<State>, task: &str, request: &PredictRequest) -> Result<Option<Found>> {
+    let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
+    let plain = request.facts.is_none() && request.as_of.is_none();
+    let Some(data) = state.data(&model.spec).filter(|_| plain) else { return Ok(None) };
+    let case = |key: Row| data.cases.get(&key).cloned().map(|case| (key, case));
+    let cases: Option<_> = keys(&state, data, request)?.into_iter().map(case).collect();
+    Ok(cases.map(|cases| Found { state, model, cases, warnings: Vec::new() }))
+}
+
+fn keys(state: &State, data: Data, request: &PredictRequest) -> Result<Vec<Row>> {
+    let Some(cases) = &request.cases else {
+        return Ok(select(data, &request.selection)?
+            .into_iter()
+            .map(|(key, _)| key.clone())
+            .collect());
+    };
+    if request.selection != Selection::default() {
+        return Err(Error::invalid("invalid_selection", "give `cases` or a selection, not both"));
+    }
+    let key = |CaseRef { interpretation, case }: &CaseRef| {
+        let interpretation = match interpretation {
+            Some(named) => interpretation_in(named)?,
+            None => state.default_interpretation.clone(),
+        };
+        let ids = case.iter().map(value_in).collect::<Result<Vec<_>>>()?;
+        Ok(case_key(data.cases.target(), &interpretation, &ids))
+    };
+    cases.iter().map(key).collect()
+}
+
+impl Keeper {
+    /// A what-if is stepped and taken back within this call, so no reader can see it.
+    fn find(
+        &mut self,
+        task: &str,
+        request: &PredictRequest,
+        what_if: Option<Batch>,
+    ) -> Result<Found> {
+        let state = self.state();
+        let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
+        let flow = self.flow_with(&model.spec)?;
+        let Some(batch) = what_if else {
+            return Ok(Found {
+                cases: cases_in(flow, &state, &model, request)?,
+                state,
+                model,
+                warnings: Vec::new(),
+            });
+        };
+        let suppose = || {
+            let warnings = flow.stage(batch)?.warnings;
+            flow.step()?;
+            Ok(Found { cases: cases_in(flow, &state, &model, request)?, state, model, warnings })
+        };
+        let found = suppose();
+        self.revert();
+        found
+    }
+}
+
+/// The request's cases as the dataflow has them now.
+fn cases_in(
+    flow: &mut Flow,
+    state: &State,
+    model: &Model,
+    request: &PredictRequest,
+) -> Result<Vec<(Row, Case)>> {
+    let now = State::of(flow, state.catalog.clone(), state.commit);
+    let data = now.data(&model.spec).ok_or_else(|| Error::internal("a model has no vectors"))?;
+    let at: Option<Tick> = request
+        .as_of
+        .as_ref()
+        .map(|as_of| as_of_in(&as_of.to_string()))
+        .transpose()?
+        .map(Tick::of_case);
+    let known = |key: &Row| data.cases.get(key).filter(|_| at.is_none());
+    let keys = keys(&now, data, request)?;
+
+    let unknown = keys.iter().filter(|key| known(key).is_none());
+    let tuples = unknown.map(|key| Tuple { key: key.clone(), at }).collect();
+    let question = Question::Vectors { settings: model.spec.settings.clone(), tuples };
+    let Answer::Vectors(computed) = flow.ask(Some(&model.spec.frame), question)? else {
+        return Err(Error::internal("a question got another's answer"));
+    };
+    let mut computed = computed.into_iter();
+    let case = |key: Row| match known(&key).cloned().map(Ok).or_else(|| computed.next()) {
+        Some(case) => Ok((key, case?)),
+        None => Err(Error::internal("a tuple got no answer")),
+    };
+    keys.into_iter().map(case).collect()
+}
+
+impl Found {
+    fn score(self) -> PredictAnswer {
+        let Found { state, model, cases, warnings } = self;
+        let predict =
+            |(key, case): &(Row, Case)| model.trained.predict(key, case.slice, &case.vector);
+        PredictAnswer {
+            commit: state.commit,
+            model: model.version,
+            stale: state.catalog.is_stale(&model),
+            predictions: cases.iter().map(predict).collect(),
+            stored: None,
+            warnings,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Checking a program, and changing a running domain's.
+
+use std::sync::Arc;
+
+use klog_lang::{CheckedProgram, Limits, Origin};
+use klog_proto::{Diagnostic, ProgramAnswer, Severity};
+
+use super::Domain;
+use super::catalog::Catalog;
+use super::keeper::Keeper;
+use crate::error::{Error, Result};
+use crate::wire::diagnostic_out;
+
+/// A program with its warnings, or an error that holds every mistake.
+pub fn check_program(
+    source: &str,
+    limits: &Limits,
+) -> Result<(Arc<CheckedProgram>, Vec<Diagnostic>)> {
+    let checked = klog_lang::check(source, limits);
+    let diagnostics =
+        checked.diagnostics.iter().map(|found| diagnostic_out(found, source)).collect();
+    match checked.program {
+        Some(program) => Ok((program, diagnostics)),
+        None => Err(refusal(diagnostics)),
+    }
+}
+
+fn refusal(diagnostics: Vec<Diagnostic>) -> Error {
+    let errors: Vec<_> = diagnostics.iter().filter(|d| d.severity == Severity::Error).collect();
+    let mut message = errors.first().map_or("the program is not valid".into(), |d| sentence(d));
+    if errors.len() > 1 {
+        message += &format!(" (and {} more in `diagnostics`)", errors.len() - 1);
+    }
+    let (line, column) = errors.first().map(|first| (first.line, first.column)).unzip();
+    let error =
+        Error::invalid("invalid_program", message).at(Origin { source: None, line, column });
+    error.with("diagnostics", diagnostics)
+}
+
+fn sentence(diagnostic: &Diagnostic) -> String {
+    match &diagnostic.help {
+        Some(help) => format!("{}; {help}", diagnostic.message),
+        None => diagnostic.message.clone(),
+    }
+}
+
+impl Domain {
+    /// Switches to a program at one commit, and keeps the facts. The last state serves until then.
+    pub(crate) fn put_program(
+        &self,
+        program: Arc<CheckedProgram>,
+        mut diagnostics: Vec<Diagnostic>,
+    ) -> Result<ProgramAnswer> {
+        let domain = self.name().to_owned();
+        self.call(move |keeper| {
+            if program.source() != keeper.catalog.program.source() {
+                let catalog = Catalog {
+                    tasks: keeper.catalog.tasks.clone(),
+                    ..Catalog::new(program.clone())
+                };
+                keeper.switch(catalog, |ledger| ledger.put_program(program.source()))?;
+            }
+            diagnostics.extend(keeper.diagnose_facts());
+            let in_a_line =
+                |d: &Diagnostic| format!("line {}, column {}: {}", d.line, d.column, sentence(d));
+            let mut warnings: Vec<String> = diagnostics.iter().map(in_a_line).collect();
+            let state = keeper.state();
+            warnings.extend(state.task_infos().into_iter().flat_map(|task| task.warnings));
+            Ok(ProgramAnswer {
+                domain,
+                commit: state.commit,
+                created: false,
+                diagnostics,
+                warnings,
+            })
+        })
+    }
+}
+
+impl Keeper {
+    /// The warnings that the program earns on the stored facts.
+    pub fn diagnose_facts(&self) -> Vec<Diagnostic> {
+        let program = &self.catalog.program;
+        let stored = self.flow.facts().counts().into_iter().filter(|(_, count)| *count > 0);
+        let stored: Vec<_> = stored.map(|(predicate, _)| predicate).collect();
+        program.check_facts(&stored).iter().map(|d| diagnostic_out(d, program.source())).collect()
+    }
+}

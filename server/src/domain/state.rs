@@ -1,0 +1,64 @@
+//! A domain at one commit. An answer made from one state reflects one commit and one model.
+
+use std::sync::Arc;
+
+use klog_dataflow::{Domain as Flow, FeatureSpec, Snapshot};
+use klog_lang::Value;
+use klog_proto::TaskInfo;
+
+use super::catalog::{Catalog, TaskEntry};
+use crate::error::{Error, Result};
+use crate::learning::Data;
+
+#[derive(Clone)]
+pub struct State {
+    pub commit: u64,
+    pub catalog: Arc<Catalog>,
+    pub snapshot: Snapshot,
+    /// How many facts are stored.
+    pub facts: u64,
+    /// What a request means that names no interpretation: the only one, or else `default`.
+    pub default_interpretation: Value,
+}
+
+impl State {
+    pub fn of(flow: &Flow, catalog: Arc<Catalog>, commit: u64) -> State {
+        let mut names = flow.facts().names();
+        let default_interpretation = match (names.next(), names.next()) {
+            (Some(only), None) => only,
+            _ => Value::atom("default"),
+        };
+        let facts = flow.facts().counts().iter().map(|(_, count)| count).sum();
+        State { commit, catalog, snapshot: flow.snapshot(), facts, default_interpretation }
+    }
+
+    /// The cases under some settings, if their vectors are kept.
+    pub fn data(&self, spec: &FeatureSpec) -> Option<Data<'_>> {
+        let cases = self.snapshot.cases(spec)?;
+        Some(Data { commit: self.commit, snapshot: &self.snapshot, cases })
+    }
+
+    /// A task, and its cases under its present settings.
+    pub fn task(&self, name: &str) -> Result<(&TaskEntry, Data<'_>)> {
+        let task = self.catalog.task(name)?;
+        let data = self.data(task.usable_spec()?);
+        Ok((task, data.ok_or_else(|| Error::internal("a task has no vectors"))?))
+    }
+
+    pub fn task_infos(&self) -> Vec<TaskInfo> {
+        self.catalog.tasks.values().map(|task| self.task_info(task)).collect()
+    }
+
+    pub fn task_info(&self, task: &TaskEntry) -> TaskInfo {
+        let live = task.record.live.and_then(|version| task.models.get(&version));
+        TaskInfo {
+            name: task.name.clone(),
+            task: task.record.settings.clone(),
+            commit: self.commit,
+            case_count: self.data(&task.spec).map_or(0, |data| data.cases.len() as u64),
+            model: task.record.live,
+            stale: live.is_some_and(|model| self.catalog.is_stale(model)),
+            warnings: task.fault.iter().chain(task.live_fault()).map(Error::to_string).collect(),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The stored facts, in a form that a write takes back.
+
+use std::collections::BTreeSet;
+use std::io::{self, BufWriter, Write};
+
+use klog_dataflow::Edit;
+use klog_lang::{Row, Slice, Value, write_fact};
+use klog_proto::{Fact, FactFormat, FactsQuery};
+
+use crate::domain::Domain;
+use crate::error::Result;
+use crate::wire::{key_out, parameter_interpretation, slice_out};
+
+/// A copy of the facts at one commit.
+pub struct StoredFacts {
+    pub commit: u64,
+    pub edits: Vec<Edit>,
+    pub unlabelled: BTreeSet<Value>,
+}
+
+impl Domain {
+    pub(crate) fn facts(&self, query: &FactsQuery) -> Result<StoredFacts> {
+        let interpretation = parameter_interpretation(&query.interpretation)?;
+        let prefix = Row::new(&interpretation);
+        let mut facts = self.stored_facts()?;
+        facts
+            .edits
+            .retain(|edit| query.relation.as_ref().is_none_or(|name| edit.predicate.name == name));
+        facts
+            .edits
+            .iter_mut()
+            .for_each(|edit| edit.added.retain(|(row, _)| row.starts_with(&prefix)));
+        Ok(facts)
+    }
+}
+
+impl StoredFacts {
+    /// Writes a line for each fact, in an order that the facts alone decide.
+    pub fn write(mut self, format: FactFormat, out: impl Write) -> io::Result<()> {
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        let mut line = String::new();
+        let mut edits = std::mem::take(&mut self.edits);
+        edits.sort_by(|a, b| a.predicate.cmp(&b.predicate));
+        for Edit { predicate, mut added, .. } in edits {
+            added.sort_unstable();
+            for (row, slice) in added {
+                if format == FactFormat::Prolog {
+                    line.clear();
+                    write_fact(&mut line, &predicate.name, &row, slice);
+                    out.write_all(line.as_bytes())?;
+                } else {
+                    serde_json::to_writer(&mut out, &self.fact(&predicate.name, &row, slice))?;
+                    out.write_all(b"\n")?;
+                }
+            }
+        }
+        out.flush()
+    }
+
+    fn fact(&self, relation: &str, row: &Row, slice: Option<Slice>) -> Fact {
+        let (interpretation, args) = key_out(row);
+        let unlabelled = row.values().next().is_some_and(|name| self.unlabelled.contains(&name));
+        Fact {
+            interpretation: Some(interpretation),
+            slice: slice.map(slice_out),
+            relation: relation.into(),
+            args,
+            labelled: unlabelled.then_some(false),
+        }
+    }
+}

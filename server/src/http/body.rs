@@ -1,0 +1,169 @@
+//! Reading request bodies within their limits of size and time.
+
+use std::io::{self, Read};
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use axum::body::{Body, BodyDataStream, Bytes, HttpBody};
+use axum::extract::Request;
+use axum::http::{StatusCode, header};
+use futures_util::{Stream, StreamExt};
+use tokio::runtime::Handle;
+use tokio::sync::Semaphore;
+use tokio::time::timeout;
+
+use super::App;
+use super::slots::Slot;
+use crate::error::{Error, Result};
+
+/// How long a client may pause in the middle of a body.
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// How long the rest of a refused body is read and thrown away.
+const LINGER: Duration = Duration::from_secs(5);
+/// A body that may unpack to more than this is a bulk write.
+const BULK_BYTES: u64 = 32 << 20;
+const GZIP_MAGIC: u8 = 0x1f;
+const GZIP_GREATEST_RATIO: u64 = 1032;
+
+/// A body's chunks, up to a limit.
+pub struct Limited {
+    chunks: BodyDataStream,
+    read: u64,
+    limit: u64,
+    flag: &'static str,
+}
+
+impl Limited {
+    /// Refuses at once a body that says that it is too long. `flag` sets the limit.
+    pub fn new(request: Request, limit: u64, flag: &'static str) -> Result<Limited> {
+        let length = request.headers().get(header::CONTENT_LENGTH);
+        let length = length.and_then(|length| length.to_str().ok()?.parse().ok()).unwrap_or(0);
+        let body = Limited { chunks: request.into_body().into_data_stream(), read: 0, limit, flag };
+        body.allow(length).map(|()| body)
+    }
+
+    pub async fn bytes(mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        while let Some(chunk) = self.next().await? {
+            bytes.extend_from_slice(&chunk);
+        }
+        Ok(bytes)
+    }
+
+    async fn next(&mut self) -> Result<Option<Bytes>> {
+        let chunk = timeout(LONGEST_PAUSE, self.chunks.next()).await.map_err(|_| {
+            let message = format!("the body paused for more than {LONGEST_PAUSE:?}");
+            Error::new(StatusCode::REQUEST_TIMEOUT, "timeout", message)
+        })?;
+        let broken =
+            |cause| Error::malformed("broken_body", format!("the body broke off: {cause}"));
+        let chunk = chunk.transpose().map_err(broken)?;
+        self.read += chunk.as_ref().map_or(0, Bytes::len) as u64;
+        self.allow(self.read).map(|()| chunk)
+    }
+
+    fn allow(&self, length: u64) -> Result<()> {
+        let Limited { limit, flag, .. } = *self;
+        if length <= limit {
+            return Ok(());
+        }
+        let message =
+            format!("the body is larger than the limit of {limit} bytes, which {flag} sets");
+        Err(Error::too_large(message).with("limit", limit))
+    }
+}
+
+pub async fn json_bytes(request: Request, app: &App) -> Result<Vec<u8>> {
+    Limited::new(request, app.service.capacity.json_bytes, "--max-json-bytes")?.bytes().await
+}
+
+/// A body of facts, for a blocking thread to read as it arrives.
+pub struct Upload {
+    body: Limited,
+    chunk: Bytes,
+    runtime: Handle,
+    /// How many bytes one of the body's can unpack to, once its first is known.
+    ratio: Option<u64>,
+    bulk_writes: Arc<Semaphore>,
+    bulk_slot: Option<Slot>,
+    /// Why reading failed, which an `io::Error` would not carry through the reader of facts.
+    pub fault: Option<Error>,
+}
+
+impl Upload {
+    pub fn new(request: Request, app: &App) -> Result<Upload> {
+        Ok(Upload {
+            body: Limited::new(request, app.service.capacity.body_bytes, "--max-body-bytes")?,
+            chunk: Bytes::new(),
+            runtime: Handle::current(),
+            ratio: None,
+            bulk_writes: app.bulk_writes.clone(),
+            bulk_slot: None,
+            fault: None,
+        })
+    }
+
+    /// Leaves the chunk empty only at the end.
+    async fn refill(&mut self) -> Result<()> {
+        while self.chunk.is_empty() {
+            let Some(chunk) = self.body.next().await? else { return Ok(()) };
+            self.chunk = chunk;
+        }
+        let is_packed = self.chunk.first() == Some(&GZIP_MAGIC);
+        let ratio = *self.ratio.get_or_insert(if is_packed { GZIP_GREATEST_RATIO } else { 1 });
+        if self.bulk_slot.is_none() && self.body.read.saturating_mul(ratio) > BULK_BYTES {
+            self.bulk_slot = self.bulk_writes.clone().acquire_owned().await.ok();
+        }
+        Ok(())
+    }
+}
+
+impl Read for Upload {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.chunk.is_empty() && self.fault.is_none() {
+            self.fault = self.runtime.clone().block_on(self.refill()).err();
+        }
+        if let Some(fault) = &self.fault {
+            return Err(io::Error::other(fault.clone()));
+        }
+        let part = self.chunk.split_to(buffer.len().min(self.chunk.len()));
+        buffer[..part.len()].copy_from_slice(&part);
+        Ok(part.len())
+    }
+}
+
+/// Most clients send the whole body before they read the answer. If a refusal closed the
+/// connection they would see only a broken pipe, so a body that is dropped early is drained.
+pub fn lingering(body: Body) -> Body {
+    if body.is_end_stream() {
+        body
+    } else {
+        Body::from_stream(Lingering(Some(body.into_data_stream())))
+    }
+}
+
+struct Lingering(Option<BodyDataStream>);
+
+impl Stream for Lingering {
+    type Item = Result<Bytes, axum::Error>;
+
+    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Option<Self::Item>> {
+        let Some(chunks) = &mut self.0 else { return Poll::Ready(None) };
+        let chunk = ready!(chunks.poll_next_unpin(context));
+        if !matches!(chunk, Some(Ok(_))) {
+            self.0 = None;
+        }
+        Poll::Ready(chunk)
+    }
+}
+
+impl Drop for Lingering {
+    fn drop(&mut self) {
+        if let (Some(mut rest), Ok(runtime)) = (self.0.take(), Handle::try_current()) {
+            let drain = async move { while let Some(Ok(_)) = rest.next().await {} };
+            runtime.spawn(async { timeout(LINGER, drain).await });
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! HTTP. A request passes `observe` and `guard`, and reaches a handler in `routes`.
+//!
+//! Async threads only move bytes. Whatever may block takes one of a fixed number of slots and
+//! runs on a thread of its own, so a full server says 429 at once instead of growing.
+
+mod body;
+mod contract;
+mod extract;
+mod guard;
+mod jobs;
+mod observe;
+mod routes;
+mod slots;
+mod stream;
+
+use std::sync::Arc;
+
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::{Json, Router, middleware};
+use klog_proto::ErrorBody;
+use tokio::sync::{Semaphore, watch};
+
+use self::contract::Contract;
+use self::jobs::Jobs;
+use self::slots::Slots;
+use crate::config::Config;
+use crate::error::{Error, Result};
+use crate::metrics::Metrics;
+use crate::service::Service;
+use crate::tokens::Tokens;
+
+/// How many large bodies may be in memory at once. Others wait, unread.
+const BULK_WRITES: usize = 2;
+
+pub struct App {
+    pub service: Arc<Service>,
+    pub jobs: Jobs,
+    contract: Contract,
+    metrics: Metrics,
+    tokens: Tokens,
+    /// Whether only this machine can connect.
+    is_local: bool,
+    writes: Slots,
+    bulk_writes: Arc<Semaphore>,
+    queries: Slots,
+    streams: Slots,
+    phase: watch::Sender<Phase>,
+}
+
+type Shared = axum::extract::State<Arc<App>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Phase {
+    Recovering,
+    Ready,
+    Stopping,
+}
+
+pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router)> {
+    let (router, openapi) = routes::all().split_for_parts();
+    let capacity = config.capacity;
+    let app = Arc::new(App {
+        jobs: Jobs::new(Slots::new(capacity.jobs, "jobs in progress", "--max-jobs")),
+        contract: Contract::new(openapi)?,
+        metrics: Metrics::new(service.clone()),
+        service,
+        tokens: config.tokens.clone(),
+        is_local: config.listen.ip().is_loopback(),
+        writes: Slots::new(capacity.writes, "queued writes", "--max-writes"),
+        bulk_writes: Arc::new(Semaphore::new(BULK_WRITES)),
+        queries: Slots::new(capacity.queries, "queued queries", "--max-queries"),
+        streams: Slots::new(capacity.streams, "open streams", "--max-streams"),
+        phase: watch::Sender::new(Phase::Recovering),
+    });
+    let router = router
+        .fallback(contract::unknown_route)
+        .method_not_allowed_fallback(contract::unknown_method)
+        .layer(middleware::from_fn_with_state(app.clone(), guard::guard))
+        .layer(middleware::from_fn_with_state(app.clone(), observe::observe))
+        .with_state(app.clone());
+    Ok((app, router))
+}
+
+impl App {
+    /// Phases only go forward.
+    pub fn enter(&self, phase: Phase) {
+        self.phase.send_modify(|now| *now = if phase > *now { phase } else { *now });
+        tracing::info!(?phase, "phase");
+    }
+
+    fn phase(&self) -> Phase {
+        *self.phase.borrow()
+    }
+
+    pub async fn reached(&self, phase: Phase) {
+        // The sender is ours, so this cannot fail.
+        let _ = self.phase.subscribe().wait_for(|now| *now >= phase).await;
+    }
+}
+
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let body = Json(ErrorBody { error: self.body().clone() });
+        let mut response = (self.status(), body).into_response();
+        let advice = match self.status() {
+            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
+            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
+                Some((header::RETRY_AFTER, "1"))
+            }
+            _ => None,
+        };
+        response.headers_mut().extend(advice.map(|(name, v)| (name, HeaderValue::from_static(v))));
+        // For the log.
+        response.extensions_mut().insert(self);
+        response
+    }
+}

@@ -1,0 +1,150 @@
+//! Facts going in, and facts, relations and problems coming out.
+
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, header};
+use axum::response::Response;
+use klog_formats::ReadOptions;
+use klog_proto::{
+    Changes, FactFormat, FactsQuery, Problems, ProblemsQuery, RelationPage, RelationQuery,
+    WriteAnswer,
+};
+use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
+use utoipa::{IntoParams, PartialSchema};
+
+use crate::config::Capacity;
+use crate::domain::Domain;
+use crate::error::{Error, Result};
+use crate::http::Shared;
+use crate::http::body::Upload;
+use crate::http::extract::{Names, Query};
+use crate::http::guard::Writer;
+use crate::http::slots::blocking;
+use crate::http::stream::{NDJSON, TEXT, at_commit, written};
+
+const LONGEST_KEY: usize = 255;
+
+/// The reader of facts lists its own parameters.
+struct ReadParameters;
+
+impl IntoParams for ReadParameters {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        let parameter = |&(name, help): &(&str, &str)| {
+            let named = ParameterBuilder::new().name(name).parameter_in(ParameterIn::Query);
+            named.description(Some(help)).schema(Some(String::schema())).build()
+        };
+        ReadOptions::PARAMETERS.iter().map(parameter).collect()
+    }
+}
+
+/// Makes one atomic change, and answers once it is durable and visible.
+///
+/// The format follows `Content-Type`, or is recognised from the content. It may be gzipped.
+#[utoipa::path(
+    post,
+    path = "/v1/domains/{domain}/facts",
+    params(
+        ReadParameters,
+        ("Idempotency-Key" = Option<String>, Header, nullable = false, description = "Makes a retry harmless")
+    ),
+    request_body(content(
+        (Changes = "application/json"),
+        (String = "text/x-prolog"),
+        (String = "application/x-ndjson"),
+        (String = "text/csv"),
+        (String = "application/vnd.apache.parquet")
+    )),
+    responses((status = 200, body = WriteAnswer))
+)]
+pub async fn post_facts(
+    _: Writer,
+    State(app): Shared,
+    domain: Domain,
+    request: Request,
+) -> Result<Response> {
+    let options = read_options(&request, &app.service.capacity)?;
+    let key = idempotency_key(request.headers())?;
+    let mut upload = Upload::new(request, &app)?;
+    let write = move || {
+        let program = domain.state().catalog.program.clone();
+        let reading = klog_formats::read(&mut upload, &options, &program, domain.limits());
+        let reading = upload.fault.take().map_or(Ok(reading), Err)??;
+        let mut answer = domain.write_once(reading.batch, key)?;
+        answer.warnings.splice(..0, reading.warnings);
+        Ok(answer)
+    };
+    app.writes.answer(write).await
+}
+
+fn read_options(request: &Request, capacity: &Capacity) -> Result<ReadOptions> {
+    let content_type = request.headers().get(header::CONTENT_TYPE);
+    let mut options = ReadOptions {
+        content_type: content_type.and_then(|value| value.to_str().ok()).map(Into::into),
+        max_bytes: Some(capacity.body_bytes),
+        max_facts: Some(capacity.batch_facts),
+        ..ReadOptions::default()
+    };
+    let query = request.uri().query().unwrap_or_default();
+    form_urlencoded::parse(query.as_bytes())
+        .try_for_each(|(name, value)| options.set(&name, &value))?;
+    Ok(options)
+}
+
+fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
+    let Some(key) = headers.get("idempotency-key") else { return Ok(None) };
+    match key.to_str() {
+        Ok(key) if (1..=LONGEST_KEY).contains(&key.len()) => Ok(Some(key.into())),
+        _ => {
+            let message = format!("an Idempotency-Key is 1 to {LONGEST_KEY} ASCII characters");
+            Err(Error::malformed("invalid_header", message))
+        }
+    }
+}
+
+/// The stored facts, in a form that `POST` takes. The header `Klog-Commit` names their commit.
+#[utoipa::path(
+    get,
+    path = "/v1/domains/{domain}/facts",
+    params(FactsQuery),
+    responses((status = 200, content((String = "application/x-ndjson"), (String = "text/plain"))))
+)]
+pub async fn get_facts(
+    State(app): Shared,
+    domain: Domain,
+    Query(query): Query<FactsQuery>,
+) -> Result<Response> {
+    let (slot, format) = (app.streams.take()?, query.format.unwrap_or_default());
+    let (facts, slot) = blocking(move || Ok((domain.facts(&query)?, slot))).await?;
+    let content_type = if format == FactFormat::Prolog { TEXT } else { NDJSON };
+    Ok(at_commit(facts.commit, content_type, written(slot, move |out| facts.write(format, out))))
+}
+
+/// One page of a stored or derived relation.
+#[utoipa::path(
+    get,
+    path = "/v1/domains/{domain}/relations/{name}",
+    params(RelationQuery),
+    responses((status = 200, body = RelationPage))
+)]
+pub async fn get_relation(
+    State(app): Shared,
+    domain: Domain,
+    names: Names,
+    Query(query): Query<RelationQuery>,
+) -> Result<Response> {
+    app.queries.answer(move || domain.relation(names.get("name"), &query)).await
+}
+
+/// Dangling references, key conflicts, rule errors and the like, with counts and examples.
+#[utoipa::path(
+    get,
+    path = "/v1/domains/{domain}/problems",
+    params(ProblemsQuery),
+    responses((status = 200, body = Problems))
+)]
+pub async fn get_problems(
+    State(app): Shared,
+    domain: Domain,
+    Query(query): Query<ProblemsQuery>,
+) -> Result<Response> {
+    app.queries.answer(move || domain.problems(&query)).await
+}

@@ -1,0 +1,72 @@
+//! The long calls.
+
+use axum::extract::State;
+use axum::response::Response;
+use klog_proto::{
+    EvaluateRequest, Evaluation, Job, RetrainAnswer, RetrainRequest, TrainAnswer, TrainRequest,
+};
+
+use crate::error::Result;
+use crate::http::Shared;
+use crate::http::extract::{InTask, JsonBody};
+use crate::http::guard::Writer;
+use crate::http::jobs::Prefer;
+use crate::tokens::Role;
+
+/// Trains a new version of the task's model, and by default promotes it.
+#[utoipa::path(
+    post,
+    path = "/v1/domains/{domain}/tasks/{task}/train",
+    params(Prefer),
+    request_body = TrainRequest,
+    responses((status = 200, body = TrainAnswer), (status = 202, body = Job))
+)]
+pub async fn train(
+    _: Writer,
+    State(app): Shared,
+    InTask(domain, task): InTask,
+    prefer: Prefer,
+    JsonBody(request): JsonBody<TrainRequest>,
+) -> Result<Response> {
+    app.long_call(prefer, Role::Write, move |progress| domain.train(&task, &request, progress))
+        .await
+}
+
+/// Measures how well the task can be learned. It stores nothing.
+#[utoipa::path(
+    post,
+    path = "/v1/domains/{domain}/tasks/{task}/evaluate",
+    params(Prefer),
+    request_body = EvaluateRequest,
+    responses((status = 200, body = Evaluation), (status = 202, body = Job))
+)]
+pub async fn evaluate(
+    State(app): Shared,
+    InTask(domain, task): InTask,
+    prefer: Prefer,
+    JsonBody(request): JsonBody<EvaluateRequest>,
+) -> Result<Response> {
+    app.long_call(prefer, Role::Read, move |progress| domain.evaluate(&task, &request, progress))
+        .await
+}
+
+/// Trains on the last labelled slices, and promotes the model if its recipe checks well.
+///
+/// It does nothing where the training data and the settings are unchanged.
+#[utoipa::path(
+    post,
+    path = "/v1/domains/{domain}/tasks/{task}/retrain",
+    params(Prefer),
+    request_body = RetrainRequest,
+    responses((status = 200, body = RetrainAnswer), (status = 202, body = Job))
+)]
+pub async fn retrain(
+    _: Writer,
+    State(app): Shared,
+    InTask(domain, task): InTask,
+    prefer: Prefer,
+    JsonBody(request): JsonBody<RetrainRequest>,
+) -> Result<Response> {
+    app.long_call(prefer, Role::Write, move |progress| domain.retrain(&task, &request, progress))
+        .await
+}

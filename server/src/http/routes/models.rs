@@ -1,0 +1,42 @@
+//! A task's model versions.
+
+use axum::Json;
+use axum::extract::State;
+use axum::response::Response;
+use klog_proto::{ModelInfo, ModelList};
+
+use crate::error::Result;
+use crate::http::Shared;
+use crate::http::extract::{InTask, Names};
+use crate::http::guard::Writer;
+
+/// The versions that are kept, with their commits, settings and scores.
+#[utoipa::path(get, path = "/v1/domains/{domain}/tasks/{task}/models", responses((status = 200, body = ModelList)))]
+pub async fn list_models(InTask(domain, task): InTask) -> Result<Json<ModelList>> {
+    domain.models(&task).map(Json)
+}
+
+/// One version.
+#[utoipa::path(
+    get,
+    path = "/v1/domains/{domain}/tasks/{task}/models/{version}",
+    responses((status = 200, body = ModelInfo))
+)]
+pub async fn get_model(InTask(domain, task): InTask, names: Names) -> Result<Json<ModelInfo>> {
+    domain.model(&task, names.version()?).map(Json)
+}
+
+/// Makes a version the live one. With an earlier version, this rolls back.
+#[utoipa::path(
+    post,
+    path = "/v1/domains/{domain}/tasks/{task}/models/{version}/promote",
+    responses((status = 200, body = ModelInfo))
+)]
+pub async fn promote(
+    _: Writer,
+    State(app): Shared,
+    InTask(domain, task): InTask,
+    names: Names,
+) -> Result<Response> {
+    app.writes.answer(move || domain.promote(&task, names.version()?)).await
+}

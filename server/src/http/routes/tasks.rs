@@ -1,0 +1,73 @@
+//! Tasks and their vectors.
+
+use axum::Json;
+use axum::extract::{Request, State};
+use axum::response::Response;
+use klog_proto::{Deleted, FeatureFormat, FeaturesQuery, Task, TaskInfo};
+
+use crate::domain::Domain;
+use crate::error::Result;
+use crate::http::extract::{InTask, Names, Query};
+use crate::http::guard::{Admin, Writer};
+use crate::http::slots::blocking;
+use crate::http::stream::{NDJSON, TEXT, at_commit, written};
+use crate::http::{Shared, body};
+use crate::json::read_json;
+
+/// Creates or changes a task, and answers it with every setting filled in. Its models stay.
+#[utoipa::path(
+    put,
+    path = "/v1/domains/{domain}/tasks/{task}",
+    request_body = Task,
+    responses((status = 200, body = TaskInfo))
+)]
+pub async fn put_task(
+    _: Writer,
+    State(app): Shared,
+    domain: Domain,
+    names: Names,
+    request: Request,
+) -> Result<Response> {
+    let bytes = body::json_bytes(request, &app).await?;
+    app.writes.answer(move || domain.put_task(names.get("task"), &read_task(&bytes)?)).await
+}
+
+/// A task, or what `GET` said of one.
+fn read_task(bytes: &[u8]) -> Result<Task> {
+    read_json(bytes)
+        .or_else(|error| read_json(bytes).map(|info: TaskInfo| info.task).map_err(|_| error))
+}
+
+/// A task's settings, its number of cases and its live model.
+#[utoipa::path(get, path = "/v1/domains/{domain}/tasks/{task}", responses((status = 200, body = TaskInfo)))]
+pub async fn get_task(InTask(domain, task): InTask) -> Result<Json<TaskInfo>> {
+    domain.task(&task).map(Json)
+}
+
+/// Deletes a task and its models.
+#[utoipa::path(delete, path = "/v1/domains/{domain}/tasks/{task}", responses((status = 200, body = Deleted)))]
+pub async fn delete_task(
+    _: Admin,
+    State(app): Shared,
+    InTask(domain, task): InTask,
+) -> Result<Response> {
+    app.writes.answer(move || domain.delete_task(&task).map(|()| Deleted { deleted: task })).await
+}
+
+/// A line for each case: a `CaseFeatures`, or libsvm. The header `Klog-Commit` names their commit.
+#[utoipa::path(
+    get,
+    path = "/v1/domains/{domain}/tasks/{task}/features",
+    params(FeaturesQuery),
+    responses((status = 200, content((String = "application/x-ndjson"), (String = "text/plain"))))
+)]
+pub async fn get_features(
+    State(app): Shared,
+    InTask(domain, task): InTask,
+    Query(query): Query<FeaturesQuery>,
+) -> Result<Response> {
+    let slot = app.streams.take()?;
+    let content_type = if query.format == Some(FeatureFormat::Libsvm) { TEXT } else { NDJSON };
+    let (features, slot) = blocking(move || Ok((domain.features(&task, &query)?, slot))).await?;
+    Ok(at_commit(features.commit(), content_type, written(slot, move |out| features.write(out))))
+}

@@ -1,0 +1,61 @@
+//! A bound on how much of one kind of work is in hand.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use serde::Serialize;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use crate::error::{Error, Result};
+
+pub type Slot = OwnedSemaphorePermit;
+
+pub struct Slots {
+    free: Arc<Semaphore>,
+    refusal: Error,
+}
+
+impl Slots {
+    pub fn new(count: usize, what: &str, flag: &str) -> Slots {
+        let message =
+            format!("the server has its most {what}, {count}; try again, or raise {flag}");
+        Slots {
+            free: Arc::new(Semaphore::new(count.min(Semaphore::MAX_PERMITS))),
+            refusal: Error::new(StatusCode::TOO_MANY_REQUESTS, "too_many_requests", message),
+        }
+    }
+
+    pub fn take(&self) -> Result<Slot> {
+        self.free.clone().try_acquire_owned().map_err(|_| self.refusal.clone())
+    }
+
+    /// Runs blocking work in a slot, which it holds to its end even if the client leaves.
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let slot = self.take()?;
+        blocking(move || {
+            let _slot = slot;
+            work()
+        })
+        .await
+    }
+
+    /// The same for an answer in JSON, which is printed there too, since it may be large.
+    pub async fn answer<T: Serialize>(
+        &self,
+        work: impl FnOnce() -> Result<T> + Send + 'static,
+    ) -> Result<Response> {
+        self.run(|| Ok(Json(work()?).into_response())).await
+    }
+}
+
+/// Runs work off the async threads. A panic in it is the request's error.
+pub async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(Error::internal)?
+}

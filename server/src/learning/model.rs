@@ -1,0 +1,109 @@
+//! A task's trained model, and its predictions.
+//!
+//! Stores hold these types as bincode, so their fields keep their order.
+
+use std::collections::BTreeMap;
+
+use klog_kernel::Vector;
+use klog_lang::{Row, Slice};
+use klog_learn::{Calibration, Job, Model};
+use klog_proto::{Estimate, Prediction};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::by_job;
+use super::labels::Labelling;
+use super::pool::sparse;
+use crate::wire;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Trained {
+    pub(super) jobs: Vec<TrainedJob>,
+    /// The hashes of the training cases' keys, in order.
+    seen: Vec<u64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct TrainedJob {
+    pub labelling: Labelling,
+    pub model: Model,
+    pub calibration: Calibration,
+    pub c: f64,
+}
+
+impl Trained {
+    pub(super) fn new<'a>(jobs: Vec<TrainedJob>, keys: impl Iterator<Item = &'a Row>) -> Trained {
+        let mut seen: Vec<u64> = keys.map(|key| xxh3_64(key.as_bytes())).collect();
+        seen.sort_unstable();
+        Trained { jobs, seen }
+    }
+
+    pub fn predict(&self, key: &Row, slice: Option<Slice>, vector: &Vector) -> Prediction {
+        self.present(key, slice, self.jobs.iter().map(|job| job.model.scores(sparse(vector))))
+    }
+
+    /// The prediction that each job's scores make.
+    pub(super) fn present(
+        &self,
+        key: &Row,
+        slice: Option<Slice>,
+        scores: impl IntoIterator<Item = Vec<f64>>,
+    ) -> Prediction {
+        let estimate = |(job, scores): (&TrainedJob, Vec<f64>)| {
+            (job.labelling.name.clone(), estimate(&job.labelling, job.calibration, &scores))
+        };
+        prediction(
+            key,
+            slice,
+            self.jobs.len(),
+            self.jobs.iter().zip(scores).map(estimate).collect(),
+        )
+    }
+
+    /// A model with a kernel is slower to predict with, and has no weights to show.
+    pub fn is_linear(&self) -> bool {
+        self.jobs.iter().all(|job| job.model.linear(0).is_some())
+    }
+
+    pub(super) fn has_seen(&self, key: &Row) -> bool {
+        self.seen.binary_search(&xxh3_64(key.as_bytes())).is_ok()
+    }
+}
+
+/// For a task with so many jobs, of which some may have no estimate.
+pub(super) fn prediction(
+    key: &Row,
+    slice: Option<Slice>,
+    jobs: usize,
+    estimates: BTreeMap<String, Estimate>,
+) -> Prediction {
+    let (interpretation, case) = wire::key_out(key);
+    let (estimate, jobs) = if jobs == 1 { by_job(estimates) } else { (None, estimates) };
+    Prediction {
+        interpretation,
+        case,
+        slice: slice.map(wire::slice_out),
+        fold: None,
+        estimate,
+        jobs,
+    }
+}
+
+pub(super) fn estimate(
+    labelling: &Labelling,
+    calibration: Calibration,
+    scores: &[f64],
+) -> Estimate {
+    let (job, leading) = (labelling.job(), Job::leading(scores));
+    let label = labelling.to_wire(job.decide(scores));
+    let mut estimate = Estimate { label, score: scores[leading], ..Estimate::default() };
+    if job != Job::Regression {
+        let probabilities = calibration.probabilities(scores);
+        estimate.probability = Some(probabilities[leading]);
+        if scores.len() > 1 {
+            estimate.classes = labelling.class_names().zip(scores.iter().copied()).collect();
+            estimate.probabilities = labelling.class_names().zip(probabilities).collect();
+        }
+    }
+    estimate
+}

@@ -1,0 +1,139 @@
+//! Prometheus metrics. Those of a domain live in it, and so go when it does.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use jiff::Timestamp;
+use prometheus_client::collector::Collector;
+use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric};
+use prometheus_client::metrics::TypedMetric;
+use prometheus_client::metrics::counter::Counter;
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::ConstGauge;
+use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::registry::Registry;
+
+use crate::service::Service;
+
+/// From 0.1 ms to about a minute.
+fn latencies() -> Histogram {
+    Histogram::new(exponential_buckets(0.0001, 2.0, 20))
+}
+
+pub struct CommitMetrics {
+    pub seconds: Histogram,
+    pub cases_recomputed: Counter,
+}
+
+impl Default for CommitMetrics {
+    fn default() -> CommitMetrics {
+        CommitMetrics { seconds: latencies(), cases_recomputed: Counter::default() }
+    }
+}
+
+type Labels = Vec<(&'static str, String)>;
+
+pub struct Metrics {
+    registry: Registry,
+    requests: Family<Labels, Counter>,
+    seconds: Family<Labels, Histogram>,
+}
+
+impl Metrics {
+    pub fn new(service: Arc<Service>) -> Metrics {
+        let (requests, mut registry) = (Family::default(), Registry::default());
+        let seconds = Family::new_with_constructor(latencies as fn() -> Histogram);
+        registry.register("klog_http_requests", "Requests answered", requests.clone());
+        let help = "Time until an answer began";
+        registry.register("klog_http_request_duration_seconds", help, seconds.clone());
+        registry.register_collector(Box::new(Levels(service)));
+        Metrics { registry, requests, seconds }
+    }
+
+    /// `method` and `route` must come from a fixed set, or the series would grow without end.
+    pub fn count_request(&self, method: &str, route: &str, status: u16, took: Duration) {
+        let mut labels = vec![("method", method.to_owned()), ("route", route.to_owned())];
+        self.seconds.get_or_create(&labels).observe(took.as_secs_f64());
+        labels.push(("status", status.to_string()));
+        self.requests.get_or_create(&labels).inc();
+    }
+
+    pub fn text(&self) -> Result<String, fmt::Error> {
+        let mut text = String::new();
+        prometheus_client::encoding::text::encode(&mut text, &self.registry).map(|()| text)
+    }
+}
+
+/// What is read from the service at each scrape.
+struct Levels(Arc<Service>);
+
+impl fmt::Debug for Levels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Levels")
+    }
+}
+
+impl Collector for Levels {
+    fn encode(&self, mut out: DescriptorEncoder) -> fmt::Result {
+        let memory = memory_stats::memory_stats().map(|memory| memory.physical_mem as u64);
+        let levels = [
+            ("process_resident_memory_bytes", "Resident memory", memory),
+            ("klog_store_bytes", "The size of the store's file", self.0.store.bytes()),
+        ];
+        for (name, help, level) in levels {
+            if let Some(level) = level.map(gauge) {
+                level.encode(out.encode_descriptor(name, help, None, level.metric_type())?)?;
+            }
+        }
+        self.encode_domains(&mut out)?;
+        self.encode_tasks(&mut out)
+    }
+}
+
+impl Levels {
+    fn encode_domains(&self, out: &mut DescriptorEncoder) -> fmt::Result {
+        let domains = self.0.domains();
+        let each = || domains.iter().map(|domain| (vec![("domain", domain.name().into())], domain));
+        let seconds = each().map(|(labels, domain)| (labels, domain.metrics().seconds.clone()));
+        family(out, "klog_commit_duration_seconds", "Time of a step and its sync", seconds)?;
+        let cases =
+            each().map(|(labels, domain)| (labels, domain.metrics().cases_recomputed.clone()));
+        family(out, "klog_cases_recomputed", "Vectors computed for writes", cases)?;
+        let commits = each().map(|(labels, domain)| (labels, gauge(domain.state().commit)));
+        family(out, "klog_commit", "The last commit", commits)?;
+        let facts = each().map(|(labels, domain)| (labels, gauge(domain.state().facts)));
+        family(out, "klog_facts", "Stored facts", facts)
+    }
+
+    fn encode_tasks(&self, out: &mut DescriptorEncoder) -> fmt::Result {
+        let (mut ages, mut versions) = (Vec::new(), Vec::new());
+        for domain in self.0.domains() {
+            for task in domain.state().catalog.tasks.values() {
+                let Some(model) = task.live() else { continue };
+                let labels = vec![("domain", domain.name().into()), ("task", task.name.clone())];
+                let age = Timestamp::now().as_second().saturating_sub(model.record.created);
+                ages.push((labels.clone(), ConstGauge::new(age)));
+                versions.push((labels, gauge(model.version)));
+            }
+        }
+        family(out, "klog_live_model_age_seconds", "Time since the live model was trained", ages)?;
+        family(out, "klog_live_model_version", "The live model's version", versions)
+    }
+}
+
+fn gauge(level: u64) -> ConstGauge {
+    ConstGauge::new(level as i64)
+}
+
+fn family<M: EncodeMetric + TypedMetric>(
+    out: &mut DescriptorEncoder,
+    name: &str,
+    help: &str,
+    series: impl IntoIterator<Item = (Labels, M)>,
+) -> fmt::Result {
+    let mut encoder = out.encode_descriptor(name, help, None, M::TYPE)?;
+    series
+        .into_iter()
+        .try_for_each(|(labels, metric)| metric.encode(encoder.encode_family(&labels)?))
+}

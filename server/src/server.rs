@@ -1,0 +1,128 @@
+//! Starting and stopping a server.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::serve::ListenerExt;
+use tokio::net::TcpListener;
+use tokio::runtime::Runtime;
+use tokio::task::JoinHandle;
+
+use crate::config::Config;
+use crate::error::{Error, Result};
+use crate::http::{self, App, Phase};
+use crate::service::Service;
+use crate::store::Store;
+
+/// How long the requests in flight get to finish when the server stops.
+const GRACE: Duration = Duration::from_secs(60);
+
+/// A running server, with threads of its own.
+pub struct Server {
+    runtime: Runtime,
+    address: SocketAddr,
+    app: Arc<App>,
+    serving: JoinHandle<()>,
+}
+
+impl Server {
+    /// Checks the store and listens. Domains are recovered meanwhile, and requests wait for that.
+    pub fn start(config: Config) -> Result<Server> {
+        if !config.listen.ip().is_loopback() && config.tokens.is_empty() && !config.allow_anonymous
+        {
+            let message = format!(
+                "{} is open to other machines, so it needs a token (--token-file), or else \
+                 --allow-anonymous",
+                config.listen
+            );
+            return Err(Error::invalid("needs_token", message));
+        }
+        let store = config.data_dir.as_deref().map_or_else(Store::in_memory, Store::open)?;
+        let stored = store.domains()?;
+
+        let runtime = runtime(&config).map_err(Error::internal)?;
+        let cannot_listen = |cause| {
+            Error::unavailable(
+                "cannot_listen",
+                format!("cannot listen on {}: {cause}", config.listen),
+            )
+        };
+        let listener = runtime.block_on(TcpListener::bind(config.listen)).map_err(cannot_listen)?;
+        let address = listener.local_addr().map_err(cannot_listen)?;
+
+        let (app, router) = http::build(Arc::new(Service::new(store, &config)), &config)?;
+        let recovering = app.clone();
+        runtime.spawn_blocking(move || {
+            recovering.service.recover(stored);
+            recovering.enter(Phase::Ready);
+        });
+        let serving = runtime.spawn(serve(listener, router, app.clone()));
+        Ok(Server { runtime, address, app, serving })
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Serves until SIGTERM or Ctrl-C, and then stops. A second signal cuts the stop short.
+    pub fn wait(self) {
+        self.runtime.block_on(signal());
+        self.stop_unless(signal());
+    }
+
+    /// Finishes the requests in flight, cancels jobs, ends subscriptions and closes the store.
+    pub fn stop(self) {
+        self.stop_unless(std::future::pending());
+    }
+
+    fn stop_unless(self, impatience: impl Future<Output = ()>) {
+        self.app.enter(Phase::Stopping);
+        self.app.jobs.cancel_all();
+        self.runtime.block_on(async {
+            tokio::select! {
+                _ = self.serving => {}
+                () = impatience => {}
+                () = tokio::time::sleep(GRACE) => tracing::warn!("some requests did not finish"),
+            }
+        });
+        self.app.service.store.close();
+        self.runtime.shutdown_background();
+    }
+}
+
+fn runtime(config: &Config) -> std::io::Result<Runtime> {
+    let crate::Capacity { writes, queries, streams, jobs, .. } = config.capacity;
+    // Each slot may hold a thread, so that a full queue of one kind never delays another.
+    let threads = [writes, queries, streams, jobs].into_iter().fold(16, usize::saturating_add);
+    let mut builder = tokio::runtime::Builder::new_multi_thread();
+    builder.thread_name("klog-http").max_blocking_threads(threads.min(1 << 20)).enable_all().build()
+}
+
+async fn serve(listener: TcpListener, router: axum::Router, app: Arc<App>) {
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    let stopping = async move { app.reached(Phase::Stopping).await };
+    if let Err(error) = axum::serve(listener, router).with_graceful_shutdown(stopping).await {
+        tracing::error!(%error, "serving failed");
+    }
+}
+
+#[cfg(unix)]
+async fn signal() {
+    use tokio::signal::unix::{SignalKind, signal};
+    // With a handler, a limit on the size of files fails the write instead of ending the process.
+    let _file_size = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()));
+    let terminate = async { signal(SignalKind::terminate()).ok()?.recv().await };
+    tokio::select! {
+        Some(()) = terminate => {}
+        Ok(()) = tokio::signal::ctrl_c() => {}
+        else => std::future::pending().await,
+    }
+}
+
+#[cfg(not(unix))]
+async fn signal() {
+    if tokio::signal::ctrl_c().await.is_err() {
+        std::future::pending().await
+    }
+}
