@@ -3,18 +3,18 @@
 
 use std::ops::Range;
 
+use super::dense::DenseMap;
 use super::scheme::Scene;
-use super::view::{DenseMap, Edge, Local, View};
+use super::view::{Edge, Local, View};
 
 #[derive(Default)]
 pub(super) struct Ball {
-    /// Nearest first. A vertex's position is its index here.
-    pub members: Vec<Local>,
+    /// From each member to its position, which is its index in `members`.
+    positions: DenseMap,
     /// By the layer of their outer ends.
     spokes: Vec<Spoke>,
     /// For each layer, where its members and its spokes end.
     ends: Vec<(usize, usize)>,
-    positions: DenseMap,
 }
 
 /// An edge, between the members at two positions.
@@ -34,11 +34,10 @@ impl Ball {
 
     /// Becomes the root alone, or with `stems`, the root and the layer that those edges lead to.
     pub fn start(&mut self, root: Local, stems: Option<&[Edge]>) {
-        self.members.drain(..).for_each(|member| self.positions.unset(member));
+        self.positions.clear();
         self.spokes.clear();
         self.ends.clear();
-        self.members.push(root);
-        self.positions.set(root, 0);
+        self.positions.number(root);
         self.end_layer();
         if let Some(stems) = stems {
             self.follow(0, stems);
@@ -55,7 +54,7 @@ impl Ball {
         let rim = self.layer(self.radius());
         for inner in rim.start as u32..rim.end as u32 {
             if closed.is_empty() || !closed.contains(&inner) {
-                self.follow(inner, view.edges(scene, self.members[inner as usize]));
+                self.follow(inner, view.edges(scene, self.members()[inner as usize]));
             }
         }
         if !closed.is_empty() {
@@ -68,11 +67,7 @@ impl Ball {
     #[inline]
     fn follow(&mut self, inner: u32, edges: &[Edge]) {
         for edge in edges {
-            let outer = self.positions.get(edge.to).unwrap_or_else(|| {
-                self.positions.set(edge.to, self.members.len() as u32);
-                self.members.push(edge.to);
-                self.members.len() as u32 - 1
-            });
+            let outer = self.positions.number(edge.to);
             if outer > inner {
                 self.spokes.push(Spoke { inner, outer, role: edge.role });
             }
@@ -80,18 +75,24 @@ impl Ball {
     }
 
     fn end_layer(&mut self) {
-        self.ends.push((self.members.len(), self.spokes.len()));
+        self.ends.push((self.members().len(), self.spokes.len()));
     }
 
     /// Adds the spokes between the closed members and those from `start` on, from their side.
     fn join_closed(&mut self, scene: Scene<'_>, view: &mut View, start: usize, closed: &[u32]) {
-        for outer in start..self.members.len() {
-            for edge in view.edges(scene, self.members[outer]) {
+        for outer in start..self.members().len() {
+            for edge in view.edges(scene, self.members()[outer]) {
                 if let Some(inner) = self.positions.get(edge.to).filter(|at| closed.contains(at)) {
                     self.spokes.push(Spoke { inner, outer: outer as u32, role: edge.role });
                 }
             }
         }
+    }
+
+    /// Nearest first.
+    #[inline]
+    pub fn members(&self) -> &[Local] {
+        self.positions.keys()
     }
 
     pub fn radius(&self) -> usize {

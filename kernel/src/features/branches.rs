@@ -18,16 +18,16 @@ pub(super) struct Branches {
 impl Branches {
     pub fn new(ball: &Ball) -> Branches {
         // A union-find forest over positions.
-        let mut parents: Vec<u32> = (0..ball.members.len() as u32).collect();
+        let mut parents: Vec<u32> = (0..ball.members().len() as u32).collect();
         for spoke in (2..=ball.radius()).flat_map(|layer| ball.spokes(layer)) {
             let (inner, outer) = (find(&mut parents, spoke.inner), find(&mut parents, spoke.outer));
             parents[inner.max(outer) as usize] = inner.min(outer);
         }
-        let members = ball.members.iter().zip(0..).skip(1);
+        let members = ball.members().iter().zip(0..).skip(1);
         let of = members.map(|(&member, at)| (member, find(&mut parents, at))).collect();
         let mut stems = Vec::new();
         for spoke in ball.spokes(1) {
-            let edge = Edge { to: ball.members[spoke.outer as usize], role: spoke.role };
+            let edge = Edge { to: ball.members()[spoke.outer as usize], role: spoke.role };
             stems.push((find(&mut parents, spoke.outer), edge));
         }
         stems.sort_unstable_by_key(|stem| stem.0);

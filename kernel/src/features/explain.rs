@@ -93,7 +93,7 @@ impl Tracer<'_> {
         let Tracer { scene, view, ball, findings, .. } = self;
         let Some(finding) = findings.get_mut(&index_of(pair.own_key())) else { return };
         ball.walk(*scene, view, root, pair.radius);
-        finding.vertices.extend(ball.members.iter().map(|&member| view.vertex(member).atom));
+        finding.vertices.extend(ball.members().iter().map(|&member| view.vertex(member).atom));
         let words = || Narrator { scene: *scene, view }.shapes(pair);
         finding.words.entry(pair.own_key()).or_insert_with(words);
     }
@@ -107,7 +107,7 @@ impl Tracer<'_> {
             shapes.code(ball, pair.radius, &[]);
             shapes.locate(ball, pair.radius);
         }
-        for (position, &member) in ball.members.iter().enumerate() {
+        for (position, &member) in ball.members().iter().enumerate() {
             let (atom, name) = (view.vertex(member).atom, view.vertex(member).look.name);
             for_each_trait(layout, &graph.atoms[atom], scheme.numbers, |a_trait, _| {
                 let key = pair.trait_key(match scheme.matching {

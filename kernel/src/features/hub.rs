@@ -109,7 +109,7 @@ impl Hubs {
             let summary = self.summary(scene, hub);
             let mut list = |item, sum| unwalked.push(Unwalked { position, item, sum });
             summary.sums.iter().for_each(|(item, sum)| list(*item, *sum));
-            for (at, &member) in ball.members.iter().enumerate() {
+            for (at, &member) in ball.members().iter().enumerate() {
                 let atom = view.vertex(member).atom;
                 if at != position as usize && scene.graph.atoms[atom].entities().any(|e| e == hub) {
                     summary.of.items(scene.layout, scene.graph, atom, |item, sum| list(item, -sum));
@@ -142,7 +142,7 @@ pub(super) fn hub_at(scene: Scene<'_>, view: &View, vertex: Local) -> Option<Ent
 /// The positions and entities of hubs that share no link, the largest first.
 fn hubs_on_rim(scene: Scene<'_>, view: &View, ball: &Ball) -> Vec<(u32, EntityId)> {
     let Scene { layout, graph, .. } = scene;
-    let hub = |at: usize| Some((at as u32, hub_at(scene, view, ball.members[at])?));
+    let hub = |at: usize| Some((at as u32, hub_at(scene, view, ball.members()[at])?));
     let mut hubs: Vec<_> = ball.layer(ball.radius()).filter_map(hub).collect();
     hubs.sort_by_key(|hub| std::cmp::Reverse(graph.entities[hub.1].links.len()));
     hubs.truncate(MOST_HUBS);

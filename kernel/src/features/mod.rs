@@ -5,6 +5,7 @@
 
 mod ball;
 mod branches;
+mod dense;
 mod digest;
 mod explain;
 mod hub;

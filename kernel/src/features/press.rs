@@ -47,7 +47,7 @@ impl Press {
         let Press { ball, unwalked, tally, .. } = self;
         tally.clear();
         for radius in 0..=ball.radius() {
-            for &member in &ball.members[ball.layer(radius)] {
+            for &member in &ball.members()[ball.layer(radius)] {
                 tally.extend(view.traits(&view.vertex(member).look).iter().copied());
             }
             if radius == ball.radius() {

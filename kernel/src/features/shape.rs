@@ -44,10 +44,10 @@ pub(super) struct Shapes {
 impl Shapes {
     /// Reads what holds at every radius, and says whether any member has a number.
     pub fn begin(&mut self, view: &View, ball: &Ball) -> bool {
-        let looks = ball.members.iter().map(|&member| &view.vertex(member).look);
+        let looks = ball.members().iter().map(|&member| &view.vertex(member).look);
         self.labels.clear();
         self.labels.extend(looks.clone().map(|look| look.label));
-        zero(&mut self.inward_roles, ball.members.len());
+        zero(&mut self.inward_roles, ball.members().len());
         for spoke in (1..=ball.radius()).flat_map(|layer| ball.spokes(layer)) {
             add_product(&mut self.inward_roles[spoke.outer as usize], spoke.role, 1);
         }
@@ -97,7 +97,7 @@ impl Shapes {
         ball: &Ball,
         unwalked: &[Unwalked],
     ) -> impl Iterator<Item = Entry> {
-        let walked = self.places.iter().zip(&ball.members).flat_map(|(&place, &member)| {
+        let walked = self.places.iter().zip(ball.members()).flat_map(|(&place, &member)| {
             let traits = view.traits(&view.vertex(member).look).iter();
             traits.map(move |entry| Entry { key: placed(place, entry.key), weight: entry.weight })
         });

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::dense::DenseMap;
 use super::tally::Entry;
-use super::view::{DenseMap, Local, part};
+use super::view::{Local, part};
 
 /// What one ball adds to any pair.
 pub(super) struct Digest {
@@ -21,7 +22,6 @@ pub(super) struct Code {
 
 #[derive(Default)]
 pub(super) struct Shelf {
-    roots: Vec<Local>,
     /// From a root to its digest of radius 0. Those of larger radii follow that one.
     firsts: DenseMap,
     pub digests: Vec<Digest>,
@@ -38,7 +38,7 @@ impl Digest {
 
 impl Shelf {
     pub fn clear(&mut self) {
-        self.roots.drain(..).for_each(|root| self.firsts.unset(root));
+        self.firsts.clear();
         self.digests.clear();
         self.traits.clear();
     }
@@ -50,7 +50,6 @@ impl Shelf {
 
     /// Says that the next digests are those of `root`.
     pub fn open(&mut self, root: Local) -> u32 {
-        self.roots.push(root);
         self.firsts.set(root, self.digests.len() as u32);
         self.digests.len() as u32
     }

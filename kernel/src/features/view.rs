@@ -2,42 +2,23 @@
 
 use std::ops::Range;
 
+use super::dense::DenseMap;
 use super::scheme::Scene;
 use super::tally::Entry;
 use super::traits::describe;
-use crate::graph::AtomId;
+use crate::graph::{AtomId, EntityId};
 use crate::hash;
+use crate::layout::Kind;
 
 /// A vertex's number in a view.
 pub(super) type Local = u32;
 
-/// A map from small numbers to small numbers. Its owner unsets what it has set.
-#[derive(Default)]
-pub(super) struct DenseMap(Vec<u32>);
-
-impl DenseMap {
-    #[inline]
-    pub fn get(&self, key: u32) -> Option<u32> {
-        self.0.get(key as usize).and_then(|stored| stored.checked_sub(1))
-    }
-
-    #[inline]
-    pub fn set(&mut self, key: u32, value: u32) {
-        if self.0.len() <= key as usize {
-            self.0.resize((key as usize + 1).next_multiple_of(1024), 0);
-        }
-        self.0[key as usize] = value + 1;
-    }
-
-    #[inline]
-    pub fn unset(&mut self, key: u32) {
-        self.0[key as usize] = 0;
-    }
-}
-
 #[derive(Default)]
 pub(super) struct View {
+    /// From atoms to their vertices.
     locals: DenseMap,
+    /// From entities to their vertices.
+    entities: DenseMap,
     vertices: Vec<Seen>,
     edges: Vec<Edge>,
     traits: Vec<Entry>,
@@ -73,7 +54,9 @@ pub(super) fn part<'a, T>(items: &'a [T], range: &Range<u32>) -> &'a [T] {
 
 impl View {
     pub fn clear(&mut self) {
-        self.vertices.drain(..).for_each(|vertex| self.locals.unset(vertex.atom));
+        self.locals.clear();
+        self.entities.clear();
+        self.vertices.clear();
         self.edges.clear();
         self.traits.clear();
         self.marks.clear();
@@ -93,6 +76,16 @@ impl View {
             self.vertices.push(Seen { atom, signature, look, edges: None });
             self.locals.set(atom, local);
             local
+        })
+    }
+
+    /// Nothing if the entity does not exist in the scene.
+    #[inline]
+    fn see_entity(&mut self, scene: Scene<'_>, entity: EntityId) -> Option<Local> {
+        self.entities.get(entity).or_else(|| {
+            let local = self.see(scene, scene.graph.version(entity, scene.tick)?);
+            self.entities.set(entity, local);
+            Some(local)
         })
     }
 
@@ -124,26 +117,36 @@ impl View {
     fn load_edges(&mut self, scene: Scene<'_>, local: Local) -> Range<u32> {
         let Scene { layout, graph, tick, .. } = scene;
         let start = self.edges.len() as u32;
-        // Listing the atoms before decoding any lets the processor fetch them side by side.
-        graph.for_each_edge(layout, self.vertex(local).atom, tick, |to, column| {
-            self.edges.push(Edge { to, role: column.role_hash });
-        });
-        for at in start as usize..self.edges.len() {
-            self.edges[at].to = self.see(scene, self.edges[at].to);
+        let vertex = self.vertex(local).atom;
+        let (atom, form) = (&graph.atoms[vertex], layout.form(self.vertex(local).signature));
+        if form.kind == Kind::EntitySet {
+            // Listing the links before decoding any lets the processor fetch them side by side.
+            graph.for_each_edge(layout, vertex, tick, |to, column| {
+                self.edges.push(Edge { to, role: column.role_hash });
+            });
+            for at in start as usize..self.edges.len() {
+                self.edges[at].to = self.see(scene, self.edges[at].to);
+            }
+        } else {
+            for (entity, column) in atom.entities().zip(&form.identifiers) {
+                let edge =
+                    self.see_entity(scene, entity).map(|to| Edge { to, role: column.role_hash });
+                self.edges.extend(edge);
+            }
         }
         let range = start..self.edges.len() as u32;
         self.vertices[local as usize].edges = Some(range.clone());
         range
     }
 
-    /// Moves the marks to these vertices, one for each of the target's columns.
-    pub fn mark(&mut self, scene: Scene<'_>, viewpoint: impl Iterator<Item = AtomId>) {
+    /// Moves the marks to these entities, one for each of the target's columns.
+    pub fn mark(&mut self, scene: Scene<'_>, viewpoint: &[EntityId]) {
         self.toggle_marks();
         self.marks.clear();
-        for (atom, column) in viewpoint.zip(&scene.layout.case_form().identifiers) {
-            let local = self.see(scene, atom);
+        for (&entity, column) in viewpoint.iter().zip(&scene.layout.case_form().identifiers) {
+            let Some(local) = self.see_entity(scene, entity) else { continue };
             let name = hash::of_words([self.vertex(local).look.name, column.role_hash]);
-            let look = self.look(scene, atom, name);
+            let look = self.look(scene, self.vertex(local).atom, name);
             self.marks.push((local, look));
         }
         self.toggle_marks();

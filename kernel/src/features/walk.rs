@@ -57,13 +57,12 @@ pub(super) struct Walker<'a> {
 impl Walker<'_> {
     /// Leaves the viewpoint marked in the view. Its entities must exist in the scene.
     pub fn walk(&mut self, viewpoint: &[EntityId], sink: &mut impl Sink) {
-        let Scene { graph, tick, .. } = self.scene;
         // A view of the whole graph always fits, or each case would walk the largest hubs anew.
-        if self.memory.size() > Memory::LARGE + 16 * graph.atoms.len() {
+        if self.memory.size() > Memory::LARGE + 16 * self.scene.graph.atoms.len() {
             self.memory.clear();
         }
         let Memory { view, digests, around, .. } = self.memory;
-        view.mark(self.scene, viewpoint.iter().filter_map(|&entity| graph.version(entity, tick)));
+        view.mark(self.scene, viewpoint);
         digests.forget_marked();
         around.resize_with(viewpoint.len().max(1), Ball::default);
         if viewpoint.is_empty() { self.walk_whole(sink) } else { self.walk_viewpoint(sink) }
@@ -99,14 +98,14 @@ impl Walker<'_> {
     /// Pairs the root of one of the balls in `around` with itself and its kernel points.
     fn pair_up(&mut self, at: usize, sink: &mut impl Sink) {
         let scheme = self.scene.scheme;
-        let root = self.digests(self.memory.around[at].members[0]);
+        let root = self.digests(self.memory.around[at].members()[0]);
         // Under hard match, a pair of a whole interpretation is counted from its later root.
         let is_once = scheme.matching == Match::Hard && self.is_whole();
         let last = if is_once { root.root } else { Local::MAX };
         let mut partners = std::mem::take(&mut self.memory.partners);
         for distance in 0..=scheme.distance {
             let Memory { view, around, .. } = &*self.memory;
-            let layer = &around[at].members[around[at].layer(distance)];
+            let layer = &around[at].members()[around[at].layer(distance)];
             let is_point = |vertex| scheme.kernel_points[view.vertex(vertex).signature as usize];
             partners.clear();
             partners.extend(layer.iter().filter(|&&u| u <= last && (distance == 0 || is_point(u))));

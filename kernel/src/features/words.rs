@@ -47,7 +47,7 @@ impl Narrator<'_> {
         vertex: Local,
         a_trait: Trait<'_>,
     ) -> String {
-        let (what, root) = (self.bearer(vertex, a_trait), self.label(ball.members[0]));
+        let (what, root) = (self.bearer(vertex, a_trait), self.label(ball.members()[0]));
         match ball.distance(vertex).unwrap_or(0) {
             0 => format!("{what}, in: {}", self.shapes(pair)),
             away => format!("{what}, {} from {root}, in: {}", steps(away), self.shapes(pair)),
@@ -110,18 +110,18 @@ impl Narrator<'_> {
     fn shape(&mut self, root: Local, radius: usize) -> String {
         let mut ball = Ball::default();
         ball.walk(self.scene, self.view, root, radius);
-        let mut branches = vec![Vec::new(); ball.members.len()];
-        let mut texts = vec![String::new(); ball.members.len()];
-        let mut ways_in = vec![0; ball.members.len()];
+        let mut branches = vec![Vec::new(); ball.members().len()];
+        let mut texts = vec![String::new(); ball.members().len()];
+        let mut ways_in = vec![0; ball.members().len()];
         for layer in (0..=radius).rev() {
             ball.spokes(layer).iter().for_each(|spoke| ways_in[spoke.outer as usize] += 1);
             for at in ball.layer(layer) {
                 let shared = if ways_in[at] > 1 { " (shared)" } else { "" };
-                let (label, outward) = (self.label(ball.members[at]), listed(&mut branches[at]));
+                let (label, outward) = (self.label(ball.members()[at]), listed(&mut branches[at]));
                 texts[at] = shortened(format!("{label}{shared}{outward}"));
             }
             for spoke in ball.spokes(layer) {
-                let ends = [spoke.inner, spoke.outer].map(|at| ball.members[at as usize]);
+                let ends = [spoke.inner, spoke.outer].map(|at| ball.members()[at as usize]);
                 let role = ends.iter().find_map(|&end| telling_role(self.form(end), spoke.role));
                 let text = &texts[spoke.outer as usize];
                 let branch = role.map_or_else(|| text.clone(), |role| format!("{role}: {text}"));

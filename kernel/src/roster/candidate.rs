@@ -1,7 +1,7 @@
 //! What the graph says of one tuple: which world it reads, and its labels over time.
 
 use klog_lang::{CaseSource, Job, PropertyType, Row, Target, Tick, Value};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::case::LabelStep;
 use crate::graph::{Atom, AtomId, EntityId, Graph};
@@ -85,15 +85,20 @@ impl Candidate<'_> {
     }
 
     pub fn labels(&self) -> Labels {
-        let flips = self.atoms.iter().flat_map(|&atom| self.graph.atoms[atom].stated.flips());
-        let mut ticks: SmallVec<[Tick; 4]> = flips.map(|flip| flip.0).collect();
-        ticks.push(Tick::FIRST);
-        ticks.sort_unstable();
+        // Each tick at which an atom comes or goes. Labels are also wanted where none has yet come.
+        let mut flips: SmallVec<[(Tick, Option<AtomId>); 4]> = smallvec![(Tick::FIRST, None)];
+        for &atom in self.atoms {
+            flips.extend(self.graph.atoms[atom].stated.flips().map(|flip| (flip.0, Some(atom))));
+        }
+        flips.sort_unstable();
         let mut steps: SmallVec<[LabelStep; 2]> = SmallVec::new();
         for (index, job) in self.target.jobs.iter().enumerate() {
-            let mut last = None;
-            for &from in &ticks {
-                let label = self.label(job, from);
+            let (mut last, mut stated) = (None, SmallVec::<[AtomId; 4]>::new());
+            for at_once in flips.chunk_by(|a, b| a.0 == b.0) {
+                let from = at_once[0].0;
+                stated.extend(at_once.iter().filter_map(|flip| flip.1));
+                stated.retain(|atom| self.graph.atoms[*atom].stated.contains(from));
+                let label = Candidate { atoms: &stated, ..*self }.label(job, from);
                 if label != last {
                     last.clone_from(&label);
                     steps.push(LabelStep { job: index, from, label });

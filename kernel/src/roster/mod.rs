@@ -100,31 +100,42 @@ impl Roster {
         if target.cases == CaseSource::Tuples {
             self.tuples.update(layout.case_form(), graph, &changes.entities);
         }
-        for &(atom, _) in &changes.atoms {
-            let signature = graph.atoms[atom].signature;
-            if layout.is_target(signature) || signature == layout.listing() {
-                self.register_atom(layout, graph, atom);
+        let mut changed: Vec<(Ids, AtomId)> = Vec::new();
+        for &(id, _) in &changes.atoms {
+            let atom = &graph.atoms[id];
+            if layout.is_target(atom.signature) || atom.signature == layout.listing() {
+                let mut ids: Ids = atom.entities().collect();
+                layout.case_form().order_roles(&mut ids);
+                changed.push((ids, id));
             }
+        }
+        changed.sort_unstable();
+        for of_tuple in changed.chunk_by(|a, b| a.0 == b.0) {
+            self.register_atoms(grounds, &of_tuple[0].0, of_tuple.iter().map(|(_, atom)| *atom));
         }
     }
 
-    fn register_atom(&mut self, layout: &Layout, graph: &Graph, atom: AtomId) {
-        let mut ids: Ids = graph.atoms[atom].entities().collect();
-        layout.case_form().order_roles(&mut ids);
+    fn register_atoms(
+        &mut self,
+        grounds: Grounds<'_>,
+        ids: &Ids,
+        changed: impl Iterator<Item = AtomId>,
+    ) {
+        let Grounds { layout, graph, .. } = grounds;
         let made = |atoms: &[AtomId]| {
             u64::from(atoms.iter().any(|&atom| layout.makes_cases(graph.atoms[atom].signature)))
         };
-        let mut atoms = self.atoms.remove(&ids).unwrap_or_default();
+        let mut atoms = self.atoms.remove(ids).unwrap_or_default();
         self.made -= made(&atoms);
-        atoms.retain(|other| *other != atom);
-        if !graph.atoms[atom].stated.is_never() {
-            atoms.push(atom);
-        }
+        atoms.extend(changed);
+        atoms.sort_unstable();
+        atoms.dedup();
+        atoms.retain(|atom| !graph.atoms[*atom].stated.is_never());
         self.made += made(&atoms);
         if !atoms.is_empty() {
             self.atoms.insert(ids.clone(), atoms);
         }
-        self.touched.push(ids);
+        self.touched.push(ids.clone());
     }
 
     /// How many tuples could be cases, in all shares.
