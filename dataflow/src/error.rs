@@ -13,7 +13,7 @@ pub enum Error {
     #[error("{message}")]
     Limit { message: String, rule: Option<Predicate>, line: Option<u32> },
     #[error(
-        "the task would have {count} cases, and the limit is {limit}: derive the tuples that \
+        "the task would have at least {count} cases, and the limit is {limit}: derive the tuples that \
          matter with a rule, and name that predicate in the task's `cases`"
     )]
     TooManyCases { count: u64, limit: u64 },

@@ -126,10 +126,33 @@ impl View {
             .running
             .as_mut()
             .map_or(Err(Failure::Stopped), |r| r.flow.wait(&grounds.interrupt));
+        let replies =
+            replies.and_then(|replies| match self.most_cases(&replies, grounds.limits.cases) {
+                count if count > grounds.limits.cases => Err(Failure::TooManyCases(count)),
+                _ => Ok(replies),
+            });
         replies.map_err(|failure| {
             self.running = None;
             self.explain(failure, grounds)
         })
+    }
+
+    /// The number of cases after these replies, if it can be past `limit`. Each worker has checked
+    /// only the interpretations that it holds.
+    fn most_cases(&self, replies: &[Reply], limit: u64) -> u64 {
+        let count = |(id, cases): &(u32, Cases)| {
+            let settled = replies
+                .iter()
+                .flat_map(|r| if let Reply::Settled(all) = r { &all[..] } else { &[] });
+            let changes = settled.filter(|settled| settled.id == *id).flat_map(|s| &s.changes);
+            if (cases.len() + changes.clone().count()) as u64 <= limit {
+                return 0;
+            }
+            let growth = changes
+                .map(|(key, new)| i64::from(new.is_some()) - i64::from(cases.get(key).is_some()));
+            (cases.len() as u64).saturating_add_signed(growth.sum())
+        };
+        self.kept.values().map(count).max().unwrap_or_default()
     }
 
     /// Sends the updates of `edits`, or without those of all the facts.

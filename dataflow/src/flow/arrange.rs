@@ -14,7 +14,9 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::guard::Guard;
 use super::time::Time;
 
-pub(super) type Changes<'s, D> = Stream<'s, Time, Vec<(D, Time, i64)>>;
+/// From the time on, the count of the data changes by so much.
+pub(super) type Change<D = Row> = (D, Time, i64);
+pub(super) type Changes<'s, D> = Stream<'s, Time, Vec<Change<D>>>;
 pub(super) type Rows<'s> = Changes<'s, Row>;
 type Spine = ValSpine<Row, Row, Time, i64>;
 pub(super) type Trace = TraceAgent<Spine>;
@@ -25,8 +27,7 @@ pub(super) type Arrangement<'s> = Arranged<'s, Trace>;
 pub(super) type Reducer = Box<dyn FnMut(&Row, &[(&Row, i64)], &mut Vec<(Row, i64)>)>;
 
 pub(super) fn arrange(pairs: Changes<'_, (Row, Row)>) -> Arrangement<'_> {
-    let by_key =
-        Exchange::new(|((key, _), _, _): &((Row, Row), Time, i64)| xxh3_64(key.as_bytes()));
+    let by_key = Exchange::new(|((key, _), _, _): &Change<(Row, Row)>| xxh3_64(key.as_bytes()));
     arrange_core::<_, _, ValBatcher<Row, Row, Time, i64>, Spine>(
         pairs,
         by_key,
@@ -48,11 +49,10 @@ pub(super) fn reduce(input: Arrangement<'_>, reducer: Reducer) -> Arrangement<'_
     )
 }
 
-/// Makes at most one row of each key and value.
-pub(super) fn rows<'s>(
-    input: Arrangement<'s>,
-    row: Box<dyn FnMut(&Row, &Row) -> Option<Row>>,
-) -> Rows<'s> {
+/// Makes at most one row of a key and a value.
+type Unpacker = Box<dyn FnMut(&Row, &Row) -> Option<Row>>;
+
+pub(super) fn rows<'s>(input: Arrangement<'s>, row: Unpacker) -> Rows<'s> {
     input.flat_map_ref(row).inner
 }
 
@@ -64,7 +64,7 @@ pub(super) fn join<'s>(
     guard: Guard,
 ) -> Rows<'s> {
     let mut builder = RowBuilder::default();
-    join_traces::<_, _, _, _, CapacityContainerBuilder<Vec<(Row, Time, i64)>>>(
+    join_traces::<_, _, _, _, CapacityContainerBuilder<Vec<Change>>>(
         left,
         right,
         "Join",

@@ -19,7 +19,7 @@ use timely::dataflow::operators::generic::OutputBuilder;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::arrange::Rows;
+use super::arrange::{Change, Rows};
 use super::guard::{Guard, fail};
 use super::listing::{Listed, Listing};
 use super::operators::expand;
@@ -54,7 +54,7 @@ impl Features {
 
     fn route<'s>(&self, feed: Feed, rows: Rows<'s>) -> Stream<'s, Time, Vec<Delivery>> {
         let (spread, peers) = (self.spread.clone(), rows.scope().peers() as u16);
-        expand(rows, move |(row, time, diff): (Row, Time, i64), out| {
+        expand(rows, move |(row, time, diff): Change, out| {
             let to =
                 |worker, spread, row| Delivery { worker, spread, feed, row, tick: time.tick, diff };
             if peers == 1 {

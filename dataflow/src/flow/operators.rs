@@ -14,7 +14,7 @@ use timely::progress::Antichain;
 use timely::progress::operate::FrontierInterest;
 
 use super::Chunk;
-use super::arrange::{Changes, Rows};
+use super::arrange::{Change, Changes, Rows};
 use super::guard::Guard;
 use super::time::{Rounds, Time};
 
@@ -26,7 +26,7 @@ const LONGEST_CONTEXT: usize = 200;
 /// Turns each change into any number of items.
 pub(super) fn expand<'s, D: 'static, O: Clone + 'static>(
     input: Changes<'s, D>,
-    mut logic: impl FnMut((D, Time, i64), &mut Vec<O>) + 'static,
+    mut logic: impl FnMut(Change<D>, &mut Vec<O>) + 'static,
 ) -> Stream<'s, Time, Vec<O>> {
     input.unary::<CapacityContainerBuilder<Vec<O>>, _, _, _>(Pipeline, "Expand", |_, _| {
         let mut made = Vec::new();
@@ -43,10 +43,7 @@ pub(super) fn expand<'s, D: 'static, O: Clone + 'static>(
 }
 
 /// Changes each change where it is. A time may only move on.
-pub(super) fn edit<'s>(
-    input: Rows<'s>,
-    mut logic: Box<dyn FnMut(&mut (Row, Time, i64))>,
-) -> Rows<'s> {
+pub(super) fn edit<'s>(input: Rows<'s>, mut logic: Box<dyn FnMut(&mut Change)>) -> Rows<'s> {
     input.unary::<CapacityContainerBuilder<_>, _, _, _>(Pipeline, "Edit", |_, _| {
         move |input, output| {
             input.for_each(|stamp, changes: &mut Vec<_>| {
@@ -99,7 +96,7 @@ pub(super) fn leave(input: Rows<'_>) -> Rows<'_> {
     builder.build(move |_| {
         move |_| {
             let mut output = output.activate();
-            input.for_each(|stamp, changes: &mut Vec<(Row, Time, i64)>| {
+            input.for_each(|stamp, changes: &mut Vec<Change>| {
                 let reset = |time: &Time| stamp.delayed(&Time { round: 0, ..*time }, 0);
                 let capabilities: CapabilitySet<Time> = stamp.stamp().iter().map(reset).collect();
                 changes.iter_mut().for_each(|change| change.1.round = 0);
@@ -126,7 +123,7 @@ fn push_columns(builder: &mut RowBuilder, cells: &[Cell], columns: &[usize]) {
 
 pub(super) fn project(input: Rows<'_>, columns: Vec<usize>) -> Rows<'_> {
     let mut builder = RowBuilder::default();
-    let project = move |(row, _, _): &mut (Row, Time, i64)| {
+    let project = move |(row, _, _): &mut Change| {
         let cells: Cells = row.cells().collect();
         builder.push_cell(cells[0]);
         push_columns(&mut builder, &cells, &columns);
@@ -144,7 +141,7 @@ pub(super) fn pairs<'s>(
     values: Vec<usize>,
 ) -> Changes<'s, (Row, Row)> {
     let mut builder = RowBuilder::default();
-    expand(input, move |(row, time, diff): (Row, Time, i64), out| {
+    expand(input, move |(row, time, diff): Change, out| {
         let cells: Cells = row.cells().collect();
         builder.push_cell(cells[0]);
         push_columns(&mut builder, &cells, &key);
@@ -163,7 +160,7 @@ pub(super) fn select(
     guard: Guard,
 ) -> Rows<'_> {
     let (mut builder, mut slots) = (RowBuilder::default(), vec![None; slots]);
-    expand(input, move |(row, time, diff): (Row, Time, i64), out| {
+    expand(input, move |(row, time, diff): Change, out| {
         slots.fill(None);
         let mut columns = patterns.iter().zip(row.cells().skip(1));
         if !columns.all(|(p, cell)| *p == Pattern::Any || p.matches(&cell.value(), &mut slots)) {
@@ -213,7 +210,7 @@ impl Caller {
         builder.build(move |_| {
             move |_| {
                 let [mut solved, mut raised] = outputs.each_mut().map(|output| output.activate());
-                input.for_each(|stamp, changes: &mut Vec<(Row, Time, i64)>| {
+                input.for_each(|stamp, changes: &mut Vec<Change>| {
                     let (mut solved, mut raised) = (solved.session(&stamp), raised.session(&stamp));
                     for (row, time, diff) in changes.drain(..) {
                         let error = self.run(&mut machine, &row, &mut row_builder, &mut rows);

@@ -9,7 +9,7 @@ use timely::dataflow::operators::feedback::Handle;
 use timely::dataflow::operators::{Concatenate, ConnectLoop, Feedback};
 use timely::dataflow::{Scope, Stream};
 
-use super::arrange::{self, Arrangement, Reducer, Rows};
+use super::arrange::{self, Arrangement, Change, Reducer, Rows};
 use super::features::Features;
 use super::guard::{Guard, Meters};
 use super::listing::Listing;
@@ -25,7 +25,7 @@ struct Renderer<'s, 'a> {
     /// The rows of each node so far.
     rows: Vec<Rows<'s>>,
     indices: HashMap<Index, Arrangement<'s>>,
-    variables: HashMap<NodeId, Handle<'s, Time, Vec<(Row, Time, i64)>>>,
+    variables: HashMap<NodeId, Handle<'s, Time, Vec<Change>>>,
     troubles: Vec<Rows<'s>>,
 }
 
@@ -147,7 +147,7 @@ impl<'s> Renderer<'s, '_> {
 
     fn close_loop(&mut self, variable: NodeId, rows: NodeId) {
         let guard = self.guard(rows);
-        let next = move |(row, time, _): &mut (Row, Time, i64)| {
+        let next = move |(row, time, _): &mut Change| {
             time.round += 1;
             guard.round(time.round);
             guard.row(row);
