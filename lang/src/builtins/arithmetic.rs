@@ -85,7 +85,9 @@ impl Heap {
                     Number::finite(rule(number(0)?.float(), number(1)?.float()))
                 }
                 None => match self.matching(term, CONS) {
-                    Some([_, rest]) if matches!(self.node(rest), Node::Nil) => Ok(number(0)?),
+                    Some([item, rest]) if matches!(self.node(rest), Node::Nil) => {
+                        Ok(Number::Int(self.character(item)? as i64))
+                    }
                     _ => return Err(unknown),
                 },
             };

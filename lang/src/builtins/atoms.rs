@@ -69,7 +69,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "string_code",
         &["++-"],
         "The code at an index from 1.",
-        "string_code(I, Text, Code) :- succ(Before, I), sub_atom(Text, Before, 1, _, C), char_code(C, Code).",
+        "string_code(I, Text, Code) :-
+             succ(Before, I), sub_atom(Text, Before, 1, _, C), char_code(C, Code).",
     ),
     function(
         "char_type",

@@ -33,7 +33,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
           % Keys that differ only in the naming of variables become equal.
           share_key_variables([], _).
           share_key_variables([Key-_|Pairs], Shared) :-
-              term_variables(Key, Own), append(Own, _, Shared), share_key_variables(Pairs, Shared).",
+              term_variables(Key, Own), append(Own, _, Shared),
+              share_key_variables(Pairs, Shared).",
     ),
     clauses(
         "setof",

@@ -13,7 +13,12 @@ pub(super) const BUILTINS: &[Builtin] = &[
          member_from(_, X, X).
          member_from([H|T], _, X) :- member_from(T, H, X).",
     ),
-    clauses("memberchk", &["-+"], "The first item that unifies.", "memberchk(X, L) :- member(X, L), !."),
+    clauses(
+        "memberchk",
+        &["-+"],
+        "The first item that unifies.",
+        "memberchk(X, L) :- member(X, L), !.",
+    ),
     clauses(
         "append",
         &["++-", "--+"],
@@ -35,13 +40,19 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "An index from 0, and the item there.",
         "nth0(I, L, X) :- nth(I, 0, L, X, _).
          nth(I, Base, L, X, Rest) :- var(I), !, nth_each(L, Base, I, X, Rest).
-         nth(I, Base, L, X, Rest) :- succ(I, _), Skip is I - Base, Skip >= 0, nth_at(Skip, L, X, Rest).
+         nth(I, Base, L, X, Rest) :-
+             succ(I, _), Skip is I - Base, Skip >= 0, nth_at(Skip, L, X, Rest).
          nth_each([X|Rest], I, I, X, Rest).
          nth_each([H|T], N, I, X, [H|Rest]) :- M is N + 1, nth_each(T, M, I, X, Rest).
          nth_at(0, L, X, Rest) :- !, L = [X|Rest].
          nth_at(N, [H|T], X, [H|Rest]) :- M is N - 1, nth_at(M, T, X, Rest).",
     ),
-    clauses("nth1", &["-+-"], "An index from 1, and the item there.", "nth1(I, L, X) :- nth(I, 1, L, X, _)."),
+    clauses(
+        "nth1",
+        &["-+-"],
+        "An index from 1, and the item there.",
+        "nth1(I, L, X) :- nth(I, 1, L, X, _).",
+    ),
     clauses(
         "nth0",
         &["-+--", "--++"],
@@ -135,7 +146,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "`Item-Count` for each run of equal items.",
         "clumped([], []).
          clumped([H|T], [H-N|Runs]) :- run_length(T, H, 1, N, Rest), clumped(Rest, Runs).
-         run_length([H|T], X, N0, N, Rest) :- H == X, !, N1 is N0 + 1, run_length(T, X, N1, N, Rest).
+         run_length([H|T], X, N0, N, Rest) :-
+             H == X, !, N1 is N0 + 1, run_length(T, X, N1, N, Rest).
          run_length(Rest, _, N, N, Rest).",
     ),
 ];

@@ -91,7 +91,8 @@ impl Number {
 
     pub(super) fn power(self, exponent: Number) -> Computed {
         match (self, exponent) {
-            (_, Int(0)) | (Int(1), _) => Ok(Int(1)),
+            (Int(1), _) => Ok(Int(1)),
+            _ if exponent.float() == 0.0 => Ok(Int(1)),
             (Int(-1), Int(n)) => Ok(Int(if n % 2 == 0 { 1 } else { -1 })),
             (Int(0), Int(1..)) => Ok(Int(0)),
             (Int(base), Int(n @ 1..)) => {

@@ -35,7 +35,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     function(
         "re_match",
         &["++"],
-        "A regular expression matches somewhere in a text. `Pattern/Flags` takes `i`, `m`, `s` and `x`.",
+        "A regular expression matches somewhere in a text. \
+         `Pattern/Flags` takes `i`, `m`, `s` and `x`.",
         re_match,
     )
     .differs(

@@ -9,7 +9,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "The first of each item, in order.",
         "list_to_set(L, Set) :-
              length(L, N), findall(I, between(1, N, I), Is), pairs_keys_values(Numbered, L, Is),
-             sort(1, @<, Numbered, Firsts), sort(2, @<, Firsts, InOrder), pairs_keys(InOrder, Set).",
+             sort(1, @<, Numbered, Firsts), sort(2, @<, Firsts, InOrder),
+             pairs_keys(InOrder, Set).",
     ),
     clauses(
         "is_set",
@@ -36,7 +37,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         &["++-"],
         "The items of the first that are in the second.",
         "intersection([], _, []).
-         intersection([H|T], L, R) :- ( memberchk(H, L) -> R = [H|S] ; R = S ), intersection(T, L, S).",
+         intersection([H|T], L, R) :-
+             ( memberchk(H, L) -> R = [H|S] ; R = S ), intersection(T, L, S).",
     ),
     clauses(
         "union",
@@ -44,8 +46,18 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "The items that only the first has, then the second.",
         "union(A, B, Union) :- subtract(A, B, Only), append(Only, B, Union).",
     ),
-    clauses("list_to_ord_set", &["+-"], "The sorted set of a list.", "list_to_ord_set(L, Set) :- sort(L, Set)."),
-    clauses("is_ordset", &["+"], "Is a sorted set.", "is_ordset(L) :- is_list(L), sort(L, Set), L == Set."),
+    clauses(
+        "list_to_ord_set",
+        &["+-"],
+        "The sorted set of a list.",
+        "list_to_ord_set(L, Set) :- sort(L, Set).",
+    ),
+    clauses(
+        "is_ordset",
+        &["+"],
+        "Is a sorted set.",
+        "is_ordset(L) :- is_list(L), sort(L, Set), L == Set.",
+    ),
     clauses("ord_empty", &["-"], "The empty set.", "ord_empty([])."),
     clauses(
         "ord_memberchk",
@@ -90,11 +102,27 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "ord_symdiff",
         &["++-"],
         "The items that only one of them has.",
-        "ord_symdiff(A, B, Set) :- ord_subtract(A, B, X), ord_subtract(B, A, Y), ord_union(X, Y, Set).",
+        "ord_symdiff(A, B, Set) :-
+             ord_subtract(A, B, X), ord_subtract(B, A, Y), ord_union(X, Y, Set).",
     ),
-    clauses("ord_subset", &["++"], "The first is within the second.", "ord_subset(A, B) :- ord_split(A, B, _, [])."),
-    clauses("ord_disjoint", &["++"], "They share no item.", "ord_disjoint(A, B) :- ord_split(A, B, [], _)."),
-    clauses("ord_intersect", &["++"], "They share an item.", r"ord_intersect(A, B) :- \+ ord_disjoint(A, B)."),
+    clauses(
+        "ord_subset",
+        &["++"],
+        "The first is within the second.",
+        "ord_subset(A, B) :- ord_split(A, B, _, []).",
+    ),
+    clauses(
+        "ord_disjoint",
+        &["++"],
+        "They share no item.",
+        "ord_disjoint(A, B) :- ord_split(A, B, [], _).",
+    ),
+    clauses(
+        "ord_intersect",
+        &["++"],
+        "They share an item.",
+        r"ord_intersect(A, B) :- \+ ord_disjoint(A, B).",
+    ),
     clauses(
         "ord_add_element",
         &["++-"],

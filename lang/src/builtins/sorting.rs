@@ -37,7 +37,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
              ).
          merge_by([], Bs, _, Bs) :- !.
          merge_by(As, [], _, As) :- !.
-         merge_by([A|As], [B|Bs], G, L) :- call(G, Order, A, B), !, merge_on(Order, A, As, B, Bs, G, L).
+         merge_by([A|As], [B|Bs], G, L) :-
+             call(G, Order, A, B), !, merge_on(Order, A, As, B, Bs, G, L).
          merge_on(<, A, As, B, Bs, G, [A|L]) :- merge_by(As, [B|Bs], G, L).
          merge_on(=, A, As, _, Bs, G, [A|L]) :- merge_by(As, Bs, G, L).
          merge_on(>, A, As, B, Bs, G, [B|L]) :- merge_by([A|As], Bs, G, L).",
@@ -61,14 +62,25 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "pairs_keys_values([], [], []).
          pairs_keys_values([K-V|Ps], [K|Ks], [V|Vs]) :- pairs_keys_values(Ps, Ks, Vs).",
     ),
-    clauses("pairs_keys", &["+-"], "The keys.", "pairs_keys(Ps, Ks) :- pairs_keys_values(Ps, Ks, _)."),
-    clauses("pairs_values", &["+-"], "The values.", "pairs_values(Ps, Vs) :- pairs_keys_values(Ps, _, Vs)."),
+    clauses(
+        "pairs_keys",
+        &["+-"],
+        "The keys.",
+        "pairs_keys(Ps, Ks) :- pairs_keys_values(Ps, Ks, _).",
+    ),
+    clauses(
+        "pairs_values",
+        &["+-"],
+        "The values.",
+        "pairs_values(Ps, Vs) :- pairs_keys_values(Ps, _, Vs).",
+    ),
     clauses(
         "transpose_pairs",
         &["+-"],
         "The pairs flipped, and sorted by their new keys.",
         "transpose_pairs(Ps, Sorted) :-
-             pairs_keys_values(Ps, Ks, Vs), pairs_keys_values(Flipped, Vs, Ks), keysort(Flipped, Sorted).",
+             pairs_keys_values(Ps, Ks, Vs), pairs_keys_values(Flipped, Vs, Ks),
+             keysort(Flipped, Sorted).",
     ),
     clauses(
         "map_list_to_pairs",
@@ -83,7 +95,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
         "group_pairs_by_key([], []).
          group_pairs_by_key([K-V|Ps], [K-[V|Vs]|Groups]) :-
              same_key(Ps, K, Vs, Rest), group_pairs_by_key(Rest, Groups).
-         same_key([J-V|Ps], K, Values, Rest) :- J == K, !, Values = [V|Vs], same_key(Ps, K, Vs, Rest).
+         same_key([J-V|Ps], K, Values, Rest) :-
+             J == K, !, Values = [V|Vs], same_key(Ps, K, Vs, Rest).
          same_key(Rest, _, [], Rest).",
     ),
 ];

@@ -13,7 +13,9 @@ pub(super) const BUILTINS: &[Builtin] = &[
     }),
     total("==", &["??"], "Is identical.", |heap, goal| Ok(order(heap, goal)?.is_eq())),
     total("\\==", &["??"], "Is not identical.", |heap, goal| Ok(order(heap, goal)?.is_ne())),
-    total("@<", &["??"], "Is before, in the standard order.", |heap, goal| Ok(order(heap, goal)?.is_lt())),
+    total("@<", &["??"], "Is before, in the standard order.", |heap, goal| {
+        Ok(order(heap, goal)?.is_lt())
+    }),
     total("@>", &["??"], "Is after.", |heap, goal| Ok(order(heap, goal)?.is_gt())),
     total("@=<", &["??"], "Is not after.", |heap, goal| Ok(order(heap, goal)?.is_le())),
     total("@>=", &["??"], "Is not before.", |heap, goal| Ok(order(heap, goal)?.is_ge())),
@@ -24,9 +26,16 @@ pub(super) const BUILTINS: &[Builtin] = &[
     total("\\=@=", &["??"], "Is no such variant.", |heap, goal| {
         Ok(!heap.are_variants(goal.arg(0), goal.arg(1))?)
     }),
-    clauses("dif", &["++"], "Differs.", r"dif(A, B) :- A \== B, ( A \= B -> true ; throw(error(instantiation_error, context(dif(A, B), _))) ).")
-        .total()
-        .differs("It does not wait: terms that could still become equal are an error."),
+    clauses(
+        "dif",
+        &["++"],
+        "Differs.",
+        r"dif(A, B) :-
+              A \== B,
+              ( A \= B -> true ; throw(error(instantiation_error, context(dif(A, B), _))) ).",
+    )
+    .total()
+    .differs("It does not wait: terms that could still become equal are an error."),
     total("var", &["?"], "Is unbound.", |heap, goal| Ok(heap.is_unbound(goal.arg(0)))),
     total("nonvar", &["?"], "Is bound.", |heap, goal| Ok(!heap.is_unbound(goal.arg(0)))),
     total("atom", &["?"], "Is an atom.", is_atom),
@@ -72,10 +81,15 @@ pub(super) const BUILTINS: &[Builtin] = &[
         let copy = heap.load(&heap.store(goal.arg(0))?)?;
         heap.unify(goal.arg(1), copy)
     }),
-    function("term_variables", &["+-", "??"], "A term's variables, from the left.", |heap, goal| {
-        let variables = heap.put_list(&heap.variables(goal.arg(0))?)?;
-        heap.unify(goal.arg(1), variables)
-    }),
+    function(
+        "term_variables",
+        &["+-", "??"],
+        "A term's variables, from the left.",
+        |heap, goal| {
+            let variables = heap.put_list(&heap.variables(goal.arg(0))?)?;
+            heap.unify(goal.arg(1), variables)
+        },
+    ),
 ];
 
 const fn total(

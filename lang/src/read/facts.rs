@@ -71,14 +71,14 @@ struct Cursor<'a> {
 
 impl Cursor<'_> {
     fn advance(&mut self, to: usize) -> (u32, u32) {
-        for at in self.at..to {
-            let byte = self.text[at];
-            if byte == b'\n' || byte == b'\r' && self.text.get(at + 1) != Some(&b'\n') {
-                (self.line, self.column) = (self.line.saturating_add(1), 1);
-            } else if byte & 0xc0 != 0x80 {
-                self.column = self.column.saturating_add(1);
-            }
+        let mut passed = &self.text[self.at..to];
+        while let Some(end) = memchr::memchr2(b'\n', b'\r', passed) {
+            let length = if passed[end..].starts_with(b"\r\n") { 2 } else { 1 };
+            passed = &passed[end + length..];
+            (self.line, self.column) = (self.line.saturating_add(1), 1);
         }
+        let characters = passed.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
+        self.column = self.column.saturating_add(characters as u32);
         self.at = to;
         (self.line, self.column)
     }
@@ -189,20 +189,28 @@ impl<'a> FactReader<'a> {
     fn flat_arguments(&mut self, lexer: &mut Lexer<'a>) -> Option<usize> {
         let mut arity = 0;
         loop {
-            match lexer.token().ok()? {
-                Token::Name("-") if lexer.byte(0)?.is_ascii_digit() => {
-                    self.row.push(&number::signed(&lexer.token().ok()?, true)?);
-                }
-                Token::Name(name) => self.row.push_atom(name),
-                Token::Quoted(text) => self.row.push_atom(&text),
-                Token::Var("_") => self.row.push(&Value::Missing),
-                other => self.row.push(&number::signed(&other, false)?),
+            match lexer.plain_name() {
+                Some(name) => self.row.push_atom(name),
+                None => self.flat_argument(lexer)?,
             }
             arity += 1;
             if expect(lexer, b',').is_none() {
                 return expect(lexer, b')').map(|()| arity);
             }
         }
+    }
+
+    fn flat_argument(&mut self, lexer: &mut Lexer<'a>) -> Option<()> {
+        match lexer.token().ok()? {
+            Token::Name("-") if lexer.byte(0)?.is_ascii_digit() => {
+                self.row.push(&number::signed(&lexer.token().ok()?, true)?);
+            }
+            Token::Name(name) => self.row.push_atom(name),
+            Token::Quoted(text) => self.row.push_atom(&text),
+            Token::Var("_") => self.row.push(&Value::Missing),
+            other => self.row.push(&number::signed(&other, false)?),
+        }
+        Some(())
     }
 
     fn any_fact<'t>(&mut self, clause: &'t Term) -> Read<Fact<'t>> {
@@ -214,10 +222,10 @@ impl<'a> FactReader<'a> {
             _ => (self.defaults.interpretation.clone(), None, clause),
         };
         let (name, args) = match fact.callable().map(|(name, args)| (name.as_str(), args)) {
-            Some((":-" | "-->", [_, _])) if !is_canonical(fact) => {
+            Some((":-" | "-->", [_, _])) => {
                 return refuse(fact, "this is a rule: rules belong in the domain's program");
             }
-            Some((",", [_, _])) if !is_canonical(fact) => {
+            Some((",", [_, _])) => {
                 return refuse(fact, "end each fact with a full stop, not a comma");
             }
             Some(parts) => parts,
@@ -260,13 +268,11 @@ impl<'a> FactReader<'a> {
     }
 }
 
-/// Whether a compound term is written with its name first, not as an operator.
-fn is_canonical(term: &Term) -> bool {
-    term.children().next().is_some_and(|first| first.span.start > term.span.start)
-}
-
-#[inline]
+#[inline(always)]
 fn relation_name<'a>(lexer: &mut Lexer<'a>) -> Option<Cow<'a, str>> {
+    if let Some(name) = lexer.plain_name() {
+        return Some(name.into());
+    }
     match lexer.token().ok()? {
         Token::Name(name) if name.starts_with(char::is_alphabetic) => Some(name.into()),
         Token::Quoted(name) if name.starts_with(char::is_alphanumeric) => Some(name),
@@ -274,10 +280,9 @@ fn relation_name<'a>(lexer: &mut Lexer<'a>) -> Option<Cow<'a, str>> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn expect(lexer: &mut Lexer<'_>, punct: u8) -> Option<()> {
-    lexer.skip_layout().ok()?;
-    lexer.eat(punct).then_some(())
+    (lexer.eat(punct) || lexer.skip_layout().is_ok() && lexer.eat(punct)).then_some(())
 }
 
 fn refuse<T>(term: &Term, message: impl Into<String>) -> Read<T> {

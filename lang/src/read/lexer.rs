@@ -43,6 +43,16 @@ pub(crate) fn is_name_part(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
+/// `is_name_part` for ASCII, as a table, since mispredicted tests of ranges are slow.
+const IS_WORD_BYTE: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+        byte += 1;
+    }
+    table
+};
+
 /// A byte-order mark is layout anywhere, since files get joined end to end.
 fn is_layout(c: char) -> bool {
     c.is_whitespace() || c == '\u{feff}'
@@ -135,10 +145,17 @@ impl<'a> Lexer<'a> {
         self.rest()[1..].chars().next().is_none_or(|c| is_layout(c) || c == '%')
     }
 
-    #[inline]
+    /// Takes an unquoted name, if one starts right here. It is the commonest token of a fact.
+    #[inline(always)]
+    pub fn plain_name(&mut self) -> Option<&'a str> {
+        self.start = self.at;
+        self.byte(0)?.is_ascii_lowercase().then(|| self.word())
+    }
+
+    #[inline(always)]
     fn word(&mut self) -> &'a str {
         let rest = &self.source.as_bytes()[self.at..];
-        self.at += rest.iter().take_while(|b| b.is_ascii_alphanumeric() || **b == b'_').count();
+        self.at += rest.iter().take_while(|&&byte| IS_WORD_BYTE[usize::from(byte)]).count();
         if self.byte(0).is_some_and(|byte| !byte.is_ascii()) {
             self.take_while(is_name_part);
         }

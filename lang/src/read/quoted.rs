@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::lexer::Lexer;
 use super::{Read, mistake};
 
-/// A quote that is still open after this many lines is taken for a mistake.
+/// A quote that is still open after this many lines is taken for a mistake. Without a bound,
+/// each of many such quotes would be followed to the end of the text.
 const MOST_LINES: usize = 100;
 
 /// Reads from after the opening quote to after the closing one, even if an escape is wrong.
@@ -13,26 +14,29 @@ pub(super) fn read<'a>(lexer: &mut Lexer<'a>, quote: char) -> Read<Cow<'a, str>>
     let opening = lexer.at;
     let is_plain = |c| c != quote && !matches!(c, '\\' | '\n' | '\r');
     let mut text = Cow::Borrowed(lexer.take_while(is_plain));
-    let (mut lines, mut wrong_escape) = (0, None);
-    loop {
+    let (mut lines, mut is_broken, mut wrong_escape) = (0, false, None);
+    while lines <= MOST_LINES {
+        let start = lexer.at;
         match lexer.take_char() {
             Some('\\') => match escape(lexer) {
                 Ok(character) => text.to_mut().extend(character),
                 Err(error) => wrong_escape = wrong_escape.or(Some(error)),
             },
-            Some(end @ ('\n' | '\r')) if lines < MOST_LINES => {
-                lines += 1;
+            Some(end @ ('\n' | '\r')) => {
+                is_broken = true;
                 finish_line_end(lexer, end);
                 text.to_mut().push('\n');
             }
             Some(c) if c == quote && lexer.eat(quote as u8) => text.to_mut().push(quote),
-            Some(c) if c == quote && (lines == 0 || ends_argument(lexer.rest())) => {
+            Some(c) if c == quote && (!is_broken || ends_argument(lexer.rest())) => {
                 return wrong_escape.map_or(Ok(text), Err);
             }
-            _ => return unclosed(lexer, opening, quote),
+            _ => break,
         }
+        lines += usize::from(lexer.source[start..lexer.at].contains(['\n', '\r']));
         text.to_mut().push_str(lexer.take_while(is_plain));
     }
+    unclosed(lexer, opening, quote)
 }
 
 /// Tells text that spans lines from a forgotten quote, which the next opening quote would close.

@@ -7,7 +7,7 @@ values([max(1,2.0), max(2,1.0), max(1,1.0), max(1.0,1), min(1,1.0), min(1.0,1), 
 values([round(2.5), round(-2.5), integer(0.4), truncate(-1.7), floor(-1.2), ceiling(1.2), floor(3), float(3)], X) ==> [[3,-3,0,-1,-2,2,3,3.0]].
 values([float_integer_part(-2.5), float_fractional_part(-2.5), float_fractional_part(3), copysign(2.0, -1)], X) ==> [[-2.0,-0.5,0,-2.0]].
 values([5>>1, -5>>1, 1<<4, 1<< -1, 6/\3, 6\/3, 6 xor 3, \ 5, msb(9), gcd(12,-18), lcm(4,6), gcd(0,0)], X) ==> [[2,-3,16,0,2,7,5,-6,3,6,12,0]].
-values([sqrt(4), exp(0), log(1), log10(100), sin(0), cos(0), atan2(0,1), atan(1)*4, e, [7], 0'a], X) ==> [[2.0,1.0,0.0,2.0,0.0,1.0,0.0,3.141592653589793,2.718281828459045,7,97]].
+values([sqrt(4), exp(0), log(1), log10(100), sin(0), cos(0), atan2(0,1), atan(1)*4, e, [7], [a], 0'a], X) ==> [[2.0,1.0,0.0,2.0,0.0,1.0,0.0,3.141592653589793,2.718281828459045,7,97,97]].
 _ is 1/0 ==> error(evaluation_error(zero_divisor)).
 _ is 1/0.0 ==> error(evaluation_error(zero_divisor)).
 _ is 1 mod 0 ==> error(evaluation_error(zero_divisor)).

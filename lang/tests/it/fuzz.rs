@@ -84,8 +84,8 @@ fn unplaced(term: &Term) -> Term {
 fn check_value(random: &mut ChaCha8Rng) {
     let row = Row::new(&[Value::atom(name(random)), value(random, 4), value(random, 1)]);
     let (name, mut text) = (name(random), String::new());
-    // The reader takes this one for a list.
-    if name != "[|]" {
+    // The reader takes these for a list, a rule or several facts.
+    if !["[|]", ":-", "-->", ","].contains(&&*name) {
         write_fact(&mut text, &name, &row, None);
         let batch = facts::read(&text).unwrap_or_else(|error| panic!("{text}{error}"));
         assert_eq!((&batch.changes[0].row, &*batch.predicates()[0].name), (&row, &*name), "{text}");

@@ -1,7 +1,10 @@
 //! Goals that would never end, or would fill the memory or the stack.
 
+use std::sync::Arc;
+
 use klog_lang::Exceeded::{self, HelperSteps, TermDepth, TermSize};
-use klog_lang::{Limits, SolveError, read_terms};
+use klog_lang::{Batch, FactDefaults, Library, Limits, Machine, Op, SolveError, Value};
+use klog_lang::{read_facts, read_term, read_terms};
 
 const PROGRAM: &str = "
     spin :- spin.
@@ -87,4 +90,25 @@ fn runaways_end_at_the_default_limits() {
 fn long_lists_and_deep_recursion_are_within_the_default_limits() {
     let goal = "numlist(1, 100000, L), count(L, X), nest(20000, A), copy_term(A, B), A == B";
     assert_eq!(solve(goal, Limits::default()), Ok(vec!["100000".into()]));
+}
+
+/// Tests run on threads with 2 MB of stack.
+#[test]
+fn the_deepest_values_pass_through_facts_and_goals() {
+    let limits = Limits { term_depth: Limits::DEEPEST_TERM, ..Limits::default() };
+    let defaults = FactDefaults { op: Op::Insert, interpretation: Value::Int(1), slice: None };
+    let library = Arc::new(Library::new(&[]));
+    let goal = read_term("copy_term(A, X)", &limits).unwrap();
+    let query = library.query(&goal, &["A".into()], &["X".into()]);
+    for (open, close) in [("[", "]"), ("f(", ")"), ("[a,", "|b]"), ("a-(", ")")] {
+        let depth = Limits::DEEPEST_TERM / if close == "|b]" { 2 } else { 1 };
+        let text = format!("interpretation(1,p({}a{})).", open.repeat(depth), close.repeat(depth));
+        let mut batch = Batch::default();
+        read_facts(&text, 1, &defaults, &limits, &mut batch).unwrap();
+        read_facts(&crate::facts::written(&batch), 1, &defaults, &limits, &mut batch).unwrap();
+        let (value, mut copies) = (Vec::from_iter(batch.changes[1].row.values().skip(1)), vec![]);
+        let mut machine = Machine::new(library.clone(), limits);
+        machine.run(&query, &value, &mut |copy| copies.push(copy[0].to_string())).unwrap();
+        assert_eq!(copies, [value[0].to_string()]);
+    }
 }

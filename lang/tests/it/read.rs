@@ -135,3 +135,10 @@ fn long_bodies_and_lists_are_not_deep() {
     let errors = read_terms(&source, &Limits { term_size: 1000, ..Limits::default() }).1;
     assert!(errors[0].message.contains("more than 1000 parts"));
 }
+
+#[test]
+fn quotes_are_not_followed_without_end() {
+    let continued = |lines| format!("a('{}').", "b\\\n".repeat(lines));
+    assert_eq!(errors(&continued(100)), [""; 0]);
+    assert!(errors(&continued(101))[0].starts_with("1:3 this quote is never closed"));
+}
