@@ -15,7 +15,6 @@ write(a) ==> error(existence_error(procedure, write/1)).
 _ is random(9) ==> error(type_error(evaluable, random/1)).
 
 "a" == a, string(a) ==> yes.
-msort([a,[],'A'], X) ==> [['A',[],a]].
 dif(_, a) ==> error(instantiation_error).
 X is log(2, 8) ; X is log2(8) ==> [3.0,3.0].
 _ is log(0) ==> error(evaluation_error(undefined)).

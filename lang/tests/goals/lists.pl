@@ -32,6 +32,7 @@ clumped([a,a,b,a], X) ==> [[a-2,b-1,a-1]].
 
 sort([b,1,f(a),a,1.0,b], X) ; msort([b,a,b], X) ==> [[1.0,1,a,b,f(a)],[a,b,b]].
 sort(0, @>=, [1,3,2,3], X) ; sort(1, @<, [b-1,a-2,b-0], X) ; sort(2, @>, [a-1,b-2,c-2], X) ==> [[3,3,2,1],[a-2,b-1],[b-2,a-1]].
+msort([a,[],'A',1], X) ==> [[1,[],'A',a]].
 sort([a|_], _) ==> error(instantiation_error).
 keysort([b-1,a-2,b-0], X) ==> [[a-2,b-1,b-0]].
 keysort([a], _) ==> error(type_error(pair, a)).
