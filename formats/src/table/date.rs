@@ -102,18 +102,30 @@ fn calendar(date: &str, order: DateOrder) -> Option<(u16, u16, u16)> {
     }
     let mut named = None;
     let mut digits = Vec::new();
-    for word in date.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()) {
+    for word in words(date) {
         let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
-        let number = ["st", "nd", "rd", "th"].iter().find_map(|end| word.strip_suffix(end));
+        
         if let Some(month) = MONTHS.iter().position(abbreviates).filter(|_| named.is_none()) {
             named = Some(month as u16 + 1);
-        } else if all_digits(number.unwrap_or(word)) {
-            digits.push(number.unwrap_or(word));
-        } else if !WEEKDAYS.iter().any(abbreviates) && !matches!(word, "of" | "at") {
+        } else if all_digits(word) { digits.push(word);
+        } else if !WEEKDAYS.iter().any(abbreviates) && !matches!(word, "of" | "at" | "st" | "nd" | "rd" | "th") {
             return None;
         }
     }
     arrange(named, &digits, order)
+}
+
+/// The runs of digits and the runs of letters, as in `04`, `mar` and `2020` of `04mar2020`.
+fn words(date: &str) -> impl Iterator<Item = &str> {
+    let mut rest = date;
+    std::iter::from_fn(move || {
+        rest = rest.trim_start_matches(|c: char| !c.is_alphanumeric());
+        let in_digits = rest.chars().next()?.is_numeric();
+        let end = rest.find(|c: char| !c.is_alphanumeric() || c.is_numeric() != in_digits);
+        let (word, after) = rest.split_at(end.unwrap_or(rest.len()));
+        rest = after;
+        Some(word)
+    })
 }
 
 /// The year, month and day, from the month if it was named and the numbers in their order.

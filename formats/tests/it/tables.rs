@@ -109,6 +109,6 @@ fn a_programs_layout_splits_a_table() {
     let text = "no,day,film,total,status\n1,2020-03-04,f,9,kept\n2,2020-04-09,,8,back\n";
     assert_eq!(
         facts(text, "file_name=till.csv"),
-        "sale(1,9)@2020-03-01 sale_film(1,f)@2020-03-01 sale(2,8)@2020-04-01 "
+        "sale(1,9)@2020-03-01 sale_film(1,f)@2020-03-01 sale(2,8)@2020-04-01"
     );
 }
