@@ -1,0 +1,70 @@
+//! `klog check`: a program's mistakes, and its problems on some facts.
+
+use std::path::PathBuf;
+
+use klog_proto::{DomainInfo, Problem, Problems, ProblemsQuery};
+
+use crate::failure::Result;
+use crate::flags::{EngineFlags, ReadingFlags, TaskFlags};
+use crate::local;
+use crate::output::{Output, counted, note, table};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  klog check domain.klog tables/ --slice-column year")]
+pub struct Check {
+    /// The program
+    program: PathBuf,
+    /// Files or folders of facts; - for standard input
+    facts: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: ReadingFlags,
+    #[command(flatten)]
+    task: TaskFlags,
+    #[command(flatten)]
+    engine: EngineFlags,
+}
+
+impl Check {
+    pub fn run(self, output: Output) -> Result {
+        let task = self.task.optional()?;
+        let program = local::read_program(&self.program, &self.engine.limits())?;
+        let sound = format!("{} has no errors.", self.program.display());
+        let domain =
+            local::load(&program, &self.facts, task.as_ref(), &self.reading, &self.engine)?;
+        if self.facts.is_empty() {
+            let problems =
+                Problems { commit: 0, problems: Vec::new(), diagnostics: program.warnings };
+            return output.result(&problems, || sound);
+        }
+        let mut problems = domain.problems(&ProblemsQuery::default())?;
+        problems.diagnostics.retain(|diagnostic| !program.warnings.contains(diagnostic));
+        problems.diagnostics.iter().for_each(|diagnostic| note(&diagnostic.rendered));
+        problems.diagnostics.splice(..0, program.warnings);
+        let info = domain.info()?;
+        output.result(&problems, || [sound, counts(&info), listed(&problems.problems)].join("\n\n"))
+    }
+}
+
+fn counts(info: &DomainInfo) -> String {
+    let mut rows = vec![["relation", "", "rows"].map(String::from).to_vec()];
+    rows.extend(info.counts.iter().map(|count| {
+        let kind = if count.derived { "derived" } else { "stored" };
+        vec![format!("{}/{}", count.relation, count.arity), kind.into(), count.rows.to_string()]
+    }));
+    table(&rows, 2)
+}
+
+fn listed(problems: &[Problem]) -> String {
+    let mut lines = Vec::new();
+    for problem in problems {
+        let rule = problem.rule.as_ref().map(|rule| format!(" in {rule}")).unwrap_or_default();
+        let line = problem.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        let kind = problem.kind.replace('_', " ");
+        lines.push(format!("{kind}{rule}{line}: {}", counted(problem.count, "problem")));
+        let examples = problem.examples.iter();
+        lines.extend(
+            examples.map(|example| format!("  {}: {}", example.interpretation, example.message)),
+        );
+    }
+    if lines.is_empty() { "These facts give no problems.".into() } else { lines.join("\n") }
+}

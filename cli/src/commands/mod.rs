@@ -1,0 +1,64 @@
+//! The subcommands, one to a file.
+
+mod check;
+mod demo;
+mod eval;
+mod evaluate;
+mod features;
+mod init;
+mod load;
+mod predict;
+mod push;
+mod serve;
+mod task;
+mod train;
+
+use crate::failure::Result;
+use crate::output::Output;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Start a server on a made-up example, and show it learning and updating
+    Demo(demo::Demo),
+    /// Draft a program and a task from tables or facts
+    Init(init::Init),
+    /// Report every mistake in a program, and its problems on some facts
+    Check(check::Check),
+    /// Cross-validate a task, with no server
+    Eval(eval::Eval),
+    /// Write a task's vectors, with no server
+    Features(features::Features),
+    /// Run the server
+    Serve(serve::Serve),
+    /// Put a program on a server, and with it facts and a task if given
+    Load(load::Load),
+    /// Send facts to a server, as one atomic change
+    Push(push::Push),
+    /// Put, change, show or delete a task on a server
+    Task(task::Task),
+    /// Train a model on a server
+    Train(train::Train),
+    /// Cross-validate a task on a server
+    Evaluate(evaluate::Evaluate),
+    /// Get predictions from a server
+    Predict(predict::Predict),
+}
+
+impl Command {
+    pub fn run(self, output: Output) -> Result {
+        match self {
+            Command::Demo(command) => command.run(output),
+            Command::Init(command) => command.run(output),
+            Command::Check(command) => command.run(output),
+            Command::Eval(command) => command.run(output),
+            Command::Features(command) => command.run(output),
+            Command::Serve(command) => command.run(output),
+            Command::Load(command) => command.run(output),
+            Command::Push(command) => command.run(output),
+            Command::Task(command) => command.run(output),
+            Command::Train(command) => command.run(output),
+            Command::Evaluate(command) => command.run(output),
+            Command::Predict(command) => command.run(output),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! `klog predict`: predictions for one case, or for a selection.
+
+use std::path::PathBuf;
+
+use klog_proto::{CaseRef, PredictRequest, Slice, Value, Wanted};
+
+use crate::failure::Result;
+use crate::flags::{Connection, RemoteTask, SelectionFlags};
+use crate::output::{Output, counted, warn};
+use crate::{files, report};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  klog predict movies hits --from 2015
+  klog predict uwcse advisors person380 person79 --interpretation ai --explain")]
+pub struct Predict {
+    #[command(flatten)]
+    remote: RemoteTask,
+    /// The identifiers of one case, in the order of the target's columns
+    #[arg(value_name = "ID", allow_negative_numbers = true)]
+    ids: Vec<String>,
+    /// The same, as a flag for each
+    #[arg(long, conflicts_with = "ids", allow_negative_numbers = true)]
+    id: Vec<String>,
+    /// The case's interpretation. Without identifiers, all its cases
+    #[arg(long, value_name = "NAME")]
+    interpretation: Option<String>,
+    /// The model's version [default: the live one]
+    #[arg(long, value_name = "VERSION")]
+    model: Option<u64>,
+    /// Show the features that moved each score most
+    #[arg(long, value_name = "COUNT", num_args = 0..=1, default_missing_value = "10")]
+    explain: Option<usize>,
+    /// A what-if: Prolog facts or a JSON change, which leave no trace
+    #[arg(long, value_name = "FILE")]
+    facts: Option<PathBuf>,
+    /// Score in the world as of this slice, or latest
+    #[arg(long, value_name = "SLICE", allow_negative_numbers = true)]
+    as_of: Option<Slice>,
+    /// Write the predictions into this relation
+    #[arg(long, value_name = "RELATION")]
+    store_as: Option<String>,
+    #[command(flatten)]
+    selection: SelectionFlags,
+    #[command(flatten)]
+    connection: Connection,
+}
+
+impl Predict {
+    pub fn run(self, output: Output) -> Result {
+        let answer = self.remote.on(&self.connection.client()?).predict(&self.request()?)?;
+        warn(&answer.warnings);
+        output.result(&answer, || {
+            let stored = answer.stored.iter().map(|stored| {
+                format!(
+                    "\n\nStored {} as {}.",
+                    counted(stored.facts, "prediction"),
+                    stored.relation
+                )
+            });
+            [report::predictions(&answer.predictions)].into_iter().chain(stored).collect()
+        })
+    }
+
+    fn request(&self) -> Result<PredictRequest> {
+        let case: Vec<Value> = self.ids.iter().chain(&self.id).cloned().map(Value::from).collect();
+        let interpretation = self.interpretation.clone().map(Value::from);
+        let (mut selection, mut cases) = (self.selection.selection(), None);
+        if !case.is_empty() {
+            cases = Some(vec![CaseRef { interpretation, case }]);
+        } else if let Some(interpretation) = interpretation {
+            selection.interpretations.get_or_insert_default().push(interpretation);
+        }
+        Ok(PredictRequest {
+            selection,
+            cases,
+            model: self.model,
+            explain: self.explain.map(Wanted::Count),
+            facts: self.facts.as_deref().map(files::read_text).transpose()?.map(what_if),
+            as_of: self.as_of.clone(),
+            store_as: self.store_as.clone(),
+        })
+    }
+}
+
+fn what_if(text: String) -> serde_json::Value {
+    serde_json::from_str(&text).unwrap_or(serde_json::Value::String(text))
+}

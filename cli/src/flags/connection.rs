@@ -1,0 +1,63 @@
+//! Which server to call, and as whom.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use klog_client::{Client, TaskClient};
+
+use crate::failure::{Failure, Result};
+use crate::files;
+
+#[derive(Args)]
+#[command(next_help_heading = "Server")]
+pub struct Connection {
+    /// The server's address
+    #[arg(long, env = "KLOG_URL", default_value = "http://127.0.0.1:7341")]
+    url: String,
+    /// The bearer token. Other users can see a flag, so prefer the variable or a file
+    #[arg(long, env = "KLOG_TOKEN", hide_env_values = true)]
+    token: Option<String>,
+    /// A file whose first token to use
+    #[arg(long, env = "KLOG_TOKEN_FILE", value_name = "FILE")]
+    token_file: Option<PathBuf>,
+    /// Give up on a server that is silent for this long
+    #[arg(long, env = "KLOG_TIMEOUT", value_name = "SECONDS", default_value_t = 600)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: u32,
+}
+
+impl Connection {
+    pub fn client(&self) -> Result<Client> {
+        let client = Client::new(&self.url).with_timeout(Duration::from_secs(self.timeout.into()));
+        let token = match (&self.token, &self.token_file) {
+            (Some(token), _) => token.clone(),
+            (None, Some(path)) => first_token(&files::read_text(path)?).ok_or_else(|| {
+                Failure::new("no_token", format!("{} holds no token", path.display()))
+            })?,
+            (None, None) => return Ok(client),
+        };
+        Ok(client.with_token(token))
+    }
+}
+
+fn first_token(text: &str) -> Option<String> {
+    let mut lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
+    lines.find_map(|line| line.split_whitespace().last()).map(Into::into)
+}
+
+/// A task on a server.
+#[derive(Args)]
+pub struct RemoteTask {
+    /// The domain's name
+    pub domain: String,
+    /// The task's name
+    #[arg(value_name = "TASK")]
+    pub name: String,
+}
+
+impl RemoteTask {
+    pub fn on(&self, client: &Client) -> TaskClient {
+        client.domain(&self.domain).task(&self.name)
+    }
+}

@@ -1,0 +1,142 @@
+//! Answers in words and tables, for the commands that share them.
+
+use klog_proto::{
+    Estimate, Evaluation, FoldScores, JobEvaluation, Prediction, ScoreName, Scores, TaskInfo,
+    TrainAnswer, WriteAnswer,
+};
+use serde::Serialize;
+
+use crate::output::{counted, joined, table};
+
+/// A setting as JSON spells it.
+fn spelling(setting: &impl Serialize) -> String {
+    serde_json::to_string(setting).unwrap_or_default().trim_matches('"').into()
+}
+
+pub fn write(answer: &WriteAnswer) -> String {
+    let WriteAnswer { commit, inserted, retracted, unchanged, .. } = answer;
+    let recomputed = counted(answer.cases_recomputed, "case");
+    format!(
+        "Commit {commit}: {inserted} inserted, {retracted} retracted, {unchanged} unchanged; \
+         {recomputed} recomputed."
+    )
+}
+
+pub fn task(info: &TaskInfo) -> String {
+    let model = match (info.model, info.stale) {
+        (None, _) => "no model yet".into(),
+        (Some(version), false) => format!("model {version} is live"),
+        (Some(version), true) => format!("model {version} is live, but older than the program"),
+    };
+    format!("Task {}: {}; {model}.", info.name, counted(info.case_count, "case"))
+}
+
+pub fn training(answer: &TrainAnswer) -> String {
+    let training = &answer.training;
+    let slices = match training.slices.as_slice() {
+        [] => String::new(),
+        [only] => format!(" of slice {only}"),
+        [first, .., last] => format!(" of slices {first} to {last}"),
+    };
+    let state = if answer.promoted { "It is live" } else { "It is not live" };
+    let cases = counted(training.cases, "case");
+    let mut lines = vec![format!("Trained model {} on {cases}{slices}. {state}.", answer.model)];
+    let named = training.jobs.iter().map(|(name, job)| (format!("{name}: "), job));
+    for (name, job) in training.job.iter().map(|job| (String::new(), job)).chain(named) {
+        let classes = job.classes.iter().map(|(class, cases)| format!("{cases} {class}"));
+        let sizes = classes.chain([counted(job.features, "feature"), format!("c = {}", job.c)]);
+        lines.push(format!("  {name}{}", joined(sizes)));
+    }
+    lines.join("\n")
+}
+
+pub fn evaluation(evaluation: &Evaluation) -> String {
+    let (cases, scheme) = (counted(evaluation.cases, "case"), spelling(&evaluation.scheme));
+    let mut parts = vec![format!("Tested {cases} by the scheme {scheme}.")];
+    for (name, job) in evaluation.each_job() {
+        parts.extend(name.map(|name| format!("{name}:")));
+        parts.push(folds(job));
+        parts.extend(confusion(&job.pooled));
+    }
+    parts.extend(evaluation.predictions.as_deref().map(predictions));
+    parts.join("\n\n")
+}
+
+fn folds(job: &JobEvaluation) -> String {
+    let names: Vec<ScoreName> = job.pooled.named().map(|(name, _)| name).collect();
+    let row = |start: [String; 3], scores: &Scores| {
+        let figure = |name: &ScoreName| scores.get(*name).map_or("-".into(), |x| format!("{x:.4}"));
+        start.into_iter().chain(names.iter().map(figure)).collect::<Vec<_>>()
+    };
+    let fold = |fold: &FoldScores| {
+        let slice = fold.slice.as_ref().map(ToString::to_string);
+        let name = slice.or(fold.interpretation.as_ref().map(ToString::to_string));
+        let name = name.unwrap_or_else(|| fold.fold.to_string());
+        row([name, fold.train_cases.to_string(), fold.test_cases.to_string()], &fold.scores)
+    };
+    let header = ["fold", "train", "test"].map(String::from);
+    let mut rows = vec![header.into_iter().chain(names.iter().map(ToString::to_string)).collect()];
+    rows.extend(job.folds.iter().map(fold));
+    rows.push(row(["mean", "", ""].map(String::from), &job.mean));
+    rows.push(row(["pooled", "", ""].map(String::from), &job.pooled));
+    table(&rows, 1)
+}
+
+/// With two classes, precision and recall say it all.
+fn confusion(scores: &Scores) -> Option<String> {
+    let classes = || scores.classes.iter().map(|class| class.class.to_string());
+    let mut rows = vec![["actual \\ predicted".into()].into_iter().chain(classes()).collect()];
+    for (class, counts) in classes().zip(&scores.confusion) {
+        rows.push([class].into_iter().chain(counts.iter().map(u64::to_string)).collect());
+    }
+    (scores.classes.len() > 2).then(|| table(&rows, 1))
+}
+
+pub fn predictions(predictions: &[Prediction]) -> String {
+    if predictions.is_empty() {
+        return "There is no such case.".into();
+    }
+    let header =
+        ["interpretation", "slice", "case", "job", "label", "actual", "score", "probability"];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    let mut explanations = Vec::new();
+    for prediction in predictions {
+        for (job, estimate) in prediction.each_job() {
+            rows.push(prediction_row(prediction, job, estimate));
+            explanations.extend(explanation(prediction, estimate));
+        }
+    }
+    let used: Vec<usize> =
+        (0..header.len()).filter(|&at| rows[1..].iter().any(|row| !row[at].is_empty())).collect();
+    let narrow = |row: &Vec<String>| used.iter().map(|&at| row[at].clone()).collect();
+    let words = used.iter().filter(|&&at| at < header.len() - 2).count();
+    explanations.insert(0, table(&rows.iter().map(narrow).collect::<Vec<_>>(), words));
+    explanations.join("\n\n")
+}
+
+fn prediction_row(prediction: &Prediction, job: Option<&str>, estimate: &Estimate) -> Vec<String> {
+    vec![
+        prediction.interpretation.to_string(),
+        joined(&prediction.slice),
+        joined(&prediction.case),
+        joined(job),
+        estimate.label.to_string(),
+        joined(&estimate.actual),
+        format!("{:.4}", estimate.score),
+        joined(estimate.probability.map(|probability| format!("{probability:.3}"))),
+    ]
+}
+
+fn explanation(prediction: &Prediction, estimate: &Estimate) -> Option<String> {
+    let explanation = estimate.explanation.as_ref()?;
+    let case = joined([&prediction.interpretation].into_iter().chain(&prediction.case));
+    let mut lines = vec![format!("Why {case} scores {:.4}:", estimate.score)];
+    for feature in &explanation.features {
+        lines.push(format!("  {:+.4}  {}", feature.contribution, feature.description));
+        let more = if feature.facts.len() > 4 { ", ..." } else { "" };
+        lines.push(format!("           from {}{more}", joined(feature.facts.iter().take(4))));
+    }
+    lines.push(format!("  {:+.4}  all other features", explanation.remainder));
+    lines.push(format!("  {:+.4}  the intercept", explanation.intercept));
+    Some(lines.join("\n"))
+}

@@ -1,0 +1,116 @@
+//! `klog init` drafts programs that work with no edit.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::harness::{Scratch, Server, assert_mentions, data, klog};
+
+struct Drafted {
+    folder: Scratch,
+    inputs: String,
+}
+
+impl Drafted {
+    fn new(inputs: &str, flags: &[&str]) -> Drafted {
+        let folder = Scratch::new();
+        klog(&[&["init", inputs, "-o", &folder.path("")], flags].concat()).ok();
+        Drafted { folder, inputs: inputs.into() }
+    }
+
+    fn program(&self) -> String {
+        fs::read_to_string(self.folder.path("domain.klog")).unwrap()
+    }
+
+    fn task(&self) -> Value {
+        serde_json::from_slice(&fs::read(self.folder.path("task.json")).unwrap()).unwrap()
+    }
+
+    fn run(&self, command: &str, flags: &[&str]) -> Value {
+        let (program, task) = (self.folder.path("domain.klog"), self.folder.path("task.json"));
+        klog(&[&[command, &program, &self.inputs, "--task", &task, "--json"], flags].concat())
+            .json()
+    }
+
+    fn mean_auroc(&self, flags: &[&str]) -> f64 {
+        let auroc = self.run("eval", flags)["mean"]["auroc"].as_f64().unwrap();
+        println!("the draft for {} has a mean AUROC of {auroc}", self.inputs);
+        auroc
+    }
+}
+
+#[test]
+fn wide_tables_reach_a_served_model() {
+    let draft = Drafted::new("examples/shop", &["--target", "churned"]);
+    assert_eq!(draft.task()["target"], "customers.churned");
+    assert_eq!(draft.task()["outcomes"], json!(["customers.exit_survey"]));
+    let guesses = ["customer_id::customers", "age::property(numeric)", "all but determines"];
+    assert_mentions(&draft.program(), &guesses);
+    assert!(!draft.program().contains("name::"));
+    assert!(draft.mean_auroc(&[]) > 0.8);
+    let (server, program, task) =
+        (Server::start(), draft.folder.path("domain.klog"), draft.folder.path("task.json"));
+    server.klog(&["load", "shop", &program, "examples/shop", "--task", &task, "--train"]).ok();
+    assert_mentions(server.klog(&["predict", "shop", "churned", "7"]).ok(), &["probability"]);
+}
+
+#[test]
+fn sliced_facts_get_track_records() {
+    let draft = Drafted::new("examples/restaurants/facts.pl", &["--target", "thrives"]);
+    assert_mentions(&draft.program(), &["signature chef_record", "signature street_record"]);
+    assert_eq!(draft.task()["outcomes"], json!(["closes"]));
+    assert!(draft.mean_auroc(&["--from", "2020", "--to", "2024"]) > 0.75);
+}
+
+#[test]
+fn an_entitys_references_become_links_and_its_layout_is_kept() {
+    let tables = Scratch::new();
+    let row = |n: u32| {
+        let boss = if n < 4 { String::new() } else { format!("{}.0", n % 4) };
+        format!("{n};{boss};t{};0{}/0{}/2020;{},5;{}\n", n % 3, n % 9 + 1, n % 4 + 1, n % 7, n % 2)
+    };
+    let rows: String = (0..40).map(row).collect();
+    tables.write("Staff List.csv", format!("ID;Manager ID;Team ID;Hired On;mod;Left?\n{rows}"));
+    let flags = [
+        "--target",
+        "left",
+        "--slice-column",
+        "hired on",
+        "--date-order",
+        "dmy",
+        "--slice-by",
+        "month",
+    ];
+    let draft = Drafted::new(&tables.path(""), &flags);
+    let links = ["manager_id::staff_list", "team_id::team", "left::property(categorical)"];
+    assert_mentions(&draft.program(), &links);
+    assert_eq!(draft.run("check", &[])["problems"], json!([]));
+    assert_eq!(draft.run("eval", &["--scheme", "folds", "--folds", "2"])["cases"], 40);
+}
+
+#[test]
+fn an_unknown_target_and_an_earlier_draft_are_refused() {
+    let folder = Scratch::new();
+    let init =
+        |target| klog(&["init", "examples/shop", "--target", target, "-o", &folder.path("")]);
+    init("churnd").fails(1, &["did you mean `churned`"]);
+    init("churned").ok();
+    init("churned").fails(1, &["--force"]);
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn the_movies_draft_hides_the_opening_weekend_and_scores_well() {
+    let draft =
+        Drafted::new(&data("movies/csv"), &["--target", "blockbuster", "--slice-column", "year"]);
+    assert_eq!(draft.task()["outcomes"], json!(["opening_weekend"]));
+    assert!(draft.mean_auroc(&["--window", "2", "--from", "1997", "--to", "2005"]) >= 0.90);
+}
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn the_uwcse_draft_works() {
+    let draft = Drafted::new(&data("uwcse/facts.pl.gz"), &["--target", "advised_by"]);
+    assert_eq!(draft.run("check", &[])["problems"], json!([]));
+    assert!(draft.mean_auroc(&[]) > 0.8);
+}

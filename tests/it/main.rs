@@ -1,0 +1,9 @@
+//! End-to-end tests of the `klog` binary. Those that are ignored need `../shared/data`.
+
+mod commands;
+mod data_sets;
+mod harness;
+mod init;
+mod movie_tables;
+mod other_learners;
+mod refusals;
