@@ -1,0 +1,154 @@
+"""The calls on a server, a domain and a task.
+
+Keyword arguments are the HTTP interface's own fields and parameters. `from` is a Python keyword,
+so it is spelt `from_`.
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from numpy.typing import ArrayLike
+
+from klog import _features, _frames
+from klog._features import Features
+from klog._frames import Frame, Library
+from klog._transport import Json, Request, Transport, json_request
+from klog._values import from_json
+
+
+class Client:
+    """A server, by default the one that KLOG_URL and KLOG_TOKEN name.
+
+    `frames` chooses the library of the frames that calls return: pandas if it is installed, and
+    otherwise Polars. `timeout` is in seconds of silence.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        *,
+        token: str | None = None,
+        timeout: float | None = 600,
+        frames: Library | None = None,
+    ) -> None:
+        url = url or os.environ.get("KLOG_URL") or "http://127.0.0.1:7341"
+        self.url = (url if "://" in url else f"http://{url}").rstrip("/")
+        self._transport = Transport(self.url, token or os.environ.get("KLOG_TOKEN"), timeout)
+        self._frames = frames
+
+    def domains(self) -> list[str]:
+        answer = self._transport.call(Request("GET", "/v1/domains"))
+        return [domain["name"] for domain in answer["domains"]]
+
+    def domain(self, name: str) -> "Domain":
+        """A domain by its name. `load` creates it."""
+        return Domain(self._transport, f"/v1/domains/{quote(name, safe='')}", self._frames)
+
+
+class _Resource:
+    def __init__(self, transport: Transport, path: str, frames: Library | None) -> None:
+        self._transport = transport
+        self._path = path
+        self._frames = frames
+
+    def info(self) -> Json:
+        return self._transport.call(Request("GET", self._path))
+
+    def delete(self) -> Json:
+        return self._transport.call(Request("DELETE", self._path))
+
+
+class Domain(_Resource):
+    """A program with its facts."""
+
+    def load(self, program: str | os.PathLike[str]) -> Json:
+        """Puts a program, given as text or as a `Path`. A domain that exists keeps its facts."""
+        body = program.encode() if isinstance(program, str) else Path(program).read_bytes()
+        return self._transport.call(Request("PUT", self._path, body=body))
+
+    def push(self, facts: Frame, relation: str | None = None, **options: Any) -> Json:
+        """Sends a frame of one relation, Prolog text, or the file at a `Path`, whole or not at all.
+
+        The options are `op`, `slice`, `slice_column`, `idempotency_key` and so on.
+        """
+        key = options.pop("idempotency_key", None)
+        headers = {} if key is None else {"Idempotency-Key": key}
+        path, query = f"{self._path}/facts", {"relation": relation, **options}
+        if isinstance(facts, os.PathLike):
+            with open(facts, "rb") as file:
+                query.setdefault("file_name", os.fspath(facts))
+                return self._transport.call(Request("POST", path, query, file, headers))
+        if isinstance(facts, str):
+            return self._transport.call(Request("POST", path, query, facts.encode(), headers))
+        if relation is None:
+            raise TypeError("a frame needs the name of its relation: push(frame, 'name')")
+        headers["Content-Type"] = "application/x-ndjson"
+        return self._transport.call(Request("POST", path, query, _frames.encode(facts), headers))
+
+    def relation(self, name: str, **options: Any) -> Frame:
+        """All the rows of a stored or derived relation."""
+        path, rows = f"{self._path}/relations/{quote(name, safe='')}", []
+        while True:
+            page = self._transport.call(Request("GET", path, options))
+            for row in page["rows"]:
+                interpretation = {"interpretation": from_json(row["interpretation"])}
+                rows.append(interpretation | _frames.numbered("arg", row["args"]))
+            if page.get("next") is None:
+                return _frames.build(rows, self._frames)
+            options["cursor"] = page["next"]
+
+    def problems(self) -> Json:
+        return self._transport.call(Request("GET", f"{self._path}/problems"))
+
+    def task(self, name: str) -> "Task":
+        """A task by its name. `put` creates it."""
+        return Task(self._transport, f"{self._path}/tasks/{quote(name, safe='')}", self._frames)
+
+
+class Task(_Resource):
+    """What to predict, and the models that have learnt it."""
+
+    def put(self, settings: Mapping[str, Any] | None = None, **fields: Any) -> Json:
+        """Creates or replaces the task, as in `put(target="churned", radius=1)`."""
+        return self._transport.call(json_request("PUT", self._path, {**(settings or {}), **fields}))
+
+    def train(self, **fields: Any) -> Json:
+        return self._transport.call(self._post("train", fields))
+
+    def evaluate(self, **fields: Any) -> Json:
+        return self._transport.call(self._post("evaluate", fields))
+
+    def tune(self, **fields: Any) -> Json:
+        return self._transport.call(self._post("tune", fields))
+
+    def predict(
+        self, cases: Iterable[Any] | None = None, *, interpretation: Any = None, **fields: Any
+    ) -> Frame:
+        """Predictions for a selection, or for `cases`: identifiers, or tuples of them."""
+        if cases is not None:
+            listed = [cases] if isinstance(cases, str) else cases
+            fields["cases"] = [_case(case, interpretation) for case in listed]
+        elif interpretation is not None:
+            fields["interpretations"] = [interpretation]
+        answer = self._transport.call(self._post("predict", fields))
+        return _frames.build(_frames.prediction_rows(answer["predictions"]), self._frames)
+
+    def features(self, *, indices: ArrayLike | None = None, **selection: Any) -> Features:
+        """The vectors of a selection. To get the columns of an earlier call, pass its `indices`."""
+        request = Request("GET", f"{self._path}/features", _spelt(selection))
+        return _features.gather(self._transport.lines(request), indices, self._frames)
+
+    def _post(self, route: str, fields: Mapping[str, Any]) -> Request:
+        return json_request("POST", f"{self._path}/{route}", _spelt(fields))
+
+
+def _spelt(fields: Mapping[str, Any]) -> Json:
+    return {name.removesuffix("_"): value for name, value in fields.items()}
+
+
+def _case(case: Any, interpretation: Any) -> Json:
+    ids = list(case) if isinstance(case, tuple | list) else [case]
+    return {"case": ids} | ({} if interpretation is None else {"interpretation": interpretation})

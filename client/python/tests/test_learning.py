@@ -1,0 +1,46 @@
+import numpy as np
+import polars as pl
+import pytest
+from sklearn.linear_model import LogisticRegression
+
+import klog
+
+
+def test_evaluation_finds_the_pattern(task):
+    answer = task.evaluate(scheme="rolling", from_=2021, to=2022)
+    assert [fold["slice"] for fold in answer["folds"]] == [2021, 2022]
+    assert answer["mean"]["auroc"] == 1
+
+
+def test_predictions_come_as_a_frame(client, task):
+    assert task.train(to=2021)["cases"] == 80
+    frame = task.predict(from_=2022)
+    assert sorted(frame[frame["label"]]["id"]) == list(range(81, 120, 3))
+    polars = klog.Client(client.url, token=client._transport.token, frames="polars")
+    chosen = polars.domain("shop").task("churn").predict(np.array([81, 82]))
+    assert isinstance(chosen, pl.DataFrame)
+    assert chosen["label"].to_list() == [True, False]
+
+
+def test_scikit_learn_can_use_the_features(domain, task):
+    domain.push("customer(500, 9000). lives_in(500, west).", slice=2022)
+    train = task.features(to=2021)
+    test = task.features(from_=2022, indices=train.indices)
+    assert train.matrix.shape == (80, len(train.indices))
+    assert train.matrix.getnnz(axis=0).min() > 0
+    assert len(task.features().indices) > len(train.indices) == test.matrix.shape[1]
+    model = LogisticRegression(C=1000).fit(train.matrix, train.labels)
+    known = test.cases["id"].to_numpy() < 500
+    assert model.score(test.matrix[known], test.labels[known]) == 1
+
+
+def test_columns_follow_the_indices_given(task):
+    whole = task.features()
+    some = task.features(indices=whole.indices[::-2])
+    assert (some.matrix != whole.matrix[:, ::-2]).nnz == 0
+
+
+def test_a_prediction_needs_a_model(task):
+    with pytest.raises(klog.ServerError, match="train") as raised:
+        task.predict()
+    assert 400 <= raised.value.status < 500
