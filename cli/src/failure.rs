@@ -18,6 +18,8 @@ pub enum Failure {
     Error(proto::Error),
     /// The flags make no sense together.
     Usage(String),
+    /// The result, which has been printed, is a failure.
+    Reported,
     /// Whoever read the output has had enough, as `head` does.
     ClosedPipe,
 }
@@ -36,6 +38,7 @@ impl Failure {
         let (error, status) = match self {
             Failure::Error(error) => (error, 1),
             Failure::Usage(message) => (error("usage", message), 2),
+            Failure::Reported => return ExitCode::FAILURE,
             Failure::ClosedPipe => return ExitCode::SUCCESS,
         };
         note(format_args!("error: {error}"));

@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod flags;
 mod local;
+mod logging;
 mod output;
 mod progress;
 mod report;

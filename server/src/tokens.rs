@@ -54,6 +54,11 @@ impl Tokens {
         }
     }
 
+    /// The token that a client with this file sends.
+    pub fn first(&self) -> Option<&str> {
+        self.0.first().map(|(_, token)| token.as_str())
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -1,5 +1,6 @@
 //! The subcommands, one to a file.
 
+mod backup;
 mod check;
 mod demo;
 mod eval;
@@ -7,11 +8,15 @@ mod evaluate;
 mod features;
 mod init;
 mod load;
+mod models;
 mod predict;
 mod push;
+mod retrain;
 mod serve;
+mod status;
 mod task;
 mod train;
+mod watch;
 
 use crate::failure::Result;
 use crate::output::Output;
@@ -42,6 +47,16 @@ pub enum Command {
     Evaluate(evaluate::Evaluate),
     /// Get predictions from a server
     Predict(predict::Predict),
+    /// Train on the newest slices, and promote the model if it checks well
+    Retrain(retrain::Retrain),
+    /// Follow a task's predictions as they change
+    Watch(watch::Watch),
+    /// List a task's model versions, or promote one
+    Models(models::Models),
+    /// Show a server's domains and tasks
+    Status(status::Status),
+    /// Copy a running server's store to a file
+    Backup(backup::Backup),
 }
 
 impl Command {
@@ -59,6 +74,11 @@ impl Command {
             Command::Train(command) => command.run(output),
             Command::Evaluate(command) => command.run(output),
             Command::Predict(command) => command.run(output),
+            Command::Retrain(command) => command.run(output),
+            Command::Watch(command) => command.run(output),
+            Command::Models(command) => command.run(output),
+            Command::Status(command) => command.run(output),
+            Command::Backup(command) => command.run(output),
         }
     }
 }

@@ -1,13 +1,15 @@
 //! `klog serve`: the HTTP server.
 
-use std::net::SocketAddr;
+use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
+use clap::builder::BoolishValueParser;
 use klog_server::{Config, Server};
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::flags::EngineFlags;
+use crate::flags::{CapacityFlags, EngineFlags, read_tokens};
+use crate::logging::LogFlags;
 use crate::output::Output;
 
 #[derive(clap::Args)]
@@ -15,25 +17,44 @@ use crate::output::Output;
 pub struct Serve {
     /// The address to listen on. Port 0 picks a free one
     #[arg(long, env = "KLOG_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:7341")]
+    #[arg(value_parser = address)]
     listen: SocketAddr,
     /// Where facts, programs, tasks and models are kept
     #[arg(long, env = "KLOG_DATA_DIR", value_name = "FOLDER", default_value = "klog-data")]
     data_dir: PathBuf,
     /// Keep nothing on disk
-    #[arg(long, env = "KLOG_MEMORY")]
+    #[arg(long, env = "KLOG_MEMORY", value_parser = BoolishValueParser::new())]
     memory: bool,
+    /// A file with a line for each token: `read TOKEN`, `write TOKEN` or `admin TOKEN`
+    #[arg(long, env = "KLOG_TOKEN_FILE", value_name = "FILE")]
+    token_file: Option<PathBuf>,
+    /// Listen beyond loopback with no token, so that anyone who can connect may do anything
+    #[arg(long, env = "KLOG_ALLOW_ANONYMOUS", value_parser = BoolishValueParser::new())]
+    allow_anonymous: bool,
+    #[command(flatten)]
+    log: LogFlags,
     #[command(flatten)]
     engine: EngineFlags,
+    #[command(flatten)]
+    capacity: CapacityFlags,
+}
+
+fn address(text: &str) -> std::result::Result<SocketAddr, String> {
+    let found = text.to_socket_addrs().map_err(|cause| format!("{cause}; write HOST:PORT"))?;
+    found.min_by_key(SocketAddr::is_ipv6).ok_or_else(|| "the name has no address".into())
 }
 
 impl Serve {
     pub fn run(self, output: Output) -> Result {
+        let _log = self.log.start();
         let server = Server::start(Config {
             listen: self.listen,
             data_dir: (!self.memory).then_some(self.data_dir),
             workers: self.engine.workers(),
+            tokens: self.token_file.as_deref().map(read_tokens).transpose()?.unwrap_or_default(),
+            allow_anonymous: self.allow_anonymous,
             limits: self.engine.limits(),
-            ..Config::default()
+            capacity: self.capacity.capacity(),
         })?;
         let url = format!("http://{}", server.address());
         output.result(&json!({"url": url}), || format!("Listening on {url}"))?;

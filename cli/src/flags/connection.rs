@@ -1,10 +1,11 @@
 //! Which server to call, and as whom.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
 use klog_client::{Client, TaskClient};
+use klog_server::Tokens;
 
 use crate::failure::{Failure, Result};
 use crate::files;
@@ -32,18 +33,16 @@ impl Connection {
         let client = Client::new(&self.url).with_timeout(Duration::from_secs(self.timeout.into()));
         let token = match (&self.token, &self.token_file) {
             (Some(token), _) => token.clone(),
-            (None, Some(path)) => first_token(&files::read_text(path)?).ok_or_else(|| {
-                Failure::new("no_token", format!("{} holds no token", path.display()))
-            })?,
+            (None, Some(path)) => read_tokens(path)?.first().unwrap_or_default().into(),
             (None, None) => return Ok(client),
         };
         Ok(client.with_token(token))
     }
 }
 
-fn first_token(text: &str) -> Option<String> {
-    let mut lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-    lines.find_map(|line| line.split_whitespace().last()).map(Into::into)
+pub fn read_tokens(path: &Path) -> Result<Tokens> {
+    Tokens::parse(&files::read_text(path)?)
+        .map_err(|cause| Failure::new(&cause.body().code, format!("{}: {cause}", path.display())))
 }
 
 /// A task on a server.

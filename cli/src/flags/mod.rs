@@ -1,5 +1,6 @@
 //! Groups of flags that several commands take.
 
+mod capacity;
 mod connection;
 mod engine;
 mod learner;
@@ -8,7 +9,8 @@ mod scheme;
 mod selection;
 mod task;
 
-pub use connection::{Connection, RemoteTask};
+pub use capacity::CapacityFlags;
+pub use connection::{Connection, RemoteTask, read_tokens};
 pub use engine::EngineFlags;
 pub use learner::LearnerFlags;
 pub use reading::ReadingFlags;

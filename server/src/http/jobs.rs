@@ -105,7 +105,7 @@ fn politely<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     let pool = rayon::ThreadPoolBuilder::new().thread_name(|_| "klog-job".into());
     // Only on Linux is a priority a thread's own. Failing to lower it does no harm.
     #[cfg(target_os = "linux")]
-    let pool = pool.start_handler(|_| _ = rustix::process::nice(10));
+    let pool = pool.start_handler(|_| _ = rustix::process::nice(5));
     pool.build().map_err(Error::internal)?.install(work)
 }
 

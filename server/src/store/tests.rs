@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 
-use klog_lang::{Batch, Op, Slice, Value};
+use klog_lang::{Batch, Limits, Op, Slice, Value};
 use klog_proto::{FactFormat, FactsQuery, PredictRequest, Task, TrainRequest};
 use redb::backends::InMemoryBackend;
 use redb::{BackendError, StorageBackend};
@@ -92,7 +92,8 @@ impl StorageBackend for Disk {
 fn serve(disk: &Arc<Disk>) -> Service {
     let store = Store::on(disk.clone(), None).unwrap();
     let stored = store.domains().unwrap();
-    let service = Service::new(store, &Config { workers: 1, ..Config::default() });
+    let limits = Limits { rounds: 20, ..Limits::default() };
+    let service = Service::new(store, &Config { workers: 1, limits, ..Config::default() });
     service.recover(stored);
     service
 }
