@@ -7,7 +7,7 @@ use crate::solvers::{Point, Problem, Solution};
 use crate::{Error, Example, Fold, Job, Label, Matrix, Method, Model, Progress, Recipe, Scored};
 
 /// A fit ends with its objective provably within this fraction of the least possible.
-const TOLERANCE: f64 = 2e-4;
+const TOLERANCE: f64 = 5e-4;
 /// The score of a class that no training case has: far below those of the others.
 const UNSEEN_CLASS_SCORE: f64 = -10.0;
 

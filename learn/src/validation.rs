@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::{Error, Fold, Scored, Trainer};
 
 /// Held-out scores only rank settings and fit a sigmoid, so their fits may stop sooner.
-const TOLERANCE: f64 = 3e-3;
+const TOLERANCE: f64 = 5e-3;
 /// The values that `c` may take, for vectors of length 1.
 const COSTS: [f64; 11] = [0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0];
 const FIRST_COST: usize = 5;
