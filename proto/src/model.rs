@@ -85,6 +85,8 @@ pub struct PredictQuery {
     pub model: Option<u64>,
     /// A slice, or `latest`.
     pub as_of: Option<String>,
+    /// How many features to explain the score by, or `true` for ten.
+    pub explain: Option<String>,
 }
 
 /// One event of a subscription. Its id is its `commit`.

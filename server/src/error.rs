@@ -67,6 +67,10 @@ impl Error {
         Error::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", message)
     }
 
+    pub(crate) fn wrong_answer() -> Error {
+        Error::internal("a question got another's answer")
+    }
+
     pub(crate) fn cancelled() -> Error {
         Error::conflict("cancelled", "the call was cancelled")
     }

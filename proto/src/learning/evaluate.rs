@@ -64,6 +64,7 @@ pub struct Evaluation {
     pub learner: Learner,
     /// The task's job, if it has only one.
     #[serde(flatten)]
+    #[schema(schema_with = super::only_job::<JobEvaluation>)]
     pub job: Option<JobEvaluation>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub jobs: BTreeMap<String, JobEvaluation>,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
 use super::Selection;
 use crate::{Slice, Value};
@@ -111,6 +111,7 @@ pub struct Prediction {
     pub fold: Option<usize>,
     /// The task's job, if it has only one.
     #[serde(flatten)]
+    #[schema(schema_with = super::only_job::<Estimate>)]
     pub estimate: Option<Estimate>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub jobs: BTreeMap<String, Estimate>,
@@ -173,6 +174,14 @@ pub struct Contribution {
     pub facts: Vec<String>,
 }
 
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub struct StrongestQuery {
+    /// How many for each job and class: 20 by default, and at most 1000.
+    pub limit: Option<usize>,
+}
+
 /// A linear model's strongest features.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
@@ -181,6 +190,7 @@ pub struct StrongestFeatures {
     pub model: u64,
     /// The task's job, if it has only one.
     #[serde(flatten)]
+    #[schema(schema_with = super::only_job::<JobFeatures>)]
     pub job: Option<JobFeatures>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub jobs: BTreeMap<String, JobFeatures>,

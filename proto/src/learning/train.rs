@@ -45,6 +45,7 @@ pub struct Training {
     pub learner: Learner,
     /// The task's job, if it has only one.
     #[serde(flatten)]
+    #[schema(schema_with = super::only_job::<JobTraining>)]
     pub job: Option<JobTraining>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub jobs: BTreeMap<String, JobTraining>,

@@ -11,9 +11,12 @@ mod models;
 mod predict;
 mod program;
 mod queries;
+mod reasons;
 mod retrain;
+mod stacking;
 mod state;
 mod tasks;
+mod tuning;
 mod write;
 
 use std::sync::atomic::{AtomicBool, Ordering};

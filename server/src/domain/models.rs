@@ -87,6 +87,20 @@ impl Domain {
         })
     }
 
+    /// A model, by default the live one, and a state that has its vectors.
+    pub(super) fn state_for(
+        &self,
+        task: &str,
+        version: Option<u64>,
+    ) -> Result<(State, Arc<Model>)> {
+        let task = task.to_owned();
+        self.call(move |keeper| {
+            let (catalog, commit) = (keeper.catalog.clone(), keeper.ledger.commit());
+            let model = catalog.task(&task)?.usable_model(version)?.clone();
+            Ok((State::of(keeper.flow_with(&model.spec)?, catalog, commit), model))
+        })
+    }
+
     pub(super) fn lesson(&self, task: &str) -> Result<Lesson> {
         let task = task.to_owned();
         self.call(move |keeper| {

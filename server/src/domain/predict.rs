@@ -1,5 +1,5 @@
 //! Predictions. A case's vector is read from the published state; only a tuple that is no case,
-//! another world, or another model's features need the dataflow.
+//! another world, another model's features or an explanation needs the dataflow.
 
 use std::sync::Arc;
 
@@ -7,10 +7,11 @@ use klog_dataflow::Domain as Flow;
 use klog_formats::{ReadOptions, batch_from_json};
 use klog_kernel::{Answer, Case, Question, Tuple, case_key};
 use klog_lang::{Batch, Row, Tick};
-use klog_proto::{CaseRef, PredictAnswer, PredictRequest, Selection};
+use klog_proto::{CaseRef, Explanation, PredictAnswer, PredictRequest, Selection, Wanted};
 
 use super::catalog::Model;
 use super::keeper::Keeper;
+use super::reasons::explain;
 use super::{Domain, State};
 use crate::error::{Error, Result};
 use crate::learning::{Data, select};
@@ -24,11 +25,16 @@ struct Found {
     state: Arc<State>,
     model: Arc<Model>,
     cases: Vec<(Row, Case)>,
+    /// By case and job, if they were asked for.
+    explanations: Vec<Vec<Explanation>>,
     warnings: Vec<String>,
 }
 
 impl Domain {
     pub fn predict(&self, task: &str, request: &PredictRequest) -> Result<PredictAnswer> {
+        if let Some(relation) = &request.store_as {
+            return self.store_predictions(task, relation, request);
+        }
         if let Some(found) = published(self.state(), task, request)? {
             return Ok(found.score());
         }
@@ -68,14 +74,25 @@ impl Domain {
 /// The request's cases, if the state has the vectors of all of them.
 fn published(state: Arc<State>, task: &str, request: &PredictRequest) -> Result<Option<Found>> {
     let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
-    let plain = request.facts.is_none() && request.as_of.is_none();
+    let plain = request.facts.is_none() && request.as_of.is_none() && explained(request) == 0;
     let Some(data) = state.data(&model.spec).filter(|_| plain) else { return Ok(None) };
     let case = |key: Row| data.cases.get(&key).cloned().map(|case| (key, case));
     let cases: Option<_> = keys(&state, data, request)?.into_iter().map(case).collect();
-    Ok(cases.map(|cases| Found { state, model, cases, warnings: Vec::new() }))
+    Ok(cases.map(|cases| Found {
+        state,
+        model,
+        cases,
+        explanations: Vec::new(),
+        warnings: Vec::new(),
+    }))
 }
 
-fn keys(state: &State, data: Data, request: &PredictRequest) -> Result<Vec<Row>> {
+/// How many features each prediction is to be explained by.
+pub fn explained(request: &PredictRequest) -> usize {
+    request.explain.map_or(0, Wanted::count)
+}
+
+pub fn keys(state: &State, data: Data, request: &PredictRequest) -> Result<Vec<Row>> {
     let Some(cases) = &request.cases else {
         return Ok(select(data, &request.selection)?
             .into_iter()
@@ -107,18 +124,11 @@ impl Keeper {
         let state = self.state();
         let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
         let flow = self.flow_with(&model.spec)?;
-        let Some(batch) = what_if else {
-            return Ok(Found {
-                cases: cases_in(flow, &state, &model, request)?,
-                state,
-                model,
-                warnings: Vec::new(),
-            });
-        };
+        let Some(batch) = what_if else { return find_in(flow, state, model, request) };
         let suppose = || {
             let warnings = flow.stage(batch)?.warnings;
             flow.step()?;
-            Ok(Found { cases: cases_in(flow, &state, &model, request)?, state, model, warnings })
+            Ok(Found { warnings, ..find_in(flow, state, model, request)? })
         };
         let found = suppose();
         self.revert();
@@ -127,20 +137,16 @@ impl Keeper {
 }
 
 /// The request's cases as the dataflow has them now.
-fn cases_in(
+fn find_in(
     flow: &mut Flow,
-    state: &State,
-    model: &Model,
+    state: Arc<State>,
+    model: Arc<Model>,
     request: &PredictRequest,
-) -> Result<Vec<(Row, Case)>> {
+) -> Result<Found> {
     let now = State::of(flow, state.catalog.clone(), state.commit);
-    let data = now.data(&model.spec).ok_or_else(|| Error::internal("a model has no vectors"))?;
-    let at: Option<Tick> = request
-        .as_of
-        .as_ref()
-        .map(|as_of| as_of_in(&as_of.to_string()))
-        .transpose()?
-        .map(Tick::of_case);
+    let data = now.model_data(&model)?;
+    let as_of = request.as_of.as_ref().map(|as_of| as_of_in(&as_of.to_string())).transpose()?;
+    let at = as_of.map(Tick::of_case);
     let known = |key: &Row| data.cases.get(key).filter(|_| at.is_none());
     let keys = keys(&now, data, request)?;
 
@@ -148,26 +154,32 @@ fn cases_in(
     let tuples = unknown.map(|key| Tuple { key: key.clone(), at }).collect();
     let question = Question::Vectors { settings: model.spec.settings.clone(), tuples };
     let Answer::Vectors(computed) = flow.ask(Some(&model.spec.frame), question)? else {
-        return Err(Error::internal("a question got another's answer"));
+        return Err(Error::wrong_answer());
     };
     let mut computed = computed.into_iter();
     let case = |key: Row| match known(&key).cloned().map(Ok).or_else(|| computed.next()) {
         Some(case) => Ok((key, case?)),
         None => Err(Error::internal("a tuple got no answer")),
     };
-    keys.into_iter().map(case).collect()
+    let cases = keys.into_iter().map(case).collect::<Result<Vec<_>>>()?;
+    let explanations = explain(flow, &model, (&cases, at), explained(request))?;
+    Ok(Found { state, model, cases, explanations, warnings: Vec::new() })
 }
 
 impl Found {
     fn score(self) -> PredictAnswer {
-        let Found { state, model, cases, warnings } = self;
+        let Found { state, model, cases, explanations, warnings } = self;
         let predict =
             |(key, case): &(Row, Case)| model.trained.predict(key, case.slice, &case.vector);
+        let mut predictions: Vec<_> = cases.iter().map(predict).collect();
+        for (prediction, explanations) in predictions.iter_mut().zip(explanations) {
+            model.trained.attach(prediction, explanations);
+        }
         PredictAnswer {
             commit: state.commit,
             model: model.version,
             stale: state.catalog.is_stale(&model),
-            predictions: cases.iter().map(predict).collect(),
+            predictions,
             stored: None,
             warnings,
         }

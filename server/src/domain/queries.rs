@@ -70,7 +70,7 @@ impl Domain {
         })?;
         match answer {
             Answer::Graph(picture) => Ok(picture_out(picture?, &state)),
-            _ => Err(Error::internal("a question got another's answer")),
+            _ => Err(Error::wrong_answer()),
         }
     }
 
@@ -144,7 +144,7 @@ pub fn problems_of(
         Answer::Problems { problems, .. } => {
             Ok(problems.into_iter().filter(|p| p.count > 0).collect())
         }
-        _ => Err(Error::internal("a question got another's answer")),
+        _ => Err(Error::wrong_answer()),
     }
 }
 

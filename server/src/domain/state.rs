@@ -6,7 +6,7 @@ use klog_dataflow::{Domain as Flow, FeatureSpec, Snapshot};
 use klog_lang::Value;
 use klog_proto::TaskInfo;
 
-use super::catalog::{Catalog, TaskEntry};
+use super::catalog::{Catalog, Model, TaskEntry};
 use crate::error::{Error, Result};
 use crate::learning::Data;
 
@@ -36,6 +36,11 @@ impl State {
     pub fn data(&self, spec: &FeatureSpec) -> Option<Data<'_>> {
         let cases = self.snapshot.cases(spec)?;
         Some(Data { commit: self.commit, snapshot: &self.snapshot, cases })
+    }
+
+    /// The cases under a model's settings, in a state that is known to keep them.
+    pub fn model_data(&self, model: &Model) -> Result<Data<'_>> {
+        self.data(&model.spec).ok_or_else(|| Error::internal("a model has no vectors"))
     }
 
     /// A task, and its cases under its present settings.

@@ -38,7 +38,7 @@ impl Domain {
 }
 
 impl Keeper {
-    fn put_task(&mut self, name: &str, task: &Task) -> Result<TaskInfo> {
+    pub fn put_task(&mut self, name: &str, task: &Task) -> Result<TaskInfo> {
         let settings = complete(task, &self.catalog.program)?;
         let entry = match self.catalog.tasks.get(name).cloned() {
             Some(mut entry) => {

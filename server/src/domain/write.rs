@@ -1,5 +1,6 @@
 //! Writes. Those that wait together share one dataflow step and one disk sync.
 
+use std::sync::mpsc;
 use std::time::Instant;
 
 use klog_dataflow::{Staged, Stepped};
@@ -91,6 +92,13 @@ enum Stage {
 }
 
 impl Keeper {
+    /// Commits a batch that was made on this thread, with no other write in between.
+    pub fn write(&mut self, batch: Batch) -> Result<WriteAnswer> {
+        let (reply, answer) = mpsc::sync_channel(1);
+        self.commit(Group::new(Write { batch, key: None, reply: Reply(reply) }));
+        answer.recv().map_err(Error::internal)?
+    }
+
     pub fn commit(&mut self, Group { mut writes, changes }: Group) {
         let started = Instant::now();
         match self.try_commit(&mut writes, changes > GROUP_CHANGES) {

@@ -2,10 +2,10 @@
 //!
 //! Indices are hashes, so the words for one come from walking a case that has it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use klog_kernel::{self as kernel, Tuple, Vector};
-use klog_lang::{Row, Value};
+use klog_kernel::{self as kernel, Case, Tuple, Vector};
+use klog_lang::{Row, Tick, Value};
 use klog_learn::{Job, Linear};
 use klog_proto::{
     CaseRef, Contribution, Explanation, JobFeatures, Prediction, StrongestFeatures, WeightedFeature,
@@ -21,37 +21,44 @@ use crate::wire;
 pub type Describe<'a> =
     &'a mut dyn FnMut(Vec<(Tuple, Vec<u32>)>) -> Result<Vec<Vec<kernel::Explanation>>>;
 
-/// Adds an explanation by `count` features to each job of a prediction for this tuple and vector.
-pub fn explain<'a>(
+/// For each case, each job's explanation by `count` features. The vectors are of the world `at`,
+/// or else of each case's own.
+pub fn explain(
     trained: &Trained,
-    subjects: impl Iterator<Item = (Tuple, &'a Vector, &'a mut Prediction)>,
+    (cases, at): (&[(Row, Case)], Option<Tick>),
     count: usize,
     describe: Describe,
-) -> Result<()> {
-    let (mut questions, mut unnamed) = (Vec::new(), Vec::new());
-    for (tuple, vector, prediction) in subjects {
-        let Prediction { estimate, jobs, .. } = prediction;
-        let named = jobs.iter_mut().map(|(name, estimate)| (Some(name), estimate));
-        let mut features = Vec::new();
-        for (name, estimate) in estimate.iter_mut().map(|only| (None, only)).chain(named) {
-            let is_job = |job: &&TrainedJob| name.is_none_or(|name| *name == job.labelling.name);
-            if let Some(job) = trained.jobs.iter().find(is_job) {
-                features.extend(
-                    &mut estimate.explanation.insert(reasons(job, vector, count)?).features,
-                );
-            }
-        }
-        questions.push((tuple, features.iter().map(|feature| feature.index).collect()));
-        unnamed.push(features);
+) -> Result<Vec<Vec<Explanation>>> {
+    let (mut explained, mut questions) = (Vec::new(), Vec::new());
+    for (key, case) in cases {
+        let jobs = trained.jobs.iter().map(|job| reasons(job, &case.vector, count));
+        let jobs = jobs.collect::<Result<Vec<_>>>()?;
+        let indices: BTreeSet<u32> =
+            jobs.iter().flat_map(|job| &job.features).map(|f| f.index).collect();
+        questions.push((Tuple { key: key.clone(), at }, Vec::from_iter(indices)));
+        explained.push(jobs);
     }
-    for (features, described) in unnamed.into_iter().zip(describe(questions)?) {
-        for feature in features {
-            if let Some(described) = described.iter().find(|one| one.index == feature.index) {
+    for (jobs, described) in explained.iter_mut().zip(describe(questions)?) {
+        let described: HashMap<_, _> = described.iter().map(|one| (one.index, one)).collect();
+        for feature in jobs.iter_mut().flat_map(|job| &mut job.features) {
+            if let Some(described) = described.get(&feature.index) {
                 (feature.description, feature.facts) = (described.words.clone(), facts(described));
             }
         }
     }
-    Ok(())
+    Ok(explained)
+}
+
+impl Trained {
+    /// Gives each job of a prediction its explanation.
+    pub fn attach(&self, prediction: &mut Prediction, explanations: Vec<Explanation>) {
+        for (job, explanation) in self.jobs.iter().zip(explanations) {
+            let named = prediction.jobs.get_mut(&job.labelling.name);
+            if let Some(estimate) = prediction.estimate.as_mut().or(named) {
+                estimate.explanation = Some(explanation);
+            }
+        }
+    }
 }
 
 /// Of several classes, the predicted one's score is explained.

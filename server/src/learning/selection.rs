@@ -188,7 +188,7 @@ fn has_slices(data: Data) -> bool {
 fn named(data: Data, names: &[klog_proto::Value]) -> Result<BTreeSet<Row>> {
     let known: BTreeSet<Row> = data.cases.iter().map(|(key, _)| key.prefix(1)).collect();
     let row = |name| {
-        let row = Row::new([&wire::value_in(name)?]);
+        let row = Row::new([&wire::interpretation_in(name)?]);
         if known.contains(&row) {
             return Ok(row);
         }

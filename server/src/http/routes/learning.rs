@@ -4,6 +4,7 @@ use axum::extract::State;
 use axum::response::Response;
 use klog_proto::{
     EvaluateRequest, Evaluation, Job, RetrainAnswer, RetrainRequest, TrainAnswer, TrainRequest,
+    TuneRequest, Tuning,
 };
 
 use crate::error::Result;
@@ -48,6 +49,26 @@ pub async fn evaluate(
 ) -> Result<Response> {
     app.long_call(prefer, Role::Read, move |progress| domain.evaluate(&task, &request, progress))
         .await
+}
+
+/// Searches feature settings and `c` within a selection. With `apply`, it stores the best.
+#[utoipa::path(
+    post,
+    path = "/v1/domains/{domain}/tasks/{task}/tune",
+    params(Prefer),
+    request_body = TuneRequest,
+    responses((status = 200, body = Tuning), (status = 202, body = Job))
+)]
+pub async fn tune(
+    role: Role,
+    State(app): Shared,
+    InTask(domain, task): InTask,
+    prefer: Prefer,
+    JsonBody(request): JsonBody<TuneRequest>,
+) -> Result<Response> {
+    let needed = if request.apply == Some(true) { Role::Write } else { Role::Read };
+    role.require(needed)?;
+    app.long_call(prefer, needed, move |progress| domain.tune(&task, &request, progress)).await
 }
 
 /// Trains on the last labelled slices, and promotes the model if its recipe checks well.

@@ -3,11 +3,11 @@
 use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
-use klog_proto::{ModelInfo, ModelList};
+use klog_proto::{ModelInfo, ModelList, StrongestFeatures, StrongestQuery};
 
 use crate::error::Result;
 use crate::http::Shared;
-use crate::http::extract::{InTask, Names};
+use crate::http::extract::{InTask, Names, Query};
 use crate::http::guard::Writer;
 
 /// The versions that are kept, with their commits, settings and scores.
@@ -24,6 +24,22 @@ pub async fn list_models(InTask(domain, task): InTask) -> Result<Json<ModelList>
 )]
 pub async fn get_model(InTask(domain, task): InTask, names: Names) -> Result<Json<ModelInfo>> {
     domain.model(&task, names.version()?).map(Json)
+}
+
+/// A linear model's features of greatest weight, in words.
+#[utoipa::path(
+    get,
+    path = "/v1/domains/{domain}/tasks/{task}/models/{version}/features",
+    params(StrongestQuery),
+    responses((status = 200, body = StrongestFeatures))
+)]
+pub async fn strongest_features(
+    State(app): Shared,
+    InTask(domain, task): InTask,
+    names: Names,
+    Query(query): Query<StrongestQuery>,
+) -> Result<Response> {
+    app.queries.answer(move || domain.strongest_features(&task, names.version()?, &query)).await
 }
 
 /// Makes a version the live one. With an earlier version, this rolls back.

@@ -3,11 +3,12 @@
 use axum::Json;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
-use klog_proto::{CaseRef, PredictAnswer, PredictQuery, PredictRequest, Slice};
+use klog_proto::{CaseRef, PredictAnswer, PredictQuery, PredictRequest, Slice, Wanted};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::http::extract::{InTask, JsonBody, Query};
 use crate::http::{App, Shared};
+use crate::tokens::Role;
 use crate::wire::parameter_value;
 
 /// Predicts any tuples, or a selection of cases: as things stand, as of a slice, or in a what-if.
@@ -18,11 +19,17 @@ use crate::wire::parameter_value;
     responses((status = 200, body = PredictAnswer))
 )]
 pub async fn predict(
+    role: Role,
     State(app): Shared,
     task: InTask,
     JsonBody(request): JsonBody<PredictRequest>,
 ) -> Result<Response> {
-    answer(&app, task, request).await
+    if request.store_as.is_none() {
+        return answer(&app, task, request).await;
+    }
+    role.require(Role::Write)?;
+    let InTask(domain, task) = task;
+    app.writes.answer(move || domain.predict(&task, &request)).await
 }
 
 /// Predicts one tuple.
@@ -44,10 +51,16 @@ pub async fn predict_one(
     let request = PredictRequest {
         cases: Some(vec![case]),
         model: query.model,
+        explain: query.explain.as_deref().map(wanted).transpose()?,
         as_of: query.as_of.map(Slice::Text),
         ..PredictRequest::default()
     };
     answer(&app, task, request).await
+}
+
+fn wanted(text: &str) -> Result<Wanted> {
+    let message = "the parameter `explain` must be true, false or a number of features";
+    serde_json::from_str(text).map_err(|_| Error::malformed("invalid_parameter", message))
 }
 
 async fn answer(
