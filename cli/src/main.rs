@@ -8,6 +8,7 @@ mod flags;
 mod local;
 mod logging;
 mod output;
+mod plot;
 mod progress;
 mod report;
 

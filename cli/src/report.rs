@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::output::{counted, joined, table};
 
 /// A setting as JSON spells it.
-fn spelling(setting: &impl Serialize) -> String {
+pub fn spelling(setting: &impl Serialize) -> String {
     serde_json::to_string(setting).unwrap_or_default().trim_matches('"').into()
 }
 

@@ -4,6 +4,7 @@ mod commands;
 mod data_sets;
 mod harness;
 mod init;
+mod learning;
 mod movie_tables;
 mod other_learners;
 mod refusals;

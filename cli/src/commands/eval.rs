@@ -2,9 +2,12 @@
 
 use std::path::PathBuf;
 
+use klog_proto::EvaluateRequest;
+
 use crate::failure::Result;
 use crate::flags::{EngineFlags, ReadingFlags, SchemeFlags, TaskFlags};
 use crate::output::{Output, warn};
+use crate::plot::PlotFlags;
 use crate::{local, progress, report};
 
 #[derive(clap::Args)]
@@ -22,6 +25,8 @@ pub struct Eval {
     #[command(flatten)]
     scheme: SchemeFlags,
     #[command(flatten)]
+    plots: PlotFlags,
+    #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
     engine: EngineFlags,
@@ -32,11 +37,12 @@ impl Eval {
         let task = self.task.required()?;
         let program = local::read_program(&self.program, &self.engine.limits())?;
         let domain = local::load(&program, &self.facts, Some(&task), &self.reading, &self.engine)?;
-        let request = self.scheme.request();
+        let request = EvaluateRequest { curves: self.plots.wanted(), ..self.scheme.request() };
         let evaluation = progress::local("Evaluating", |progress| {
             domain.evaluate(local::TASK, &request, progress)
         })?;
         warn(&evaluation.warnings);
-        output.result(&evaluation, || report::evaluation(&evaluation))
+        output.result(&evaluation, || report::evaluation(&evaluation))?;
+        self.plots.write(&evaluation)
     }
 }

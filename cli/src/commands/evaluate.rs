@@ -5,6 +5,7 @@ use klog_proto::EvaluateRequest;
 use crate::failure::Result;
 use crate::flags::{Connection, LearnerFlags, RemoteTask, SchemeFlags};
 use crate::output::{Output, warn};
+use crate::plot::PlotFlags;
 use crate::{progress, report};
 
 #[derive(clap::Args)]
@@ -17,6 +18,8 @@ pub struct Evaluate {
     #[command(flatten)]
     scheme: SchemeFlags,
     #[command(flatten)]
+    plots: PlotFlags,
+    #[command(flatten)]
     learner: LearnerFlags,
     #[command(flatten)]
     connection: Connection,
@@ -24,12 +27,17 @@ pub struct Evaluate {
 
 impl Evaluate {
     pub fn run(self, output: Output) -> Result {
-        let request = EvaluateRequest { learner: self.learner.learner(), ..self.scheme.request() };
+        let request = EvaluateRequest {
+            learner: self.learner.learner(),
+            curves: self.plots.wanted(),
+            ..self.scheme.request()
+        };
         let client = self.connection.client()?;
         let evaluation = progress::remote("Evaluating", client, |client| {
             self.remote.on(&client).evaluate(&request)
         })?;
         warn(&evaluation.warnings);
-        output.result(&evaluation, || report::evaluation(&evaluation))
+        output.result(&evaluation, || report::evaluation(&evaluation))?;
+        self.plots.write(&evaluation)
     }
 }

@@ -16,6 +16,7 @@ mod serve;
 mod status;
 mod task;
 mod train;
+mod tune;
 mod watch;
 
 use crate::failure::Result;
@@ -45,6 +46,8 @@ pub enum Command {
     Train(train::Train),
     /// Cross-validate a task on a server
     Evaluate(evaluate::Evaluate),
+    /// Search for a task's best settings on a server
+    Tune(tune::Tune),
     /// Get predictions from a server
     Predict(predict::Predict),
     /// Train on the newest slices, and promote the model if it checks well
@@ -73,6 +76,7 @@ impl Command {
             Command::Task(command) => command.run(output),
             Command::Train(command) => command.run(output),
             Command::Evaluate(command) => command.run(output),
+            Command::Tune(command) => command.run(output),
             Command::Predict(command) => command.run(output),
             Command::Retrain(command) => command.run(output),
             Command::Watch(command) => command.run(output),

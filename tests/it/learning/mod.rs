@@ -1,0 +1,12 @@
+//! Learning, end to end: on planted patterns, and in the ignored suites on the public data sets.
+
+mod agreement;
+mod jobs;
+mod lab;
+mod learners;
+mod public_scores;
+mod reasons;
+mod schemes;
+mod stacking;
+mod tuning;
+mod worlds;
