@@ -11,7 +11,7 @@ fn every_job(entities: usize) {
     let ids: Vec<String> = ["a", "b", "c"][..entities].iter().map(|s| format!("{s}2")).collect();
     let blue = json!({"interpretation": if entities == 0 { "w2" } else { "w0" }, "case": ids});
     let learn = |target| {
-        lab.task(json!({"target": target, "outcomes": TARGETS, "learner": {"c": 100}}));
+        lab.task(json!({"target": target, "outcomes": TARGETS, "learner": {"c": 30}}));
         let evaluation = lab.post("evaluate", json!({"folds": 3}));
         let training = lab.post("train", json!({}));
         (
