@@ -89,6 +89,10 @@ impl Reader<'_> {
             learners::list_examples(&mut reading, examples);
         }
         self.options.admit(reading.batch.changes.len())?;
+        let predicates = reading.batch.predicates().iter().filter(|_| reading.table.is_some());
+        reading
+            .warnings
+            .extend(predicates.filter_map(|p| names::unread(&p.name, self.schema, self.source)));
         flag_labelled(&mut reading.batch, self.options);
         if let Some(name) = name {
             reading.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
@@ -111,7 +115,11 @@ impl Reader<'_> {
         }
         let mut text = Text::new(unpacked.bytes, format::declared_encoding(self.options));
         let format = sniff::format(declared, text.peek()?, self.options);
+        let is_empty = text.peek()?.is_empty();
         let mut reading = self.read_text(&mut text, format)?;
+        if is_empty && self.options.labelled.is_none() {
+            reading.warnings = vec!["the input is empty".into()];
+        }
         reading.warnings.extend(text.warning);
         Ok(reading)
     }

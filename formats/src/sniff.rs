@@ -30,7 +30,11 @@ fn lines(head: &str) -> impl Iterator<Item = &str> {
     head.lines().map(str::trim).filter(|line| !line.is_empty()).take(500)
 }
 
+/// Comments are not JSON, but the reader of JSON is the one to say so.
 fn is_json(head: &str) -> bool {
+    let is_remark = |line: &&str| ["//", "#", "```"].iter().any(|mark| line.starts_with(mark));
+    let remarks = head.split_inclusive('\n').take_while(is_remark).map(str::len).sum();
+    let head = head[remarks..].trim_start();
     head.starts_with('{')
         || head.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', ']']))
 }

@@ -11,8 +11,10 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 /// The binary, run from the repository's root and deaf to the caller's `KLOG_*` variables.
+/// `KLOG_BIN` names another build of it, such as an optimised one.
 pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_klog"));
+    let chosen = std::env::var_os("KLOG_BIN").map(|path| fs::canonicalize(path).unwrap());
+    let mut command = Command::new(chosen.unwrap_or(env!("CARGO_BIN_EXE_klog").into()));
     for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("KLOG_")) {
         command.env_remove(name);
     }

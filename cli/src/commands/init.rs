@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use klog_lang::Limits;
+use klog_proto::Task;
 use serde_json::json;
 
 use crate::draft::{Draft, draft};
@@ -48,7 +49,7 @@ impl Init {
         };
         write(&program, &drafted.program)?;
         if let Some(settings) = &drafted.task {
-            write(&task, &(serde_json::to_string_pretty(settings).unwrap_or_default() + "\n"))?;
+            write(&task, &task_text(settings))?;
         }
         local::read_program(&program, &limits)?;
         let answer = json!({
@@ -98,6 +99,13 @@ impl Init {
              klog load mydata {program} {inputs} --task {task} --train"
         )
     }
+}
+
+/// The task as JSON, without the settings that it leaves to the server.
+fn task_text(task: &Task) -> String {
+    let text = serde_json::to_string_pretty(task).unwrap_or_default();
+    let set = text.lines().filter(|line| !line.trim_end_matches(',').ends_with(": null"));
+    set.collect::<Vec<_>>().join("\n").replace(",\n}", "\n}") + "\n"
 }
 
 fn write(path: &Path, text: &str) -> Result {

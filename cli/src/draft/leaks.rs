@@ -6,8 +6,8 @@
 
 use std::hash::BuildHasher;
 
-use foldhash::HashMap;
 use foldhash::quality::FixedState;
+use foldhash::{HashMap, HashSet};
 use klog_lang::Value;
 
 use super::parts::{Arg, Design, Part};
@@ -87,6 +87,8 @@ fn cases(
     if target.label.is_none() {
         tuples.extend(candidates(design, target, labels.len()));
         tuples.extend(values.keys().cloned());
+        let unripe = unripe(design, target);
+        tuples.retain(|tuple| !unripe.contains(tuple));
     }
     tuples.sort_by_cached_key(|tuple| FixedState::default().hash_one(tuple));
     tuples.dedup();
@@ -98,7 +100,7 @@ fn cases(
 /// The tuples that could have had the target's atom. Pairs are too many to list, so as many
 /// stand-ins as there are atoms play those that nothing mentions.
 fn candidates(design: &Design, target: &Target, atoms: usize) -> Vec<Tuple> {
-    match target.part.identifiers().filter_map(|arg| arg.set).collect::<Vec<_>>()[..] {
+    match target.sets()[..] {
         [] => design
             .tables
             .iter()
@@ -112,6 +114,16 @@ fn candidates(design: &Design, target: &Target, atoms: usize) -> Vec<Tuple> {
             .collect(),
         _ => (0..atoms as i64).map(|n| vec![Value::Int(n)]).collect(),
     }
+}
+
+/// The entities that arrive after the last label. For them, absence does not mean false yet.
+fn unripe(design: &Design, target: &Target) -> HashSet<Tuple> {
+    let last = target.table.rows.iter().filter_map(|(_, slice)| *slice).max();
+    let (&[set], Some(_)) = (&target.sets()[..], last) else { return HashSet::default() };
+    let Some((table, key)) = design.sets[set].home else { return HashSet::default() };
+    let rows = design.tables[table].rows.iter().zip(&design.tables[table].columns[key].values);
+    let late = rows.filter(|((_, slice), _)| *slice > last);
+    late.map(|((world, _), id)| vec![world.clone(), id.clone()]).collect()
 }
 
 /// 1 if neighbours by value always share their label, and about 0 if value and label are unrelated.

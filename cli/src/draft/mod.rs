@@ -1,8 +1,10 @@
 //! Drafts a program and a task from data alone.
 //!
 //! `roles` decides what each column is, `parts` turns that into signatures, `target` and `leaks`
-//! make the task, and `text` writes the program. Every guess is told in a comment beside it.
+//! make the task, `records` and `bridges` add rules for it, and `text` writes the program. Every
+//! guess is told in a comment beside it.
 
+mod bridges;
 mod leaks;
 mod parts;
 mod property;
@@ -46,7 +48,9 @@ pub fn draft(
         resolved => resolved.and_then(Result::ok),
     };
     let leaks = target.as_ref().map(|target| leaks::find(&design, target)).unwrap_or_default();
-    let records = target.as_ref().map(|target| records::draft(&design, target)).unwrap_or_default();
+    let rules =
+        |target| [records::draft(&design, target), bridges::draft(&design, target)].concat();
+    let rules = target.as_ref().map(rules).unwrap_or_default();
     let mut guesses = text::guesses(&design);
     guesses.push(match &target {
         Some(target) if named.is_some() => format!("The target is {}.", target.describe()),
@@ -57,7 +61,7 @@ pub fn draft(
     });
     guesses.extend(leaks.iter().map(|leak| leak.reason.clone()));
     Ok(Draft {
-        program: text::program(&design, target.as_ref(), &leaks, &records, parameters),
+        program: text::program(&design, target.as_ref(), &leaks, &rules, parameters),
         task: target.map(|target| task(&design, &target, &leaks)),
         guesses,
     })
@@ -65,7 +69,7 @@ pub fn draft(
 
 fn task(design: &Design, target: &Target, leaks: &[leaks::Leak]) -> Task {
     // Small worlds are told apart by their shapes. A pair needs to see what lies between its ends.
-    let (radius, distance, matching) = match target.part.identifiers().count() {
+    let (radius, distance, matching) = match target.sets().len() {
         0 => (2, 4, Match::Hard),
         1 => (1, 2, Match::Soft),
         _ => (2, 2, Match::Soft),

@@ -192,6 +192,19 @@ impl<'a> Design<'a> {
         }
     }
 
+    /// Rules for `name(X, Y)`: some part other than `except` links X of one set to Y of the other.
+    pub fn links(&self, name: &str, from: usize, to: usize, except: &Part) -> Option<String> {
+        let rule = |part: &Part| {
+            let position = |set| part.args.iter().position(|arg| arg.set == Some(set));
+            let (x, y) = (position(from)?, position(to)?);
+            let goal = part.goal(|at, _| (at == x).then_some("X").or((at == y).then_some("Y")));
+            Some(format!("{} :- {goal}.", call(name, ["X", "Y"])))
+        };
+        let rules: Vec<String> =
+            self.parts.iter().filter(|part| part.name != except.name).filter_map(rule).collect();
+        (!rules.is_empty()).then(|| rules.join("\n"))
+    }
+
     /// A column of a signature, as in `age::property(numeric)`.
     pub fn declaration(&self, arg: &Arg) -> String {
         let kind = match arg.kind {

@@ -53,7 +53,7 @@ pub fn classify(column: &Column) -> Role {
         || (NAMES.contains(&last_word) && kinds > 50)
         || (words > present && kinds == present && kinds > 5)
     {
-        Role::LeftOut("names or codes that seldom recur")
+        Role::LeftOut("names or codes")
     } else {
         Role::Property(PropertyType::Categorical)
     }

@@ -4,12 +4,12 @@
 use klog_lang::Value;
 
 use super::atom;
-use super::parts::{Design, Part, call};
+use super::parts::{Arg, Design, call};
 use super::target::Target;
 
 /// The text of the rules, or nothing where they do not apply.
 pub fn draft(design: &Design, target: &Target) -> Vec<String> {
-    let sets: Vec<usize> = target.part.identifiers().filter_map(|arg| arg.set).collect();
+    let sets = target.sets();
     let (&[cases], true) = (sets.as_slice(), target.table.is_sliced()) else { return Vec::new() };
     let past = design.unused("past_label");
     let others = (0..design.sets.len()).filter(|&set| set != cases);
@@ -25,7 +25,7 @@ pub fn draft(design: &Design, target: &Target) -> Vec<String> {
 fn past_label(target: &Target, name: &str) -> Option<String> {
     let intro =
         "% Track records. They read the target, and so see the labels of earlier slices only.";
-    let variable = |arg: &super::parts::Arg| match arg.set {
+    let variable = |arg: &Arg| match arg.set {
         Some(_) => Some("Case"),
         None => target.label.filter(|label| label.column == arg.column).map(|_| "Label"),
     };
@@ -57,14 +57,7 @@ fn record(
     let (link, name) =
         (design.unused(&format!("{things}_case")), design.unused(&format!("{things}_record")));
     let linked = call(&link, ["X", "Case"]);
-    let link_rule = |part: &Part| {
-        let position = |set| part.args.iter().position(|arg| arg.set == Some(set));
-        let variables = [(position(set)?, "X"), (position(cases)?, "Case")];
-        let goal =
-            part.goal(|at, _| variables.iter().find(|(own, _)| *own == at).map(|(_, name)| *name));
-        Some(format!("{linked} :- {goal}.\n"))
-    };
-    let links: String = design.parts.iter().filter_map(link_rule).collect();
+    let links = design.links(&link, set, cases, target.part)?;
     // Where absence means false, a case of the present slice cannot be told from an earlier miss.
     let counted = if target.label.is_some() {
         format!("({linked}, {past}(Case, _))")
@@ -72,8 +65,7 @@ fn record(
         call(&link, ["X", "_"])
     };
     let (name, member, things) = (atom(&name), design.member(set, "X"), atom(things));
-    (!links.is_empty()).then(|| {
-        format!(
+    Some(format!(
             "signature {name}(of::{things}, cases::property, total::property, mean::property)::intensional.
 {name}(X, Cases, Total, Mean) :-
     {member},
@@ -81,8 +73,5 @@ fn record(
     Cases > 0,
     aggregate_all(sum(Label), ({linked}, {past}(Case, Label)), Total),
     Mean is Total / Cases.
-{}",
-            links.trim_end()
-        )
-    })
+{links}"))
 }

@@ -113,6 +113,11 @@ impl<'a> Target<'a> {
         }
     }
 
+    /// The entity set of each of a case's identifiers.
+    pub fn sets(&self) -> Vec<usize> {
+        self.part.identifiers().filter_map(|arg| arg.set).collect()
+    }
+
     pub fn is_number(&self) -> bool {
         self.label.is_some_and(|label| label.kind == ColumnKind::Property(PropertyType::Numeric))
     }

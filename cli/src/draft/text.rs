@@ -17,7 +17,7 @@ pub fn program(
     design: &Design,
     target: Option<&Target>,
     leaks: &[Leak],
-    records: &[String],
+    rules: &[String],
     parameters: &[(String, String)],
 ) -> String {
     let mut blocks = vec![format!("{}\nbegin_domain.", comment(INTRO))];
@@ -26,7 +26,7 @@ pub fn program(
     blocks.extend(entities.into_iter().map(|table| table_block(design, table, target, leaks)));
     blocks.extend(implied(design).map(|set| implied_block(design, set)));
     blocks.extend(relationships.into_iter().map(|table| table_block(design, table, target, leaks)));
-    blocks.extend_from_slice(records);
+    blocks.extend_from_slice(rules);
     blocks.push(format!("{}end_domain.", kernel_points(design, target)));
     let layouts: Vec<String> =
         (0..design.tables.len()).flat_map(|table| layouts(design, table, parameters)).collect();
@@ -180,7 +180,7 @@ fn implied_block(design: &Design, set: usize) -> String {
 
 /// An entity's neighbours say most about it. Other targets take every signature, by default.
 fn kernel_points(design: &Design, target: Option<&Target>) -> String {
-    if target.is_none_or(|target| target.part.identifiers().count() != 1) {
+    if target.is_none_or(|target| target.sets().len() != 1) {
         return String::new();
     }
     let listed = design.parts.iter().filter_map(Part::declares).chain(implied(design));

@@ -147,7 +147,15 @@ impl<'a> Source<'a> {
         let message = error.to_string();
         let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
         let code = if error.is_data() { "invalid_fact" } else { "syntax_error" };
-        self.error(code, &part[part.floor_char_boundary(offset)..], format!("JSON: {cause}"))
+        let rest = &part[part.floor_char_boundary(offset)..];
+        let advice = match rest.as_bytes() {
+            [b'N', b'a', b'N', ..] | [b'I', b'n', b'f', ..] => {
+                "; it has no such number, so write null"
+            }
+            [b'/' | b'#' | b'`', ..] => "; it allows no comments and no fences",
+            _ => "",
+        };
+        self.error(code, rest, format!("JSON: {cause}{advice}"))
     }
 
     pub fn check_fields(&mut self, object: &Object<'_>, known: &[&str]) -> Result<()> {

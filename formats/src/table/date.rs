@@ -104,11 +104,14 @@ fn calendar(date: &str, order: DateOrder) -> Option<(u16, u16, u16)> {
     let mut digits = Vec::new();
     for word in words(date) {
         let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
-        
+
         if let Some(month) = MONTHS.iter().position(abbreviates).filter(|_| named.is_none()) {
             named = Some(month as u16 + 1);
-        } else if all_digits(word) { digits.push(word);
-        } else if !WEEKDAYS.iter().any(abbreviates) && !matches!(word, "of" | "at" | "st" | "nd" | "rd" | "th") {
+        } else if all_digits(word) {
+            digits.push(word);
+        } else if !WEEKDAYS.iter().any(abbreviates)
+            && !matches!(word, "of" | "at" | "st" | "nd" | "rd" | "th")
+        {
             return None;
         }
     }

@@ -52,7 +52,7 @@ fn read_rows(
     first: &Record,
     has_header: bool,
 ) -> Result<()> {
-    let (width, mut row) = (table.width(), 0);
+    let (width, mut row, mut total) = (table.width(), 0, None);
     for_each_record(text, delimiter, |record| {
         // Files that were joined repeat their header.
         if record.line < first.line || (has_header && record.cells().eq(first.cells())) {
@@ -63,8 +63,17 @@ fn read_rows(
         if record.len() < width || (record.len() > width && record.width() > width) {
             return Err(ragged(record, width, place));
         }
+        total = record.cells().find(|cell| !cell.is_empty()).is_some_and(is_total).then_some(place);
         table.add(&record.cells().map(Cell::Text).collect::<Vec<_>>(), place)
-    })
+    })?;
+    table.warnings.extend(
+        total.map(|place| format!("the last {place} looks like a total, but was read as data")),
+    );
+    Ok(())
+}
+
+fn is_total(cell: &str) -> bool {
+    ["total", "totals", "grand total", "sum"].iter().any(|word| cell.eq_ignore_ascii_case(word))
 }
 
 fn for_each_record(

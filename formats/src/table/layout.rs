@@ -3,20 +3,20 @@
 //! The request says so, and a program may too, with clauses `table_layout(Table, Options)`. Several
 //! clauses for one table split it over several relations. The request's word stands over theirs.
 
-use klog_lang::{Limits, Schema, Signature, Term, TermKind, Value, nearest, read_terms};
+use klog_lang::{Limits, Schema, Signature, Term, TermKind, Value, read_terms};
 
 use super::matching::aliases;
 use crate::ReadOptions;
-use crate::error::{ReadError, Result, quoted};
+use crate::error::{ReadError, Result};
 use crate::format::stem_and_extension;
-use crate::names::{fold, snake_case, words};
+use crate::names::{fold, snake_case};
 
 pub(crate) struct Layout<'a> {
     pub options: ReadOptions,
     pub schema: &'a Schema,
     pub limits: &'a Limits,
     pub parts: Vec<Part<'a>>,
-    pub warnings: Vec<String>,
+
     /// The folded column names that a header may be expected to have.
     names: Vec<String>,
 }
@@ -39,13 +39,12 @@ impl<'a> Layout<'a> {
         limits: &'a Limits,
     ) -> Result<Layout<'a>> {
         let table = table_name(request, schema)?;
-        let (options, parts, warnings, names) = (request.clone(), vec![], vec![], vec![]);
-        let mut layout = Layout { options, schema, limits, parts, warnings, names };
+        let (options, parts, names) = (request.clone(), vec![], vec![]);
+        let mut layout = Layout { options, schema, limits, parts, names };
         if request.columns.is_none() {
             layout.add_clauses(&table, source)?;
         }
         if layout.parts.is_empty() {
-            layout.warnings.extend(unread(&table, schema, source));
             layout.parts.push(layout.part(table, request.columns.clone()));
         }
         layout.names = layout.expected_names();
@@ -150,20 +149,4 @@ fn table_name(request: &ReadOptions, schema: &Schema) -> Result<String> {
     };
     let alike = || schema.signatures.iter().find(|signature| fold(&signature.name) == fold(stem));
     Ok(schema.get(stem).or_else(alike).map_or_else(|| snake_case(stem), |s| s.name.to_string()))
-}
-
-/// A warning if the program has no use for the relation, as when the file is misnamed.
-fn unread(relation: &str, schema: &Schema, source: &str) -> Option<String> {
-    if source.is_empty()
-        || schema.get(relation).is_some()
-        || words(source).any(|word| word == relation)
-    {
-        return None;
-    }
-    let names = || schema.signatures.iter().map(|signature| signature.name.as_str());
-    let near = nearest(relation, names()).or_else(|| {
-        names().filter(|name| relation.starts_with(name)).max_by_key(|name| name.len())
-    });
-    let advice = near.map(|near| format!(": if it is `{near}`, say so with `relation`"));
-    Some(format!("no signature or rule reads {}{}", quoted(relation), advice.unwrap_or_default()))
 }

@@ -133,7 +133,7 @@ impl<'a> Table<'a> {
             default_interpretation: options.default_interpretation(),
             row: RowBuilder::default(),
             batch,
-            warnings: [layout.warnings.clone(), warnings].concat(),
+            warnings,
         };
         if renamed || layout.parts.iter().all(|part| part.columns.is_none()) {
             table.warn_of_surplus();

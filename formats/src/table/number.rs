@@ -46,7 +46,8 @@ impl Spelling {
         if text.starts_with(char::is_alphabetic) {
             return None;
         }
-        let (negative, unit, digits) = sign_and_unit(text);
+        let narrow = (!text.is_ascii()).then(|| text.chars().map(narrow).collect::<String>());
+        let (negative, unit, digits) = sign_and_unit(narrow.as_deref().unwrap_or(text));
         let read = |mark| number(digits, mark, negative, unit == Some('%'));
         let (point, comma) = (read('.'), read(','));
         (point.is_some() || comma.is_some()).then_some(Spelling { point, comma, unit })
@@ -81,6 +82,14 @@ pub(super) fn could_be_grouped(text: &str) -> bool {
     })
 }
 
+/// East Asian input methods type digits and signs in full-width forms of their own.
+fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
+        _ => c,
+    }
+}
+
 fn sign_and_unit(text: &str) -> (bool, Option<char>, &str) {
     let bracketed = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let (before, rest) = bracketed.map_or_else(|| sign(text), |inner| (true, inner));
@@ -92,7 +101,8 @@ fn sign_and_unit(text: &str) -> (bool, Option<char>, &str) {
 }
 
 fn sign(text: &str) -> (bool, &str) {
-    match text.strip_prefix(['-', '−']) {
+    // Ledgers put the minus last.
+    match text.strip_prefix(['-', '−']).or(text.strip_suffix('-')) {
         Some(rest) => (true, rest),
         None => (false, text.strip_prefix('+').unwrap_or(text)),
     }

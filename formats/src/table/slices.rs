@@ -130,6 +130,16 @@ impl SliceColumn {
             let slice = self.candidates(readings).next().flatten();
             changes[rows.clone()].iter_mut().for_each(|change| change.slice = slice);
         }
+        let is_serial = |change: &Change| {
+            matches!(change.slice.and_then(Slice::as_integer), Some(30_000..60_000))
+        };
+        if !changes.is_empty() && changes.iter().all(is_serial) {
+            warnings.push(format!(
+                "the slice column {} was read as integers: if those are a spreadsheet's day \
+                 numbers, format them as dates and save the file again",
+                quoted(&self.name)
+            ));
+        }
         if self.empty > 0 {
             let (count, name) = (self.empty, quoted(&self.name));
             warnings.push(format!("the slice column {name} is empty in {count} of the rows"));

@@ -67,4 +67,5 @@ fn what_is_no_date_is_refused_and_an_empty_cell_is_told() {
         assert_refused(table(&[cell]), QUERY, &["bad_cell", cell]);
     }
     assert_warns(table(&["1", ""]), QUERY, &["`day` is empty in 1"]);
+    assert_warns(table(&["43894"]), QUERY, &["day numbers"]);
 }

@@ -49,6 +49,8 @@ fn mistakes_are_named_with_their_place() {
     refused(r#"{"insert": [{"args": []}]}"#, &["column 13", "`relation`"]);
     refused(r#"{"relation": "r", "slice": "soon"}"#, &["`soon` is not a slice"]);
     refused(r#"{"relation": "r", "args": [1e999]}"#, &["too large"]);
+    refused(r#"{"relation": "r", "args": [NaN]}"#, &["write null"]);
+    refused("// Films\n{}", &["no comments"]);
     assert_refused(r#"{"insert": []}"#, "op=retract", &["contradicts"]);
 }
 

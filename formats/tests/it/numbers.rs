@@ -29,6 +29,11 @@ fn the_column_shows_its_decimal_mark() {
 }
 
 #[test]
+fn ledgers_and_full_width_digits_are_numbers() {
+    assert_eq!(column("runtime", ',', &["1.5-", "１２０"]), "-1.5 120");
+}
+
+#[test]
 fn an_ambiguous_mark_is_told_or_refused() {
     assert_eq!(column("budget", ',', &["1.234"]), "1.234");
     assert_eq!(column("budget", ',', &["1,234"]), "1234");

@@ -86,6 +86,12 @@ fn a_guess_about_the_header_is_told() {
 }
 
 #[test]
+fn a_total_and_an_empty_file_are_told() {
+    assert_warns("film,usd\na,5\nTotal,5\n", "relation=budget", &["line 3", "a total"]);
+    assert_warns("", "file_name=budget.csv", &["budget.csv: the input is empty"]);
+}
+
+#[test]
 fn broken_rows_are_refused_with_their_place() {
     let refused = |text: &str, parts: &[&str]| assert_refused(text, "relation=budget", parts);
     refused("film,usd\na,5\nb,1,200\n", &["line 3", "3 cells"]);
