@@ -3,6 +3,8 @@
 //! Text that lies within a set's identifiers refers to that set. Small integers do so by chance,
 //! so for them the column's name must agree too.
 
+use std::cmp::Reverse;
+
 use foldhash::HashSet;
 use klog_lang::{PropertyType, Value};
 
@@ -54,7 +56,7 @@ enum Evidence {
 }
 
 impl Finder<'_> {
-    /// Surer and larger sets come first, so that a table about some of their members is seen to
+    /// Named keys and then larger sets come first, so that a table about some of their members is seen to
     /// refer to them.
     fn find_keys(&mut self) {
         let key = |table: usize| {
@@ -66,7 +68,9 @@ impl Finder<'_> {
             Some((evidence, self.tables[table].columns[at].distinct.len(), table, at))
         };
         let mut keys: Vec<_> = (0..self.tables.len()).filter_map(key).collect();
-        keys.sort_by_key(|&(evidence, size, ..)| std::cmp::Reverse((evidence, size)));
+        keys.sort_by_key(|&(evidence, size, ..)| {
+            Reverse((evidence == Evidence::Name, size, evidence))
+        });
         for (evidence, _, table, at) in keys {
             let (name, column) = (&self.tables[table].name, &self.tables[table].columns[at]);
             // Two sets of integers overlap by chance, and `thing(1)` says what 1 is.
