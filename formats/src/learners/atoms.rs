@@ -61,6 +61,9 @@ impl<'a> Atoms<'a> {
                 quoted(text)
             ));
         }
+        if text == "_" {
+            return Ok(Value::Missing);
+        }
         if let number @ (Value::Int(_) | Value::Float(_)) = value_from_text(text) {
             return Ok(number);
         }

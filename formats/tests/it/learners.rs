@@ -33,6 +33,11 @@ fn boostsrl_has_settings_capitals_and_regression_examples() {
 }
 
 #[test]
+fn plain_facts_under_boostsrls_file_name_stay_as_they_are() {
+    assert_eq!(facts("budget('Up', _).", "file_name=facts.txt"), "budget('Up',_)");
+}
+
+#[test]
 fn tilde_models_are_interpretations() {
     let text = "classes([pos, neg]).\nbegin(background).\nperson(p).\nend(background).\n\
                 begin(model(1)).\npos.\ntype(x).\nend(model(1)).\nbegin(model(m)).\nend(model(m)).";
