@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, Sender};
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 
 use timely::WorkerConfig;
 use timely::communication::{Allocator, AllocatorBuilder, WorkerGuards, initialize_from};
@@ -63,7 +64,8 @@ impl Drop for Workers {
 
 fn live(allocator: Allocator, blueprint: &Blueprint, meters: &Arc<Meters>, door: &Door) {
     // The worker is dropped outside the unwinding, where a second panic would end the process.
-    let mut worker = Worker::new(WorkerConfig::default(), allocator, None);
+    // Without a clock it would never park.
+    let mut worker = Worker::new(WorkerConfig::default(), allocator, Some(Instant::now()));
     let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut worker, blueprint, meters, door)));
     // Only the first failure is a cause.
     if let Err(payload) = outcome
