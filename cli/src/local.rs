@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use klog_lang::{CheckedProgram, Limits, Severity};
+use klog_lang::{Checked, CheckedProgram, Limits, Severity};
 use klog_proto::{self as proto, Task};
 use klog_server::Domain;
 use serde_json::json;
@@ -24,21 +24,26 @@ pub struct Program {
 
 /// Reads and checks a program, and draws its diagnostics.
 pub fn read_program(path: &Path, limits: &Limits) -> Result<Program> {
-    let (source, name) = (files::read_text(path)?, path.display().to_string());
-    let checked = klog_lang::check(&source, limits);
+    let source = files::read_text(path)?;
+    report_program(path, &source, klog_lang::check(&source, limits))
+}
+
+/// Draws the diagnostics of a program, and fails if any is an error.
+pub fn report_program(path: &Path, source: &str, checked: Checked) -> Result<Program> {
+    let name = path.display().to_string();
     for diagnostic in &checked.diagnostics {
-        styled_note(&format!("{}\n", diagnostic.render(&source, &name, colour()).trim_end()));
+        styled_note(&format!("{}\n", diagnostic.render(source, &name, colour()).trim_end()));
     }
     let diagnostics: Vec<proto::Diagnostic> = checked
         .diagnostics
         .iter()
-        .map(|found| klog_server::diagnostic_out(found, &source))
+        .map(|found| klog_server::diagnostic_out(found, source))
         .collect();
     if let Some(checked) = checked.program {
         return Ok(Program { checked, warnings: diagnostics });
     }
     let errors = || checked.diagnostics.iter().filter(|found| found.severity == Severity::Error);
-    let first = errors().next().map(|error| error.span.position(&source));
+    let first = errors().next().map(|error| error.span.position(source));
     let details = [
         ("file", json!(name)),
         ("line", json!(first.map(|first| first.line))),

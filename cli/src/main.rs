@@ -11,6 +11,7 @@ mod output;
 mod plot;
 mod progress;
 mod report;
+mod script;
 
 use std::process::ExitCode;
 

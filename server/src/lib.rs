@@ -20,7 +20,7 @@ mod tokens;
 mod wire;
 
 pub use config::{Capacity, Config};
-pub use domain::Domain;
+pub use domain::{Domain, LooseModel};
 pub use error::Error;
 pub use export::features::Features;
 pub use json::read_json;

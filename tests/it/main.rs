@@ -8,3 +8,4 @@ mod learning;
 mod movie_tables;
 mod other_learners;
 mod refusals;
+mod scripts;

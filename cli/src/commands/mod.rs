@@ -12,6 +12,7 @@ mod models;
 mod predict;
 mod push;
 mod retrain;
+mod run;
 mod serve;
 mod status;
 mod task;
@@ -34,6 +35,8 @@ pub enum Command {
     Eval(eval::Eval),
     /// Write a task's vectors, with no server
     Features(features::Features),
+    /// Run an experiment script of the original kLog, with no server
+    Run(run::Run),
     /// Run the server
     Serve(serve::Serve),
     /// Put a program on a server, and with it facts and a task if given
@@ -70,6 +73,7 @@ impl Command {
             Command::Check(command) => command.run(output),
             Command::Eval(command) => command.run(output),
             Command::Features(command) => command.run(output),
+            Command::Run(command) => command.run(output),
             Command::Serve(command) => command.run(output),
             Command::Load(command) => command.run(output),
             Command::Push(command) => command.run(output),

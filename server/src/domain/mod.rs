@@ -5,6 +5,7 @@
 //! that, so they neither wait for the dataflow nor hold it up.
 
 mod catalog;
+mod experiment;
 mod feed;
 mod keeper;
 mod models;
@@ -28,6 +29,7 @@ use klog_lang::{CheckedProgram, Limits};
 use klog_proto::DomainSummary;
 
 use self::catalog::Catalog;
+pub use self::experiment::LooseModel;
 pub(crate) use self::feed::{Event, Subscription};
 use self::keeper::{Command, Keeper};
 pub(crate) use self::program::check_program;

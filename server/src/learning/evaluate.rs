@@ -38,7 +38,18 @@ pub fn evaluate(
 ) -> Result<Evaluation> {
     let learner = overlay(learner, request.learner.as_ref())?;
     let seed = request.seed.or(learner.seed).unwrap_or_default();
-    let Plan { scheme, pool, cuts, mut warnings } = Plan::new(data, request, seed)?;
+    run_plan(data, learner, request, Plan::new(data, request, seed)?, progress)
+}
+
+/// Of the request, this reads only what to list in the answer.
+pub(super) fn run_plan(
+    data: Data,
+    learner: Learner,
+    request: &EvaluateRequest,
+    plan: Plan,
+    progress: &Progress,
+) -> Result<Evaluation> {
+    let Plan { scheme, pool, cuts, mut warnings } = plan;
     let matrix = pool.matrix();
     let studies = Study::all(&pool, &matrix, &learner, progress)?;
     progress.expect(studies.len() * cuts.len());

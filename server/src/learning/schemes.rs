@@ -36,7 +36,7 @@ pub(super) struct Cut {
 }
 
 impl Cut {
-    fn new(test: Vec<usize>, train: Range<usize>) -> Cut {
+    pub fn new(test: Vec<usize>, train: Range<usize>) -> Cut {
         Cut { test, train, as_of: Tick::ALL, slice: None, interpretation: None }
     }
 
