@@ -1,11 +1,9 @@
-#!/usr/bin/env python3
 """Ten linear SVM fits by klog and by LIBLINEAR, on the vectors in a libsvm file.
 
 klog's time includes compacting the columns, and LIBLINEAR's does not. LIBLINEAR is timed at its
 default tolerance, and at the loosest one that ends within 0.1% of the least objective.
 """
 
-import argparse
 import statistics
 import subprocess
 import time
@@ -18,7 +16,6 @@ from sklearn.datasets import load_svmlight_file
 from sklearn.svm import LinearSVC
 
 FOLDS = 10
-RUNS = 3
 DEFAULT_TOLERANCE = 1e-4
 
 
@@ -44,27 +41,23 @@ def liblinear(folds: list[tuple[Any, Any]], tolerance: float) -> tuple[float, An
     return seconds, np.array(objectives)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("vectors", type=Path, help="as `klog features -o FILE.svm` writes them")
-    path = parser.parse_args().vectors.resolve()
+def compare(path: Path, runs: int) -> tuple[float, dict[str, float]]:
+    """klog's seconds, and LIBLINEAR's at each of the two tolerances."""
     command = ["cargo", "bench", "-q", "-p", "klog-learn", "--bench", "ten_fits", "--", str(path)]
     printed = subprocess.check_output(command, cwd=Path(__file__).parent.parent, text=True)
     ours, *objectives = map(float, printed.split())
 
     folds = read_folds(path)
     least = liblinear(folds, 1e-6)[1]
-    print(f"klog: {ours:.2f} s, within {max(objectives / least) - 1:.4%} of the least objective")
+    if max(objectives / least) > 1.001:
+        raise RuntimeError(f"klog ends {max(objectives / least) - 1:.3%} above the least objective")
     ladder = [1, 0.5, 0.3, 0.2, 0.1, 0.03, 0.01, 1e-3]
     loosest = next(t for t in ladder if max(liblinear(folds, t)[1] / least) <= 1.001)
-    for tolerance in [loosest, DEFAULT_TOLERANCE]:
-        runs = [liblinear(folds, tolerance) for _ in range(RUNS)]
-        seconds, excess = statistics.median(run[0] for run in runs), max(runs[0][1] / least) - 1
-        print(
-            f"LIBLINEAR, tolerance {tolerance}: {seconds:.2f} s, within {excess:.4%}, "
-            f"{seconds / ours:.1f} times as long"
-        )
-
-
-if __name__ == "__main__":
-    main()
+    names = {
+        loosest: "LIBLINEAR, to the same objective",
+        DEFAULT_TOLERANCE: "its default tolerance",
+    }
+    return ours, {
+        name: statistics.median(liblinear(folds, tolerance)[0] for _ in range(runs))
+        for tolerance, name in names.items()
+    }

@@ -1,7 +1,7 @@
 //! Times ten linear SVM fits on a libsvm file, each without every tenth vector, from the vectors
 //! as they are to the scores of those left out. Prints the median seconds, then each objective.
 //!
-//! `benches/solver.py` runs this beside LIBLINEAR.
+//! `benches/run solver` runs this beside LIBLINEAR.
 
 use std::error::Error;
 use std::time::Instant;
