@@ -100,6 +100,12 @@ impl Domain {
         &self.grounds.facts
     }
 
+    /// The work of the rules: the rows that this process's operators have made since their views
+    /// were built. Each operator reports a few hundred at a time.
+    pub fn rows_made(&self) -> u64 {
+        self.views.values().map(View::rows_made).sum()
+    }
+
     pub fn interrupter(&self) -> Interrupter {
         Interrupter(self.grounds.interrupt.clone())
     }

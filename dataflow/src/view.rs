@@ -58,6 +58,10 @@ impl View {
         self.running.is_some()
     }
 
+    pub fn rows_made(&self) -> u64 {
+        self.running.as_ref().map_or(0, |running| running.flow.rows_made())
+    }
+
     /// Stops a flow whose clock is about to run out, so that it is built anew.
     pub fn retire_if_worn(&mut self) {
         self.running.take_if(|running| running.flow.is_worn());

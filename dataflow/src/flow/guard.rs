@@ -34,6 +34,8 @@ pub(super) struct Meters {
     live: AtomicI64,
     /// The rows that operators have made in this step.
     made: AtomicI64,
+    /// The same for all steps so far.
+    pub made_before: AtomicI64,
 }
 
 /// Unwinds this worker. Its thread catches the failure.
@@ -79,7 +81,7 @@ impl Guard {
 
     pub fn settled(&self) {
         self.meters.loaded.store(true, Relaxed);
-        self.meters.made.store(0, Relaxed);
+        self.meters.made_before.fetch_add(self.meters.made.swap(0, Relaxed), Relaxed);
         self.meters.retracted.store(0, Relaxed);
     }
 

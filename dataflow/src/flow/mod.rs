@@ -60,6 +60,10 @@ impl Flow {
         self.peers
     }
 
+    pub fn rows_made(&self) -> u64 {
+        self.workers.rows_made()
+    }
+
     /// Whether the dataflow's clock is about to run out, so that it should be built anew.
     pub fn is_worn(&self) -> bool {
         self.steps > u32::MAX / 2

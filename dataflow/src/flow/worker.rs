@@ -47,6 +47,10 @@ impl Workers {
         Ok(Workers { threads: Some(threads), meters })
     }
 
+    pub fn rows_made(&self) -> u64 {
+        self.meters.made_before.load(Relaxed).unsigned_abs()
+    }
+
     /// Wakes the first `count` workers.
     pub fn wake(&self, count: usize) {
         let threads = self.threads.iter().flat_map(|threads| threads.guards());
