@@ -4,6 +4,11 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use crate::Span;
 
+/// Nobody reads more, and each takes a pass over the source to draw.
+pub(crate) const MOST_DIAGNOSTICS: usize = 100;
+
+const SUGGESTION: &str = "did you mean";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
     /// The program is refused.
@@ -43,7 +48,7 @@ impl Diagnostic {
         advice: impl Into<String>,
     ) -> Diagnostic {
         match crate::nearest(name, known) {
-            Some(near) => self.help(format!("did you mean `{near}`?")),
+            Some(near) => self.help(format!("{SUGGESTION} `{near}`?")),
             None => self.help(advice),
         }
     }
@@ -64,6 +69,30 @@ impl Diagnostic {
             .element(snippet)
             .elements(self.help.iter().map(|help| Level::HELP.message(plain(help))));
         if colour { Renderer::styled() } else { Renderer::plain() }.render(&[report])
+    }
+}
+
+/// Leaves one message for each mistake, in the order of the text. Errors are the last to go.
+pub(crate) fn tidy(diagnostics: &mut Vec<Diagnostic>) {
+    diagnostics.sort_by_key(|found| (found.span, found.severity, found.code));
+    diagnostics.dedup_by(|later, first| {
+        let same = later.span == first.span
+            && (later.code == first.code || later.severity > first.severity);
+        // A misspelling explains the error that it causes.
+        if same && later.help.as_ref().is_some_and(|help| help.starts_with(SUGGESTION)) {
+            first.help = later.help.take();
+        }
+        same
+    });
+    if diagnostics.len() > MOST_DIAGNOSTICS {
+        diagnostics.sort_by_key(|found| found.severity);
+        let next = diagnostics.split_off(MOST_DIAGNOSTICS).swap_remove(0);
+        diagnostics.sort_by_key(|found| found.span);
+        let message = format!("only {MOST_DIAGNOSTICS} mistakes are shown, and here is another");
+        diagnostics.push(
+            Diagnostic::warning("too_many_mistakes", next.span, message)
+                .help("mend those above, and check again"),
+        );
     }
 }
 

@@ -73,6 +73,13 @@ pub(super) const BUILTINS: &[Builtin] = &[
     .differs(
         "Aggregates cannot be combined in one term. With a witness, `X` may be an expression.",
     ),
+    clauses(
+        "aggregate",
+        &["?0-"],
+        "As `aggregate_all/3`, for each binding of the goal's free variables, as in `bagof/3`.",
+        "aggregate(Spec, G, Result) :-
+             term_variables(Spec, Vs), bagof(Vs, G, Bag), aggregate_all(Spec, member(Vs, Bag), Result).",
+    ),
     // Only a compound goal is linked to a private predicate, hence the argument.
     control("$open_bag", &["?"], "", |machine, _| {
         machine.open_bag();

@@ -3,6 +3,7 @@
 
 use std::cmp::Ordering;
 
+use crate::value::compare_int_float;
 use crate::{Limits, Value, add, evaluate};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,11 +111,20 @@ fn extreme<W>(
                 None => continue,
             },
         };
-        if best.as_ref().is_none_or(|best| value.cmp(&best.0) == wanted) {
+        if best.as_ref().is_none_or(|best| compare(&value, &best.0) == wanted) {
             best = Some((value, witness));
         }
     }
     Ok(best)
+}
+
+/// As arithmetic compares, where `1` and `1.0` tie.
+fn compare(value: &Value, other: &Value) -> Ordering {
+    match (value, other) {
+        (&Value::Int(int), &Value::Float(float)) => compare_int_float(int, float),
+        (&Value::Float(float), &Value::Int(int)) => compare_int_float(int, float).reverse(),
+        _ => value.cmp(other),
+    }
 }
 
 fn witness(

@@ -1,6 +1,8 @@
 //! Orders the steps of a conjunction by the variables that they share, and plans each in turn.
 
-use super::modes::{Kind, Step};
+use super::steps::{Kind, Step};
+use foldhash::HashMap;
+
 use super::nodes::{Table, Traits};
 use super::predicates::Planner;
 use super::{Call, Node, written};
@@ -9,15 +11,15 @@ use crate::{Atom, Diagnostic, Term};
 
 /// The step to run next. Tests come as early as they can, and products as late.
 fn choose(rest: &[&Step], bound: &Vars, needed: &Vars) -> usize {
+    let mut uses = HashMap::<&Atom, usize>::default();
+    rest.iter().flat_map(|step| &step.vars).for_each(|var| *uses.entry(var).or_default() += 1);
+    let matters = |var: &Atom| needed.contains(var) || uses[var] > 1;
     let rank = |(at, step): (usize, &&Step)| {
-        let others = rest.iter().enumerate().filter(|(other, _)| *other != at);
-        let matters =
-            |var: &Atom| needed.contains(var) || others.clone().any(|o| o.1.vars.contains(var));
         let call = matches!(step.kind, Kind::Call { .. });
         let connected = call || bound.is_empty() || !step.vars.is_disjoint(bound);
         let in_turn = !step.careful || at == 0;
         let rank = match () {
-            _ if !step.requires.is_subset(bound) => 5,
+            _ if !step.requires.is_subset(bound) => 6,
             _ if in_turn && call => 0,
             _ if in_turn
                 && connected
@@ -27,6 +29,8 @@ fn choose(rest: &[&Step], bound: &Vars, needed: &Vars) -> usize {
                 1
             }
             _ if in_turn && connected => 2,
+            // Out of turn, a call is only worth the risk if its result leads to a join.
+            _ if call && !step.vars.difference(bound).any(|var| uses[var] > 1) => 5,
             _ if connected => 3,
             _ => 4,
         };
@@ -47,6 +51,10 @@ impl Planner<'_> {
         self.descend()?;
         let mut rest: Vec<&Step> = steps.iter().collect();
         while !rest.is_empty() {
+            let width = table.columns.len() + rest[0].vars.len();
+            self.charge(
+                rest.iter().map(|step| step.vars.len() + 1).sum::<usize>() + width * width / 16,
+            )?;
             let at = choose(&rest, &table.vars(), needed);
             let run = rest.drain(at..at + 1 + same_keys(&rest[at..])).collect::<Vec<_>>();
             let mut live = needed.clone();
@@ -104,7 +112,10 @@ impl Planner<'_> {
     fn called_from(&self, mut error: Diagnostic, literal: &Literal) -> Diagnostic {
         let definition = self.program.rules.get(&literal.predicate);
         let wants = definition.is_some_and(|definition| definition.wants.contains(&true));
-        if let Some(help) = error.help.as_mut().filter(|help| wants && !help.contains("the call")) {
+        let mendable = wants && error.code == "unbound_variable";
+        if let Some(help) =
+            error.help.as_mut().filter(|help| mendable && !help.contains("the call"))
+        {
             let (name, line) = (written(&literal.predicate.name), self.program.line(literal.span));
             *help = format!(
                 "{help}; or bind more arguments before the call of `{name}` on line {line}"
@@ -159,6 +170,7 @@ impl Planner<'_> {
         let mut each = Vec::new();
         for steps in branches {
             let branch = self.conjunction(table.clone(), steps, &live)?;
+            self.charge(live.len())?;
             each.push(self.nodes.project(branch.node, branch.positions(&live)));
         }
         Ok(Table { node: self.nodes.union(live.len(), each), columns: live.into_iter().collect() })

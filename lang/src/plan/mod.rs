@@ -8,15 +8,18 @@
 //! binds, as Prolog would. `conjunction` is then free to order the goals by shared variables.
 //! `nodes` makes the operators, and makes equal ones once.
 
+mod agenda;
 mod aggregate;
 mod calls;
 mod conjunction;
+mod cuts;
 mod modes;
 mod nodes;
 mod outcomes;
 mod pattern;
 mod predicates;
 mod roots;
+mod steps;
 mod subqueries;
 
 use std::sync::Arc;
@@ -160,6 +163,6 @@ pub struct Call {
 }
 
 /// A variable's or a made predicate's name, without the tag that keeps it apart from others.
-fn written(name: &str) -> &str {
+pub(crate) fn written(name: &str) -> &str {
     name.split('#').next().unwrap_or(name)
 }

@@ -47,6 +47,7 @@ pub(super) struct Nodes {
     pub rule: Option<usize>,
     traits: Vec<Traits>,
     known: HashMap<Node, NodeId>,
+    port_indices: HashMap<Port, usize>,
 }
 
 fn covers(columns: impl Iterator<Item = usize> + Clone, width: usize) -> bool {
@@ -67,8 +68,8 @@ impl Nodes {
     }
 
     pub fn input(&mut self, port: Port, width: usize, set: bool) -> NodeId {
-        let index = self.ports.iter().position(|old| *old == port).unwrap_or_else(|| {
-            self.ports.push(port);
+        let index = *self.port_indices.entry(port).or_insert_with_key(|port| {
+            self.ports.push(port.clone());
             self.ports.len() - 1
         });
         self.add(Node::Input(index), Traits { width, set, ..Traits::default() })

@@ -8,16 +8,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
-use super::calls::require;
-use super::modes::{Bindings, Modes, Step};
+use super::calls::{never_holds, require};
+use super::modes::{Bindings, Modes};
 use super::nodes::Nodes;
+use super::steps::Step;
 use super::{Call, NodeId, written};
-use crate::program::{Definition, Framed, Goal, Rule, vars_of};
+use crate::program::{Budget, DEEPEST, Definition, Framed, Goal, Rule, vars_of};
 use crate::{CheckedProgram, Diagnostic, Predicate, Span, Term};
 
 const MOST_NODES: usize = 20_000;
-/// Calls and goals within one another. Planning them is recursive.
-const DEEPEST: usize = 100;
 
 pub(super) struct Planner<'a> {
     pub program: &'a CheckedProgram,
@@ -34,6 +33,8 @@ pub(super) struct Planner<'a> {
     /// Whether a negation or an aggregate lies between here and the innermost recursion.
     pub enclosed: bool,
     pub depth: usize,
+    pub budget: Budget,
+    rule_indices: HashMap<(Predicate, Span), usize>,
     /// The recursions being planned, the innermost last.
     recursions: Vec<Recursion>,
     rested: BTreeMap<Predicate, NodeId>,
@@ -43,6 +44,7 @@ struct Recursion {
     stratum: usize,
     /// Recursions that advance by the same rounds have the same number.
     looping: usize,
+    descends: bool,
     instances: Vec<Instance>,
 }
 
@@ -56,26 +58,33 @@ struct Instance {
 }
 
 /// The steps of a predicate's rule with this index, when the `passed` arguments are bound.
+/// A rule that ends in `fail` has none.
 pub(super) fn rule_steps(
     program: &CheckedProgram,
     definition: &Definition,
     index: usize,
     passed: &[usize],
-) -> Result<Vec<Step>, Diagnostic> {
+    budget: &Budget,
+) -> Result<Option<Vec<Step>>, Diagnostic> {
     let rule = &definition.rules[index];
+    if never_holds(&rule.body) {
+        return Ok(None);
+    }
     let given = |rule: &Rule| {
         Term::apply("f", passed.iter().map(|&at| rule.head[at].clone()).collect(), rule.span)
     };
     // A rule applies only where no earlier one has reached its cut.
-    let uncut = definition.rules[..index].iter().filter_map(|earlier| {
+    let earlier = definition.guarded.iter().take_while(|&&at| at < index);
+    let uncut = earlier.map(|&at| &definition.rules[at]).filter_map(|earlier| {
         let same = Goal::Call(Term::apply("=", vec![given(earlier), given(rule)], earlier.span));
         Some(Goal::negation(Goal::And(vec![same, earlier.guard.clone()?])))
     });
-    let goals: Vec<Goal> = uncut.chain(rule.goals().cloned()).collect();
+    let goal = Goal::And(uncut.chain(rule.goals().cloned()).collect());
     let mut bound = Bindings::new(vars_of([&given(rule)]));
-    let steps = Modes::new(program, rule.span).steps(&goals, &mut bound, &vars_of(&rule.head))?;
+    let steps =
+        Modes::new(program, budget, rule.span).steps(&goal, &mut bound, &vars_of(&rule.head))?;
     rule.head.iter().try_for_each(|arg| require(arg, &bound.sure, "in the head of this rule"))?;
-    Ok(steps)
+    Ok(Some(steps))
 }
 
 impl<'a> Planner<'a> {
@@ -92,6 +101,8 @@ impl<'a> Planner<'a> {
             hiding: BTreeSet::new(),
             enclosed: false,
             depth: 0,
+            budget: Budget::default(),
+            rule_indices: HashMap::default(),
             recursions: Vec::new(),
             rested: BTreeMap::new(),
         }
@@ -103,9 +114,16 @@ impl<'a> Planner<'a> {
         self.recursions.clear();
     }
 
+    fn span(&self) -> Span {
+        self.nodes.rule.map_or(Span::default(), |rule| self.rules[rule].1)
+    }
+
+    pub fn charge(&self, parts: usize) -> Result<(), Diagnostic> {
+        self.budget.charge(parts, self.span())
+    }
+
     fn too_large(&self, message: String) -> Diagnostic {
-        let span = self.nodes.rule.map_or(Span::default(), |rule| self.rules[rule].1);
-        Diagnostic::error("program_too_large", span, message).help(
+        Diagnostic::error("program_too_large", self.span(), message).help(
             "a predicate that needs its caller's bindings is planned anew for each call: let it \
              find those arguments in a relation instead",
         )
@@ -171,13 +189,19 @@ impl<'a> Planner<'a> {
             return Ok(self.instance(predicate, passed, demand));
         }
         let outer = demand.and_then(|demand| self.nodes.traits(demand).looping);
-        if outer.is_some() && self.enclosed {
-            return Err(nested_recursion(predicate, definition.span));
+        // Sharing its rounds, a negation or an aggregate sees answers that are not complete yet.
+        // What follows from those is taken back later, unless it can come to derive itself.
+        let cyclic =
+            |recursion: &Recursion| Some(recursion.looping) == outer && !recursion.descends;
+        if self.enclosed && self.recursions.iter().any(cyclic) {
+            let all = (!definition.grows()).then(|| self.relation(predicate).ok()).flatten();
+            return all.ok_or_else(|| nested_recursion(predicate, definition.span));
         }
         let looping = outer.unwrap_or(self.nodes.list.len());
         self.recursions.push(Recursion {
             stratum: definition.stratum,
             looping,
+            descends: definition.descends,
             instances: Vec::new(),
         });
         let enclosed = std::mem::replace(&mut self.enclosed, false);
@@ -223,11 +247,13 @@ impl<'a> Planner<'a> {
         let instances = self.recursions.remove(innermost).instances;
         let caller = self.nodes.rule;
         let mut results = Vec::new();
-        for (instance, (predicate, rows)) in instances.into_iter().zip(planned) {
+        for (mut instance, (predicate, rows)) in instances.into_iter().zip(planned) {
             self.blame_recursion(&predicate);
             let rows = self.nodes.force_distinct(rows);
             self.loops.push((instance.answers, rows));
             if let Some(variable) = instance.demand {
+                // Demands that come and go with an outer recursion could circle for ever.
+                instance.demands.extend((!leave).then_some(variable));
                 let demands = self.nodes.union(instance.passed.len(), instance.demands);
                 self.loops.push((variable, self.nodes.force_distinct(demands)));
             }
@@ -245,11 +271,10 @@ impl<'a> Planner<'a> {
         let rule = (Predicate::new(written(&predicate.name), predicate.arity), span);
         let rule =
             if self.program.rules[predicate].made { rule } else { (predicate.clone(), span) };
-        self.nodes.rule =
-            Some(self.rules.iter().position(|old| *old == rule).unwrap_or_else(|| {
-                self.rules.push(rule);
-                self.rules.len() - 1
-            }));
+        self.nodes.rule = Some(*self.rule_indices.entry(rule).or_insert_with_key(|rule| {
+            self.rules.push(rule.clone());
+            self.rules.len() - 1
+        }));
     }
 
     /// Blames the first clause of a predicate that takes part in its recursion.
@@ -280,7 +305,9 @@ impl<'a> Planner<'a> {
         let mut each = Vec::new();
         for (index, rule) in definition.rules.iter().enumerate() {
             self.blame(predicate, rule.span);
-            let steps = rule_steps(self.program, definition, index, passed)?;
+            self.charge(rule.head.iter().map(Term::parts).sum())?;
+            let steps = rule_steps(self.program, definition, index, passed, &self.budget)?;
+            let Some(steps) = steps else { continue };
             let given: Vec<Term> = passed.iter().map(|&at| rule.head[at].clone()).collect();
             let start = match demand {
                 Some(demand) => self.nodes.scan(demand, &given),

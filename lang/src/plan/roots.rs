@@ -5,32 +5,26 @@ use std::sync::Arc;
 
 use super::Plan;
 use super::predicates::{Planner, rule_steps};
-use crate::program::{Definition, Framed, vars_of};
-use crate::{CheckedProgram, Diagnostic, Frame, FrameError, Hidden, Predicate};
+use crate::program::{Budget, Definition, Framed};
+use crate::{CheckedProgram, Diagnostic, Frame, FrameError, Hidden, Predicate, Severity};
 
-/// Checks that every rule can be planned, and gives the predicates to keep, callees first.
+/// Checks that every rule can be planned, and gives the predicates to keep, callees first. Unless
+/// the text was read `whole`, a predicate's callers may be in the part that was not.
 pub(crate) fn check_rules(
     program: &CheckedProgram,
+    whole: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Predicate> {
     let mut rules: Vec<(&Predicate, &Definition)> = program.rules.iter().collect();
     rules.sort_by_key(|(_, definition)| definition.stratum);
-    let mut called = BTreeSet::new();
-    for (_, definition) in &rules {
-        let wanted: Vec<usize> =
-            (0..definition.wants.len()).filter(|&at| definition.wants[at]).collect();
-        let each = 0..definition.rules.len();
-        diagnostics
-            .extend(each.filter_map(|at| rule_steps(program, definition, at, &wanted).err()));
-        let callees = definition.literals().into_iter().map(|(literal, _)| &literal.predicate);
-        let outside =
-            |p: &&Predicate| program.rules.get(p).is_some_and(|d| d.stratum != definition.stratum);
-        called.extend(callees.filter(outside).map(|callee| program.rules[callee].stratum));
+    if check_each(program, &rules, diagnostics).is_spent() {
+        return Vec::new();
     }
+    let called = called_strata(program);
     let mut planner = Planner::new(program, None);
     for (predicate, definition) in &rules {
         let plain = !definition.wants.contains(&true);
-        if definition.made || !plain && (called.contains(&definition.stratum) || grows(definition))
+        if definition.made || !plain && (called.contains(&definition.stratum) || definition.grows())
         {
             continue;
         }
@@ -40,8 +34,8 @@ pub(crate) fn check_rules(
                 diagnostics.push(error);
                 break;
             }
-            // One that nobody calls may still be a sound helper, given its arguments.
-            Err(error) => diagnostics.extend(plain.then_some(error)),
+            Err(error) if plain => diagnostics.push(error),
+            Err(error) => diagnostics.extend(whole.then(|| uncalled(predicate, definition, error))),
         }
         planner.recover();
     }
@@ -50,10 +44,43 @@ pub(crate) fn check_rules(
     kept.map(|(predicate, _)| (*predicate).clone()).collect()
 }
 
-/// Whether a recursion takes terms apart, so that on its own it would build them without end.
-fn grows(definition: &Definition) -> bool {
-    let mut args = definition.rules.iter().flat_map(|rule| &rule.head);
-    definition.recursive && args.any(|arg| arg.as_var().is_none() && !vars_of([arg]).is_empty())
+/// Finds the mistakes that no caller could mend, in every clause.
+fn check_each(
+    program: &CheckedProgram,
+    rules: &[(&Predicate, &Definition)],
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Budget {
+    let budget = Budget::default();
+    for (_, definition) in rules {
+        let wanted: Vec<usize> =
+            (0..definition.wants.len()).filter(|&at| definition.wants[at]).collect();
+        for index in (0..definition.rules.len()).take_while(|_| !budget.is_spent()) {
+            diagnostics.extend(rule_steps(program, definition, index, &wanted, &budget).err());
+        }
+    }
+    budget
+}
+
+/// The strata that a rule of another one calls.
+fn called_strata(program: &CheckedProgram) -> BTreeSet<usize> {
+    let mut called = BTreeSet::new();
+    for caller in program.rules.values() {
+        let literals = caller.literals().into_iter();
+        let callees = literals.filter_map(|(literal, _)| program.rules.get(&literal.predicate));
+        called.extend(callees.map(|callee| callee.stratum).filter(|&s| s != caller.stratum));
+    }
+    called
+}
+
+/// A predicate that nothing calls has no rows of its own. Given its arguments it may be sound,
+/// unless its one clause has a cut, which can then only be meant to pick a fact.
+fn uncalled(predicate: &Predicate, definition: &Definition, error: Diagnostic) -> Diagnostic {
+    let clauses = definition.rules.len() - usize::from(definition.open);
+    if error.code == "cut_over_facts" && clauses == 1 {
+        return error;
+    }
+    let message = format!("{}, so `{predicate}` needs a caller, and has none", error.message);
+    Diagnostic { severity: Severity::Warning, message, ..error }
 }
 
 pub(crate) fn check_frame(program: &CheckedProgram, framed: &Framed) -> Result<(), FrameError> {

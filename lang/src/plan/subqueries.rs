@@ -3,9 +3,9 @@
 //! The inner goal is solved once for each value of its keys that the outer goals come up with,
 //! or else on its own, where that cannot cost more.
 
-use super::modes::{Collection, Kind, Step, Subquery};
 use super::nodes::{Table, Traits};
 use super::predicates::Planner;
+use super::steps::{Collection, Kind, Step, Subquery};
 use super::{Node, NodeId};
 use crate::program::{Vars, vars_of};
 use crate::{Diagnostic, Span, Term};
@@ -14,9 +14,9 @@ use crate::{Diagnostic, Span, Term};
 /// can meet no error, so that keys which nobody asks for do no harm.
 fn is_bounded(subquery: &Subquery, wanted: &Vars) -> bool {
     let steps = &subquery.steps;
-    let shared = |var: &&_| steps.iter().filter(|step| step.vars.contains(*var)).count() > 1;
-    let mut matter = &subquery.keys | wanted;
-    matter.extend(steps.iter().flat_map(|step| &step.vars).filter(shared).cloned());
+    let (mut matter, mut seen) = (&subquery.keys | wanted, Vars::new());
+    let vars = steps.iter().flat_map(|step| &step.vars);
+    matter.extend(vars.filter(|&var| !seen.insert(var.clone())).cloned());
     let literal = |step: &Step| matches!(step.kind, Kind::Literal { .. });
     let plain =
         |step: &Step| !step.careful && (literal(step) || matches!(step.kind, Kind::Call { .. }));

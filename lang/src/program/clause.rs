@@ -1,5 +1,6 @@
 //! Clauses as they were written, and small operations on their terms.
 
+use super::goal::vars_of;
 use crate::{Atom, Span, Term, TermKind, Value};
 
 #[derive(Clone, Debug)]
@@ -22,8 +23,12 @@ impl Clause {
         Term::apply(":-", vec![self.head.clone(), self.body.clone()], self.head.span)
     }
 
+    pub fn is_ground_fact(&self) -> bool {
+        self.body.as_atom().is_some_and(|name| name == "true") && vars_of([&self.head]).is_empty()
+    }
+
     /// This clause with variables that no other has: each gets `tag`, and each `_` a number too.
-    pub fn renamed(&self, tag: usize) -> Clause {
+    pub fn renamed(&self, tag: impl std::fmt::Display) -> Clause {
         let mut anonymous = 0;
         let mut rename = |name: &Atom, span| {
             anonymous += 1;
@@ -99,7 +104,14 @@ impl Term {
 
     /// This term with the variables replaced for which `with` gives a term.
     pub(crate) fn replace(&self, with: &mut impl FnMut(&Atom, Span) -> Option<Term>) -> Term {
-        let mut each = |terms: &[Term]| terms.iter().map(|term| term.replace(with)).collect();
+        let mut each = |terms: &[Term]| {
+            // A plain loop keeps the frames of this recursion few, even in a debug build.
+            let mut replaced = Vec::with_capacity(terms.len());
+            for term in terms {
+                replaced.push(term.replace(with));
+            }
+            replaced
+        };
         let kind = match &self.kind {
             TermKind::Var(name) => return with(name, self.span).unwrap_or_else(|| self.clone()),
             TermKind::Const(_) => return self.clone(),
@@ -109,6 +121,29 @@ impl Term {
             }
         };
         Term { kind, span: self.span }
+    }
+
+    /// The terms before each `^`, and the goal after the last.
+    pub(crate) fn quantified(&self) -> (Vec<&Term>, &Term) {
+        let (mut quantified, mut goal) = (Vec::new(), self);
+        while let Some((vars, inner)) = goal.sides("^") {
+            quantified.push(vars);
+            goal = inner;
+        }
+        (quantified, goal)
+    }
+
+    /// This term as if all of it stood at `span`.
+    pub(crate) fn placed(self, span: Span) -> Term {
+        let each = |terms: Vec<Term>| terms.into_iter().map(|term| term.placed(span)).collect();
+        let kind = match self.kind {
+            TermKind::Compound(name, args) => TermKind::Compound(name, each(args)),
+            TermKind::List(items, tail) => {
+                TermKind::List(each(items), tail.map(|tail| Box::new(tail.placed(span))))
+            }
+            leaf => leaf,
+        };
+        Term { kind, span }
     }
 
     /// The number of terms in this one, itself included.

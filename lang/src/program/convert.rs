@@ -1,89 +1,190 @@
 //! Turns the body of a clause into a `Goal`, in which only a few constructs are left.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::budget::{Budget, rule_too_large};
 use super::clause::Clause;
-use super::goal::{Collect, Goal, Literal};
-use super::higher_order;
+use super::goal::{Collect, Goal, Literal, Vars, is_anonymous, vars_of};
+use super::higher_order::{self, Goals};
+use super::rules::Rule;
 use super::sections::Sections;
 use crate::plan::Aggregate;
-use crate::{Diagnostic, Predicate, Schema, Span, Term, Value};
+use crate::{Diagnostic, Predicate, Span, Term, Value};
 
-/// Planning takes more than linear time in a rule's length.
+/// Planning takes more than linear time in a rule's goals and variables.
 const MOST_GOALS: usize = 400;
+const MOST_VARIABLES: usize = 2000;
+/// What a copy of a predicate costs, whatever its size.
+const COPY: usize = 1000;
+/// Goals and calls within one another. They are planned by recursion, on any thread's stack.
+pub(crate) const DEEPEST: usize = 100;
 
 pub(super) struct Converter<'a> {
-    pub sections: &'a Sections,
-    pub schema: &'a Schema,
-    pub relations: BTreeSet<Predicate>,
-    /// Predicates made for `maplist/3` and its kin, whose clauses wait to be converted.
+    sections: &'a Sections,
+    relations: BTreeSet<Predicate>,
+    pub budget: Budget,
+    /// The copies made of `maplist/3` and its kin whose clauses wait to be converted.
     pub made: Vec<(Predicate, Vec<Clause>)>,
-    /// The goals of the present clause so far.
-    pub goals: usize,
+    copies: BTreeMap<(Predicate, String), Predicate>,
+    /// Of the present clause: the goals so far, their nesting, and the variables outside lambdas.
+    goals: usize,
+    depth: usize,
+    outer: Vars,
 }
 
-impl Converter<'_> {
+impl<'a> Converter<'a> {
+    pub fn new(sections: &'a Sections, relations: BTreeSet<Predicate>) -> Converter<'a> {
+        let (budget, made, copies, outer) = Default::default();
+        Converter { sections, relations, budget, made, copies, goals: 0, depth: 0, outer }
+    }
+
+    pub fn rule(&mut self, clause: &Clause) -> Result<Rule, Diagnostic> {
+        let span = clause.head.span;
+        self.budget.charge(clause.head.parts(), span)?;
+        if vars_of([&clause.head, &clause.body]).len() > MOST_VARIABLES {
+            return Err(rule_too_large(span, &format!("has more than {MOST_VARIABLES} variables")));
+        }
+        (self.goals, self.depth, self.outer) = (0, 0, higher_order::outer_vars(clause));
+        let (mut guards, mut goals) = (Vec::new(), Vec::new());
+        for goal in clause.body.operands(",") {
+            if goal.as_atom().is_some_and(|name| name == "!") {
+                guards.push(self.guard(&std::mem::take(&mut goals), goal.span)?);
+            } else {
+                goals.push(goal.clone());
+            }
+        }
+        let guard = (!guards.is_empty()).then(|| guards.remove(0));
+        guards.push(self.all(&goals)?);
+        let head = clause.head.children().cloned().collect();
+        Ok(Rule { head, guard, body: Goal::And(guards), span })
+    }
+
     fn reads_facts(&self, goal: &Term) -> bool {
         let mut reads = false;
-        self.sections.visit_calls(goal, self.schema, &mut |predicate, _| {
+        self.sections.visit_calls(goal, &mut |predicate, _| {
             reads |= self.relations.contains(&predicate);
         });
         reads
     }
 
-    pub fn all<'t>(
-        &mut self,
-        terms: impl IntoIterator<Item = &'t Term>,
-    ) -> Result<Goal, Diagnostic> {
-        terms.into_iter().map(|term| self.goal(term)).collect::<Result<_, _>>().map(Goal::And)
+    fn all<'t>(&mut self, terms: impl IntoIterator<Item = &'t Term>) -> Result<Goal, Diagnostic> {
+        let mut goals = Vec::new();
+        for term in terms {
+            goals.push(self.goal(term)?);
+        }
+        Ok(Goal::And(goals))
     }
 
     fn goal(&mut self, term: &Term) -> Result<Goal, Diagnostic> {
-        self.goals += 1;
+        self.budget.charge(term.parts(), term.span)?;
+        (self.goals, self.depth) = (self.goals + 1, self.depth + 1);
         if self.goals > MOST_GOALS {
-            return Err(Diagnostic::error("rule_too_large", term.span, "this rule is too long")
-                .help("move some of its goals to predicates of their own"));
+            return Err(rule_too_large(term.span, &format!("has more than {MOST_GOALS} goals")));
+        }
+        if self.depth > DEEPEST {
+            return Err(rule_too_large(term.span, &format!("nests more than {DEEPEST} deep")));
         }
         if let Some(cut) = loose_cut(term) {
             return Err(misplaced_cut(cut));
         }
-        let Some((name, args)) = term.callable() else {
-            return Err(Diagnostic::error(
-                "bad_goal",
-                term.span,
-                format!("`{term}` is not a goal"),
-            )
-            .help("a rule that reads facts must name each predicate that it calls"));
+        let goal = match term.callable() {
+            Some((name, [_, _])) if name == "," => self.all(term.operands(","))?,
+            Some((name, args)) if self.reads_facts(term) => {
+                self.over_facts(name, args, term.span)?
+            }
+            None if term.as_var().is_none() => {
+                return Err(Diagnostic::error("bad_goal", term.span, "this is not a goal")
+                    .help("a goal is a predicate's name, with its arguments in parentheses"));
+            }
+            _ => Goal::Call(term.clone()),
         };
-        let (predicate, span) = (Predicate::new(name, args.len()), term.span);
-        if self.relations.contains(&predicate) {
-            return Ok(Goal::Literal(Literal {
-                predicate,
-                args: args.into(),
-                stored: false,
-                span,
-            }));
+        self.depth -= 1;
+        Ok(goal)
+    }
+
+    fn over_facts(&mut self, name: &str, args: &[Term], span: Span) -> Result<Goal, Diagnostic> {
+        let predicate = Predicate::new(name, args.len());
+        if self.sections.declares(&predicate) && self.passes_facts(&predicate, args) {
+            let goal = self.own_higher_order(&predicate, args, span)?;
+            return self.goal(&goal);
         }
-        if name == "," && args.len() == 2 {
-            return self.all(term.operands(","));
+        if !self.relations.contains(&predicate) {
+            return self.construct(name, args, span);
         }
-        if !self.reads_facts(term) {
-            return Ok(Goal::Call(term.clone()));
+        Ok(Goal::Literal(Literal { predicate, args: args.into(), stored: false, span }))
+    }
+
+    /// Whether a call's arguments include a goal that reads facts.
+    fn passes_facts(&self, predicate: &Predicate, args: &[Term]) -> bool {
+        self.sections.goal_places(predicate).iter().any(|(&at, &more)| {
+            let blanks = vec![Term::var("_", Span::default()); more];
+            let called = higher_order::apply(&args[at], &blanks, &self.outer, 0);
+            called.is_ok_and(|goal| self.reads_facts(&goal))
+        })
+    }
+
+    /// A goal that means the same as a call of the program's own predicate that takes goals.
+    fn own_higher_order(
+        &mut self,
+        predicate: &Predicate,
+        args: &[Term],
+        span: Span,
+    ) -> Result<Term, Diagnostic> {
+        let clauses = &self.sections.clauses[predicate];
+        let size: usize = clauses.iter().map(|clause| clause.to_term().parts()).sum();
+        self.budget.charge(size * args.iter().map(Term::parts).sum::<usize>(), span)?;
+        match &clauses[..] {
+            [only] if loose_cut(&only.body).is_none() && !self.calls(&only.body, predicate) => {
+                let only = only.renamed(format_args!("i{}", self.goals));
+                self.outer.extend(higher_order::outer_vars(&only));
+                higher_order::check_size(args)?;
+                Ok(higher_order::inline(&only, args))
+            }
+            _ => self.copy(predicate, clauses, args, span),
         }
+    }
+
+    fn calls(&self, goal: &Term, predicate: &Predicate) -> bool {
+        let mut calls = false;
+        self.sections.visit_calls(goal, &mut |callee, _| calls |= callee == *predicate);
+        calls
+    }
+
+    /// The call of a copy of `clauses` that has the goals among `args` written out.
+    fn copy(
+        &mut self,
+        predicate: &Predicate,
+        clauses: &[Clause],
+        args: &[Term],
+        span: Span,
+    ) -> Result<Term, Diagnostic> {
+        if clauses.is_empty() {
+            let message = format!("`{predicate}` cannot call a goal that reads facts");
+            return Err(Diagnostic::error("bad_goal", span, message).help(
+                "gather the facts with `findall/3` first, or write the recursion as a rule",
+            ));
+        }
+        let places = self.sections.goal_places(predicate);
+        higher_order::check_size(places.keys().map(|&at| &args[at]))?;
+        self.budget.charge(COPY, span)?;
+        let goals = Goals { args, places: &places, outer: &self.outer };
+        let (arguments, number) = (goals.arguments(args), self.copies.len());
+        let copy = self.copies.entry((predicate.clone(), goals.key())).or_insert_with(|| {
+            let copy = Predicate::new(format!("{}#{number}", predicate.name), arguments.len());
+            let clauses = clauses.iter().map(|clause| goals.copy(clause, &copy.name));
+            self.made.push((copy.clone(), clauses.collect()));
+            self.relations.insert(copy.clone());
+            copy
+        });
+        Ok(Term::apply(&copy.name, arguments, span))
+    }
+
+    /// A control construct or a library predicate, around a goal that reads facts.
+    fn construct(&mut self, name: &str, args: &[Term], span: Span) -> Result<Goal, Diagnostic> {
         let (succeed, fail) =
             (Term::apply("true", vec![], span), Term::apply("fail", vec![], span));
-        match (name.as_str(), args) {
-            (";", [left, right]) => match (left.sides("->"), left.sides("*->")) {
-                (Some((condition, then)), _) => self.choice(condition, then, right),
-                (_, Some((condition, then))) => {
-                    let otherwise = vec![Goal::negation(self.goal(condition)?), self.goal(right)?];
-                    Ok(Goal::Or(vec![self.all([condition, then])?, Goal::And(otherwise)]))
-                }
-                _ => Ok(match (self.goal(left)?, self.goal(right)?) {
-                    (left, Goal::Or(rest)) => Goal::Or([vec![left], rest].concat()),
-                    (left, right) => Goal::Or(vec![left, right]),
-                }),
-            },
+        match (name, args) {
+            (";", [left, right]) => self.either(left, right),
             ("->", [condition, then]) => self.choice(condition, then, &fail),
             ("*->", [condition, then]) => self.all([condition, then]),
             ("once", [goal]) => self.once(goal),
@@ -94,7 +195,18 @@ impl Converter<'_> {
                 let exception = vec![self.goal(condition)?, Goal::negation(self.goal(action)?)];
                 Ok(Goal::negation(Goal::And(exception)))
             }
-            ("call", [closure, more @ ..]) => self.goal(&higher_order::apply(closure, more)?),
+            ("call", [closure, more @ ..]) => {
+                self.goal(&higher_order::apply(closure, more, &self.outer, self.goals)?)
+            }
+            ("findall", [item, goal, list, tail]) => {
+                let found = Term::var(format!("_#f{}", self.goals), span);
+                let findall =
+                    Term::apply(name, vec![item.clone(), goal.clone(), found.clone()], span);
+                self.all([
+                    &findall,
+                    &Term::apply("append", vec![found, tail.clone(), list.clone()], span),
+                ])
+            }
             ("findall", [item, goal, list]) => {
                 self.collect(Aggregate::Bag, item, goal, list, false)
             }
@@ -105,12 +217,31 @@ impl Converter<'_> {
                 self.collect(aggregate, &template, goal, result, name == "aggregate")
             }
             _ => {
-                let (call, predicate, clauses) = higher_order::unfold(term)?;
-                self.relations.insert(predicate.clone());
-                self.made.push((predicate, clauses));
+                let predicate = Predicate::new(name, args.len());
+                let clauses = higher_order::library_clauses(&predicate, span);
+                let call = self.copy(&predicate, &clauses, args, span)?;
                 self.goal(&call)
             }
         }
+    }
+
+    fn either(&mut self, left: &Term, right: &Term) -> Result<Goal, Diagnostic> {
+        if let Some((condition, then)) = left.sides("->") {
+            return self.choice(condition, then, right);
+        }
+        if let Some((condition, then)) = left.sides("*->") {
+            let otherwise = vec![Goal::negation(self.goal(condition)?), self.goal(right)?];
+            return Ok(Goal::Or(vec![self.all([condition, then])?, Goal::And(otherwise)]));
+        }
+        // A long chain of alternatives is no nesting.
+        let (mut branches, mut rest) = (vec![self.goal(left)?], right);
+        let plain = |term: &Term| term.sides("->").or(term.sides("*->")).is_none();
+        while let Some((next, more)) = rest.sides(";").filter(|(next, _)| plain(next)) {
+            branches.push(self.goal(next)?);
+            rest = more;
+        }
+        branches.push(self.goal(rest)?);
+        Ok(Goal::Or(branches))
     }
 
     fn once(&mut self, goal: &Term) -> Result<Goal, Diagnostic> {
@@ -121,19 +252,22 @@ impl Converter<'_> {
     }
 
     fn choice(&mut self, test: &Term, then: &Term, otherwise: &Term) -> Result<Goal, Diagnostic> {
-        let then = Goal::And(vec![self.once(test)?, self.goal(then)?]);
+        let (chosen, then) = (self.once(test)?, self.goal(then)?);
+        let refused = match &chosen {
+            Goal::Once { goal, .. } => Goal::Not(goal.clone()),
+            _ => Goal::Call(Term::apply("\\+", vec![test.clone()], test.span)),
+        };
+        self.budget.charge(refused.parts(), test.span)?;
+        let then = Goal::And(vec![chosen, then]);
         if otherwise.as_atom().is_some_and(|name| name == "fail" || name == "false") {
             return Ok(then);
         }
-        let otherwise =
-            self.all([&Term::apply("\\+", vec![test.clone()], test.span), otherwise])?;
-        Ok(Goal::Or(vec![then, otherwise]))
+        Ok(Goal::Or(vec![then, Goal::And(vec![refused, self.goal(otherwise)?])]))
     }
 
     /// The goals before a cut, which keep one solution.
-    pub fn guard(&mut self, goals: &[&Term], cut: Span) -> Result<Goal, Diagnostic> {
-        let guard = Term::conjunction(&goals.iter().copied().cloned().collect::<Vec<_>>());
-        Ok(match self.once(&guard)? {
+    fn guard(&mut self, goals: &[Term], cut: Span) -> Result<Goal, Diagnostic> {
+        Ok(match self.once(&Term::conjunction(goals))? {
             Goal::Once { goal, .. } => Goal::Once { goal, cut: Some(cut) },
             call => call,
         })
@@ -143,25 +277,23 @@ impl Converter<'_> {
         &mut self,
         aggregate: Aggregate,
         template: &Term,
-        mut goal: &Term,
+        goal: &Term,
         result: &Term,
         grouped: bool,
     ) -> Result<Goal, Diagnostic> {
-        let mut quantified = Vec::new();
-        while let Some((vars, inner)) = goal.sides("^") {
-            quantified.push(vars.clone());
-            goal = inner;
-        }
+        let (quantified, goal) = goal.quantified();
+        let used = vars_of([goal]);
         // `findall(_, Goal, List)` is a way to count.
         let template = template.replace(&mut |name, span| {
-            name.starts_with("_#").then(|| Term::constant(Value::Missing, span))
+            (is_anonymous(name) && !used.contains(name))
+                .then(|| Term::constant(Value::Missing, span))
         });
         Ok(Goal::Collect(Box::new(Collect {
             aggregate,
             template,
             goal: self.goal(goal)?,
             result: result.clone(),
-            grouped: grouped.then_some(quantified),
+            grouped: grouped.then(|| quantified.into_iter().cloned().collect()),
         })))
     }
 }
@@ -171,6 +303,7 @@ fn aggregate(spec: &Term) -> Result<(Aggregate, Term), Diagnostic> {
     let (name, args) = spec.callable().map_or(("", &[][..]), |(name, args)| (name.as_str(), args));
     Ok(match (name, args) {
         ("count", []) => (Aggregate::Count, Term::constant(Value::Int(0), spec.span)),
+        ("count", [item]) => (Aggregate::Count, item.clone()),
         ("sum", [item]) => (Aggregate::Sum, item.clone()),
         ("max", [item]) => (Aggregate::Max, item.clone()),
         ("min", [item]) => (Aggregate::Min, item.clone()),

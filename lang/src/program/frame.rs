@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::CheckedProgram;
+use super::goal::vars_of;
 use super::rules::Rule;
 use crate::{
     Atom, CaseColumn, CaseSource, ColumnKind, Frame, Job, Predicate, Signature, Target, Term,
@@ -312,6 +313,6 @@ fn is_used(arg: &Term, rule: &Rule) -> bool {
     for term in terms {
         term.visit_vars(&mut |name, span| elsewhere |= name == var && span != arg.span);
     }
-    // Rules that were not written by the user give all their variables one place.
-    elsewhere || rule.head.iter().any(|term| term.as_var() == Some(var))
+    // A copy of a library predicate has all its own variables at the place of its head.
+    elsewhere || arg.span == rule.span || vars_of(&rule.head).contains(var)
 }

@@ -7,6 +7,11 @@ use crate::{Atom, Predicate, Span, Term};
 
 pub(crate) type Vars = BTreeSet<Atom>;
 
+/// Whether the variable was written `_`.
+pub(crate) fn is_anonymous(name: &str) -> bool {
+    name.starts_with("_#")
+}
+
 pub(crate) fn vars_of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vars {
     let mut vars = Vars::new();
     for term in terms {
@@ -15,7 +20,7 @@ pub(crate) fn vars_of<'a>(terms: impl IntoIterator<Item = &'a Term>) -> Vars {
     vars
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Goal {
     Literal(Literal),
     /// Reads no facts, and runs top-down.
@@ -32,7 +37,7 @@ pub(crate) enum Goal {
 }
 
 /// A call of a stored predicate or a rule.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Literal {
     pub predicate: Predicate,
     pub args: Vec<Term>,
@@ -42,7 +47,7 @@ pub(crate) struct Literal {
 }
 
 /// `findall/3` and all its kin.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Collect {
     pub aggregate: Aggregate,
     pub template: Term,
@@ -53,7 +58,59 @@ pub(crate) struct Collect {
     pub grouped: Option<Vec<Term>>,
 }
 
+impl Collect {
+    /// The variables that it groups by, unless they are bound.
+    pub fn free(&self) -> Vars {
+        self.grouped.as_ref().map_or_else(Vars::new, |quantified| {
+            &self.goal.vars() - &vars_of(quantified.iter().chain([&self.template]))
+        })
+    }
+}
+
 impl Goal {
+    /// The goals of a conjunction, however it is nested.
+    pub fn conjuncts(self) -> Vec<Goal> {
+        match self {
+            Goal::And(goals) => goals.into_iter().flat_map(Goal::conjuncts).collect(),
+            goal => vec![goal],
+        }
+    }
+
+    /// Whether this is an if-then-else, of whose two branches only one holds.
+    pub fn is_choice(&self) -> bool {
+        matches!(self, Goal::Or(branches) if matches!(&branches[..], [Goal::And(then), Goal::And(otherwise)]
+            if then.first().zip(otherwise.first()).is_some_and(|(a, b)| a.is_opposite(b))))
+    }
+
+    fn is_opposite(&self, other: &Goal) -> bool {
+        match (self, other) {
+            (Goal::Once { goal, .. }, Goal::Not(negated)) => goal == negated,
+            (Goal::Call(once), Goal::Call(not)) => {
+                let named = |term: &Term, name| term.callable().is_some_and(|(own, _)| own == name);
+                named(once, "once") && named(not, "\\+") && once.children().eq(not.children())
+            }
+            _ => false,
+        }
+    }
+
+    /// The number of terms in it, and at least one.
+    pub fn parts(&self) -> usize {
+        let mut parts = 1;
+        self.visit_terms(&mut |term| parts += term.parts());
+        parts
+    }
+
+    /// Each variable once, in the order of the text.
+    pub fn vars_in_order(&self) -> Vec<Atom> {
+        let (mut seen, mut order) = (Vars::new(), Vec::new());
+        self.visit_terms(&mut |term| {
+            term.visit_vars(&mut |name, _| {
+                order.extend(seen.insert(name.clone()).then(|| name.clone()));
+            });
+        });
+        order
+    }
+
     pub fn negation(goal: Goal) -> Goal {
         Goal::Not(Box::new(goal))
     }

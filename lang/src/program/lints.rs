@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::CheckedProgram;
+use super::clause::Clause;
 use super::sections::Sections;
-use crate::{Diagnostic, Predicate, Span, builtins, nearest};
+use crate::diagnostic::MOST_DIAGNOSTICS;
+use crate::{Diagnostic, Predicate, Span, builtin, builtins, nearest};
 
 /// Predicates with which other Prologs reach outside the program, or change it.
 const EFFECTS: &[&str] = &[
@@ -47,24 +49,36 @@ const EFFECTS: &[&str] = &[
 
 /// Shorter names resemble too many others.
 const SHORTEST_MISSPELLING: usize = 4;
-/// Each search for a near name looks at every known one.
-const MOST_SEARCHES: usize = 200;
+/// Each search for a near name looks at every known one. This bounds all of them together.
+const MOST_COMPARISONS: usize = 50_000;
 
 pub(super) fn clauses(sections: &Sections, diagnostics: &mut Vec<Diagnostic>) {
-    for clause in sections.clauses.values().flatten() {
-        let mut uses = BTreeMap::<&str, Vec<Span>>::new();
-        for term in [&clause.head, &clause.body] {
-            term.visit_vars(&mut |name, span| uses.entry(name).or_default().push(span));
-        }
-        uses.retain(|name, _| !name.starts_with('_'));
-        for (name, spans) in uses.iter().filter(|(_, spans)| spans.len() == 1).take(MOST_SEARCHES) {
-            let others = uses.keys().copied().filter(|other| other != name && other.len() > 2);
-            let message = format!("the variable `{name}` occurs only once");
-            let advice = format!("write `_` or `_{name}` if any value will do");
-            let warning = Diagnostic::warning("singleton_variable", spans[0], message);
-            diagnostics.push(warning.suggest(name, others, advice));
-        }
+    let found = sections.clauses.values().flatten().flat_map(singletons);
+    diagnostics.extend(found.take(MOST_DIAGNOSTICS + 1));
+}
+
+/// Two that nearly have one name are one mistake.
+fn singletons(clause: &Clause) -> Vec<Diagnostic> {
+    let mut uses = BTreeMap::<&str, Vec<Span>>::new();
+    for term in [&clause.head, &clause.body] {
+        term.visit_vars(&mut |name, span| uses.entry(name).or_default().push(span));
     }
+    uses.retain(|name, _| !name.starts_with('_'));
+    let warn = |(name, spans): (&&str, &Vec<Span>)| {
+        let others = uses.keys().copied().filter(|other| other != name && other.len() > 2);
+        let near = nearest(name, others.take(MOST_COMPARISONS / MOST_DIAGNOSTICS));
+        if near.is_some_and(|near| matches!(uses[near][..], [only] if only < spans[0])) {
+            return None;
+        }
+        let message = format!("the variable `{name}` occurs only once");
+        let advice = format!("write `_` or `_{name}` if any value will do");
+        Some(
+            Diagnostic::warning("singleton_variable", spans[0], message)
+                .suggest(name, near, advice),
+        )
+    };
+    let once = uses.iter().filter(|(_, spans)| spans.len() == 1);
+    once.take(MOST_DIAGNOSTICS + 1).filter_map(warn).collect()
 }
 
 pub(super) fn predicates(
@@ -74,26 +88,31 @@ pub(super) fn predicates(
     diagnostics: &mut Vec<Diagnostic>,
 ) {
     let signatures = &program.schema.signatures;
-    for (signature, &span) in signatures.iter().zip(places).filter(|(s, _)| s.intensional) {
-        let predicate = signature.predicate();
-        if !sections.clauses.contains_key(&predicate) {
-            diagnostics.push(no_rule(&predicate, span, sections));
-        }
+    let intensional = signatures.iter().zip(places).filter(|(signature, _)| signature.intensional);
+    let empty = intensional.filter(|(s, _)| !sections.clauses.contains_key(&s.predicate()));
+    let searches = MOST_COMPARISONS / sections.clauses.len().max(1);
+    for (searched, (signature, &span)) in empty.enumerate() {
+        let known = sections.clauses.keys().take(if searched < searches { usize::MAX } else { 0 });
+        diagnostics.push(no_rule(&signature.predicate(), span, known));
     }
     let library = builtins().map(|builtin| Predicate::new(builtin.name, builtin.arity));
     let declared = signatures.iter().map(|signature| signature.predicate());
     let known: Vec<_> = declared.chain(sections.clauses.keys().cloned()).chain(library).collect();
-    let undeclared = program.reads.iter().filter(|(p, _)| !sections.declares(p, &program.schema));
+    let undeclared = program.reads.iter().filter(|(p, _)| !sections.declares(p));
     for (searched, (predicate, &span)) in undeclared.enumerate() {
-        let known = if searched < MOST_SEARCHES { &known[..] } else { &[] };
+        let known = if searched < MOST_COMPARISONS / known.len() { &known[..] } else { &[] };
         diagnostics.extend(undeclared_read(predicate, span, program, known));
     }
 }
 
-fn no_rule(predicate: &Predicate, span: Span, sections: &Sections) -> Diagnostic {
+fn no_rule<'a>(
+    predicate: &Predicate,
+    span: Span,
+    known: impl Iterator<Item = &'a Predicate> + Clone,
+) -> Diagnostic {
     let message = format!("the intensional signature `{predicate}` has no rule");
     let error = Diagnostic::error("no_rule", span, message);
-    match similar(predicate, sections.clauses.keys()) {
+    match similar(predicate, known) {
         Some(near) => error.help(format!("there are clauses for `{near}`: make the two agree")),
         None => error.help("write a rule for it, or declare it `extensional` and send its facts"),
     }
@@ -123,7 +142,11 @@ fn undeclared_read(
         let help = format!("its signature is `{}({})`", predicate.name, names.join(", "));
         return Some(Diagnostic::error("wrong_arity", span, message).help(help));
     }
-    let near = similar(predicate, known)?;
+    // Names of relations often extend a builtin's, as `called` does.
+    let extends = |near: &Predicate| {
+        builtin(&near.name, near.arity).is_some() && predicate.name.len() > near.name.len() + 1
+    };
+    let near = similar(predicate, known).filter(|near| !extends(near))?;
     let code = if near.name == predicate.name { "wrong_arity" } else { "unknown_predicate" };
     let message = format!("`{predicate}` has no signature and no clause");
     Some(
@@ -154,7 +177,7 @@ pub(super) fn facts(program: &CheckedProgram, stored: &[Predicate]) -> Vec<Diagn
             None => "send its facts, or mend its name".into(),
         })
     };
-    let mut warnings: Vec<Diagnostic> = empty.take(MOST_SEARCHES).map(warn).collect();
+    let mut warnings: Vec<Diagnostic> = empty.take(MOST_DIAGNOSTICS).map(warn).collect();
     warnings.sort_by_key(|warning| warning.span);
     warnings
 }

@@ -4,6 +4,8 @@
 //! is a *helper*: a function, run top-down. `check` reports every mistake that it can find in one
 //! pass, and what it returns can always be planned.
 
+mod budget;
+mod calls;
 mod clause;
 mod convert;
 mod frame;
@@ -17,14 +19,18 @@ mod signatures;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+pub(crate) use budget::{Budget, rule_too_large};
+pub(crate) use convert::DEEPEST;
 pub(crate) use frame::Framed;
 pub use frame::{FrameError, Hidden};
 pub(crate) use goal::{Collect, Goal, Literal, Vars, vars_of};
 pub(crate) use rules::{Definition, Rule};
 
 use crate::{
-    Diagnostic, Frame, Library, Limits, Predicate, Schema, Severity, Span, plan, read_terms,
+    Diagnostic, Frame, Library, Limits, Predicate, Schema, Severity, Span, diagnostic, plan,
+    read_terms,
 };
+use clause::Clause;
 use sections::Sections;
 
 /// A program if it has no error, and all that was noticed in it, in the order of the text.
@@ -41,6 +47,8 @@ pub struct CheckedProgram {
     pub(crate) rules: BTreeMap<Predicate, Definition>,
     /// Each helper, with the place of its first clause.
     helpers: BTreeMap<Predicate, Span>,
+    /// The helpers whose clauses are all ground facts.
+    tables: BTreeSet<Predicate>,
     /// Each predicate without clauses that a rule reads, with the first place that does.
     reads: BTreeMap<Predicate, Span>,
     /// The library predicates that the program calls.
@@ -89,18 +97,19 @@ fn check_part(source: &str, limits: &Limits, script: bool) -> Checked {
 
     let mut sections = Sections::sort(terms, script, &mut diagnostics);
     let (schema, places) = signatures::schema(&sections, whole, &mut diagnostics);
+    sections.adopt(&schema);
     if script {
-        sections.keep_needed(&schema);
+        sections.keep_needed();
     }
     let mut program = assemble(source, schema, &sections, &mut diagnostics);
     lints::clauses(&sections, &mut diagnostics);
     if whole {
         lints::predicates(&program, &sections, &places, &mut diagnostics);
     }
-    program.kept = plan::check_rules(&program, &mut diagnostics);
-
-    diagnostics.sort_by(|a, b| (a.span, a.severity, a.code).cmp(&(b.span, b.severity, b.code)));
-    diagnostics.dedup_by(|a, b| (a.span, a.code) == (b.span, b.code));
+    if diagnostics.iter().all(|found| found.code != "program_too_large") {
+        program.kept = plan::check_rules(&program, whole, &mut diagnostics);
+    }
+    diagnostic::tidy(&mut diagnostics);
     let sound = diagnostics.iter().all(|found| found.severity == Severity::Warning);
     Checked { program: sound.then(|| Arc::new(program)), diagnostics }
 }
@@ -111,10 +120,10 @@ fn assemble(
     sections: &Sections,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> CheckedProgram {
-    let relations = sections.relations(&schema);
+    let relations = sections.relations();
     let (mut reads, mut library_calls) = (BTreeMap::new(), BTreeSet::new());
     for clause in sections.clauses.values().flatten() {
-        sections.visit_calls(&clause.body, &schema, &mut |predicate, span| {
+        sections.visit_calls(&clause.body, &mut |predicate, span| {
             if sections.clauses.contains_key(&predicate) {
                 // Defined here, so neither stored nor the library's.
             } else if relations.contains(&predicate) {
@@ -128,10 +137,12 @@ fn assemble(
     let helpers = sections.clauses.iter().filter(|(predicate, _)| !relations.contains(predicate));
     let helper_terms: Vec<_> =
         helpers.clone().flat_map(|(_, clauses)| clauses).map(|clause| clause.to_term()).collect();
+    let tables = helpers.clone().filter(|(_, clauses)| clauses.iter().all(Clause::is_ground_fact));
     CheckedProgram {
         source: source.into(),
+        tables: tables.map(|(predicate, _)| predicate.clone()).collect(),
         library: Arc::new(Library::new(&helper_terms)),
-        rules: rules::define(sections, &schema, &relations, diagnostics),
+        rules: rules::define(sections, &relations, diagnostics),
         helpers: helpers.map(|(name, clauses)| (name.clone(), clauses[0].head.span)).collect(),
         reads,
         library_calls,
@@ -195,6 +206,10 @@ impl CheckedProgram {
 
     pub(crate) fn is_helper(&self, predicate: &Predicate) -> bool {
         self.helpers.contains_key(predicate)
+    }
+
+    pub(crate) fn is_table(&self, predicate: &Predicate) -> bool {
+        self.tables.contains(predicate)
     }
 
     /// What a task with this frame hides of a stored predicate.

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::graphmap::DiGraphMap;
 
-use super::clause::Clause;
+use super::budget::Budget;
 use super::convert::Converter;
 use super::goal::{Goal, Literal, Vars, vars_of};
 use super::sections::Sections;
-use crate::{Diagnostic, Predicate, Schema, Span, Term};
+use crate::{Diagnostic, Predicate, Span, Term};
 
 #[derive(Debug)]
 pub(crate) struct Definition {
@@ -23,6 +23,11 @@ pub(crate) struct Definition {
     /// Its group of mutually recursive predicates. Callees have lower numbers than callers.
     pub stratum: usize,
     pub recursive: bool,
+    /// Whether each recursive call is on a part of the same argument, so that no answer can help
+    /// to derive itself.
+    pub descends: bool,
+    /// The indices of the rules that have a guard.
+    pub guarded: Vec<usize>,
     /// For each argument, whether binding it can do more than select among the answers that the
     /// predicate has on its own. A call that binds such an argument passes it in.
     pub wants: Vec<bool>,
@@ -45,6 +50,11 @@ impl Rule {
 }
 
 impl Definition {
+    /// Whether a recursion takes terms apart, so that on its own it would build them without end.
+    pub fn grows(&self) -> bool {
+        self.recursive && self.rules.iter().flat_map(|rule| &rule.head).any(is_pattern)
+    }
+
     /// Each literal of the rules, and whether it must be complete before it is read.
     pub fn literals(&self) -> Vec<(&Literal, bool)> {
         let mut literals = Vec::new();
@@ -55,38 +65,45 @@ impl Definition {
     }
 }
 
+fn is_pattern(arg: &Term) -> bool {
+    arg.as_var().is_none() && !vars_of([arg]).is_empty()
+}
+
 type Definitions = BTreeMap<Predicate, Definition>;
 
 pub(super) fn define(
     sections: &Sections,
-    schema: &Schema,
     relations: &BTreeSet<Predicate>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Definitions {
-    let written = sections.clauses.iter().filter(|(predicate, _)| relations.contains(predicate));
-    let made = written.map(|(predicate, clauses)| (predicate.clone(), clauses.clone())).collect();
-    let mut converter =
-        Converter { sections, schema, relations: relations.clone(), made, goals: 0 };
+    let mut converter = Converter::new(sections, relations.clone());
     let mut definitions = Definitions::new();
-    while let Some((predicate, clauses)) = converter.made.pop() {
-        let signature = schema.get(&predicate.name).filter(|s| s.columns.len() == predicate.arity);
+    let written = sections.clauses.iter().filter(|(predicate, _)| relations.contains(predicate));
+    let mut written = written.map(|(predicate, clauses)| (predicate.clone(), clauses.clone()));
+    while let Some((predicate, clauses)) = converter.made.pop().or_else(|| written.next()) {
         let made = !relations.contains(&predicate);
-        let open = !made && !signature.is_some_and(|signature| signature.intensional);
+        let open = !made && !sections.intensional.contains(&predicate);
         let span = clauses[0].head.span;
         let mut rules = Vec::from_iter(open.then(|| stored_rule(&predicate, span)));
         for (tag, clause) in clauses.iter().enumerate() {
-            match rule(&clause.renamed(tag), &mut converter) {
+            match converter.rule(&clause.renamed(tag)) {
                 Ok(rule) => rules.push(rule),
                 Err(error) => diagnostics.push(error),
             }
+            if converter.budget.is_spent() {
+                return Definitions::new();
+            }
         }
+        let guarded = (0..rules.len()).filter(|&at| rules[at].guard.is_some()).collect();
+        let (stratum, recursive, descends) = (0, false, false);
         let wants = vec![false; predicate.arity];
-        let definition =
-            Definition { rules, span, open, made, stratum: 0, recursive: false, wants };
-        definitions.insert(predicate, definition);
+        definitions.insert(
+            predicate,
+            Definition { rules, span, open, made, stratum, recursive, descends, guarded, wants },
+        );
     }
     stratify(&mut definitions, diagnostics);
-    find_wanted(&mut definitions, schema);
+    diagnostics.extend(find_wanted(&mut definitions, sections, &converter.budget).err());
     definitions
 }
 
@@ -95,16 +112,6 @@ fn stored_rule(predicate: &Predicate, span: Span) -> Rule {
         (0..predicate.arity).map(|at| Term::var(format!("A{at}"), span)).collect();
     let literal = Literal { predicate: predicate.clone(), args: args.clone(), stored: true, span };
     Rule { head: args, guard: None, body: Goal::Literal(literal), span }
-}
-
-fn rule(clause: &Clause, converter: &mut Converter) -> Result<Rule, Diagnostic> {
-    converter.goals = 0;
-    let goals = clause.body.operands(",");
-    let cut = goals.iter().position(|goal| goal.as_atom().is_some_and(|name| name == "!"));
-    let guard = cut.map(|at| converter.guard(&goals[..at], goals[at].span)).transpose()?;
-    let body = converter.all(goals[cut.map_or(0, |at| at + 1)..].iter().copied())?;
-    let head = clause.head.callable().map_or(Vec::new(), |(_, args)| args.to_vec());
-    Ok(Rule { head, guard, body, span: clause.head.span })
 }
 
 /// Numbers the strata, and refuses negation and aggregation within one.
@@ -121,24 +128,45 @@ fn stratify(definitions: &mut Definitions, diagnostics: &mut Vec<Diagnostic>) {
     for (stratum, members) in petgraph::algo::kosaraju_scc(&calls).iter().enumerate() {
         members.iter().for_each(|&member| strata[member] = stratum);
     }
-    for (definition, &stratum) in definitions.values_mut().zip(&strata) {
-        let mut inner = definition.literals();
-        inner.retain(|(literal, _)| callee(literal).is_some_and(|at| strata[at] == stratum));
-        let unsound: Vec<_> =
-            inner.iter().filter(|(_, settled)| *settled).map(|(l, _)| unstratified(l)).collect();
-        (definition.stratum, definition.recursive) = (stratum, !inner.is_empty());
+    for ((predicate, definition), &stratum) in definitions.iter_mut().zip(&strata) {
+        let inner = |literal: &Literal| callee(literal).is_some_and(|at| strata[at] == stratum);
+        let mut unsound = Vec::new();
+        let mut descending: Vec<usize> = (0..predicate.arity).collect();
+        for rule in &definition.rules {
+            let mut visit = |literal: &Literal, settled: bool| {
+                if inner(literal) {
+                    definition.recursive = true;
+                    unsound.extend(settled.then(|| unstratified(literal, rule)));
+                    descending.retain(|&at| {
+                        literal.predicate == *predicate
+                            && is_part(&literal.args[at], &rule.head[at])
+                    });
+                }
+            };
+            rule.goals().for_each(|goal| goal.visit_literals(false, &mut visit));
+        }
+        (definition.stratum, definition.descends) = (stratum, !descending.is_empty());
         if !unsound.is_empty() {
             definition.rules.clear();
+            definition.guarded.clear();
         }
         diagnostics.extend(unsound);
     }
 }
 
-fn unstratified(literal: &Literal) -> Diagnostic {
-    let message = format!(
-        "`{}` depends on itself through negation, a condition or an aggregate",
-        literal.predicate
-    );
+fn is_part(part: &Term, whole: &Term) -> bool {
+    part.as_var().is_some_and(|name| whole.children().any(|child| child.as_var() == Some(name)))
+}
+
+fn unstratified(literal: &Literal, rule: &Rule) -> Diagnostic {
+    let name = crate::plan::written(&literal.predicate.name);
+    if matches!(rule.guard, Some(Goal::Once { cut: Some(cut), .. }) if literal.span < cut) {
+        let message = format!("`{name}` depends on itself before a cut");
+        return Diagnostic::error("cut_over_facts", literal.span, message)
+            .help("drop the cut: a rule gives each answer once, and its recursion ends on cycles");
+    }
+    let message =
+        format!("`{name}` depends on itself through negation, a condition or an aggregate");
     Diagnostic::error("unstratified", literal.span, message).help(
         "a set must be complete before it is negated or counted: put the recursion in a predicate \
          of its own, and negate or aggregate that from a second one",
@@ -146,20 +174,31 @@ fn unstratified(literal: &Literal) -> Diagnostic {
 }
 
 /// Sets `wants`, callees first, until nothing changes. Signatures are always whole relations.
-fn find_wanted(definitions: &mut Definitions, schema: &Schema) {
-    let declared = |p: &Predicate| schema.get(&p.name).is_some_and(|s| s.columns.len() == p.arity);
-    let mut order: Vec<Predicate> = definitions.keys().filter(|p| !declared(p)).cloned().collect();
-    order.sort_by_key(|predicate| definitions[predicate].stratum);
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for predicate in &order {
-            let wants = wanted(&definitions[predicate], definitions);
-            if let Some(definition) = definitions.get_mut(predicate) {
-                changed |= wants != definition.wants;
-                definition.wants = wants;
-            }
+fn find_wanted(
+    definitions: &mut Definitions,
+    sections: &Sections,
+    budget: &Budget,
+) -> Result<(), Diagnostic> {
+    let mut callers = BTreeMap::<Predicate, BTreeSet<_>>::new();
+    let mut rest = BTreeSet::new();
+    for (caller, definition) in definitions.iter().filter(|(p, _)| !sections.declared.contains(p)) {
+        let caller = (definition.stratum, caller.clone());
+        for (literal, _) in definition.literals() {
+            callers.entry(literal.predicate.clone()).or_default().insert(caller.clone());
+        }
+        rest.insert(caller);
+    }
+    while let Some((_, predicate)) = rest.pop_first() {
+        let definition = &definitions[&predicate];
+        let parts = definition.rules.iter().map(|rule| rule.body.parts() + predicate.arity);
+        budget.charge(parts.sum(), definition.span)?;
+        let wants = wanted(definition, definitions);
+        if let Some(definition) = definitions.get_mut(&predicate).filter(|d| d.wants != wants) {
+            definition.wants = wants;
+            rest.extend(callers.get(&predicate).into_iter().flatten().cloned());
         }
     }
+    Ok(())
 }
 
 fn wanted(definition: &Definition, all: &Definitions) -> Vec<bool> {
@@ -170,7 +209,7 @@ fn wanted(definition: &Definition, all: &Definitions) -> Vec<bool> {
         for (wanted, arg) in wants.iter_mut().zip(&rule.head) {
             let vars = vars_of([arg]);
             // On its own, a recursion that builds terms would go on for ever.
-            let grows = definition.recursive && arg.as_var().is_none() && !vars.is_empty();
+            let grows = definition.recursive && is_pattern(arg);
             let unknown = !vars.is_subset(&drawn) || !vars.is_disjoint(&tested);
             *wanted |= rule.guard.is_some() || grows || unknown;
         }

@@ -1,26 +1,10 @@
-//! Sorts a program's terms into signatures, directives and clauses, and finds who calls whom.
+//! Sorts a program's terms into signatures, directives and clauses.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::calls::control;
 use super::clause::Clause;
-use crate::{Diagnostic, Predicate, Schema, Span, Term, TermKind, Value, builtin};
-
-/// Control constructs, with the positions of their goals. No program can redefine them.
-const CONTROL: &[(&str, usize, &[usize])] = &[
-    (",", 2, &[0, 1]),
-    (";", 2, &[0, 1]),
-    ("->", 2, &[0, 1]),
-    ("*->", 2, &[0, 1]),
-    ("\\+", 1, &[0]),
-    ("^", 2, &[1]),
-    (":", 2, &[1]),
-    ("!", 0, &[]),
-    ("true", 0, &[]),
-    ("fail", 0, &[]),
-    ("false", 0, &[]),
-    ("=", 2, &[]),
-    ("once", 1, &[0]),
-];
+use crate::{Diagnostic, Predicate, Schema, Term, TermKind, Value, builtin};
 
 /// Directives that matter to other Prologs, and change nothing here.
 const HARMLESS: &[&str] = &[
@@ -46,7 +30,12 @@ pub(super) struct Sections {
     pub clauses: BTreeMap<Predicate, Vec<Clause>>,
     /// Predicates that take stored facts, whatever else they are.
     pub dynamic: BTreeSet<Predicate>,
-    tabled: BTreeSet<Predicate>,
+    pub tabled: BTreeSet<Predicate>,
+    /// The predicates that have a signature, once those have been read.
+    pub declared: BTreeSet<Predicate>,
+    pub intensional: BTreeSet<Predicate>,
+    /// See `goal_places`.
+    pub takes_goals: BTreeMap<Predicate, BTreeMap<usize, usize>>,
 }
 
 impl Sections {
@@ -101,7 +90,7 @@ impl Sections {
                 .help("write `signature name(column::type)::extensional.`")),
             ("-->" | "=>", 2) => Err(refuse(&format!("rules with `{name}` are not supported"))
                 .help("write the rule with `:-`")),
-            _ if control(&predicate).is_some()
+            _ if control(name, args.len()).is_some()
                 || builtin(name, args.len()).is_some_and(|b| b.fixed) =>
             {
                 Err(refuse(&format!("`{predicate}` is part of the language and cannot be defined"))
@@ -114,95 +103,20 @@ impl Sections {
         }
     }
 
+    /// Takes note of the signatures, which decide what some names in the clauses mean.
+    pub fn adopt(&mut self, schema: &Schema) {
+        let signatures = schema.signatures.iter();
+        self.declared = signatures.clone().map(|signature| signature.predicate()).collect();
+        self.intensional = signatures.filter(|s| s.intensional).map(|s| s.predicate()).collect();
+        self.find_goal_takers();
+    }
+
     /// Whether the program gives this predicate its own meaning, which overrides the library's.
-    pub fn declares(&self, predicate: &Predicate, schema: &Schema) -> bool {
+    pub fn declares(&self, predicate: &Predicate) -> bool {
         self.clauses.contains_key(predicate)
             || self.dynamic.contains(predicate)
-            || schema.get(&predicate.name).is_some_and(|s| s.columns.len() == predicate.arity)
+            || self.declared.contains(predicate)
     }
-
-    /// Visits each predicate that `goal` calls, through control constructs and goal arguments.
-    pub fn visit_calls(
-        &self,
-        goal: &Term,
-        schema: &Schema,
-        visit: &mut dyn FnMut(Predicate, Span),
-    ) {
-        let mut rest = vec![(goal, 0)];
-        while let Some((goal, more)) = rest.pop() {
-            if let Some((_, body)) = goal.sides(">>") {
-                rest.push((body, 0));
-                continue;
-            }
-            let Some((name, args)) = goal.callable() else { continue };
-            if let Some(goals) = control(&Predicate::new(name, args.len())) {
-                rest.extend(goals.iter().rev().map(|&at| (&args[at], more)));
-                continue;
-            }
-            let predicate = Predicate::new(name, args.len() + more);
-            let own = self.declares(&predicate, schema);
-            if let Some(mode) = builtin(name, predicate.arity).and_then(|b| b.modes.first())
-                && !own
-            {
-                let goals = args.iter().zip(mode.chars().map(|mode| mode.to_digit(10)));
-                rest.extend(goals.filter_map(|(arg, more)| Some((arg, more? as usize))));
-            }
-            if control(&predicate).is_none() {
-                visit(predicate, goal.span);
-            }
-        }
-    }
-
-    fn calls(&self, schema: &Schema) -> Vec<(Predicate, Predicate)> {
-        let mut calls = BTreeSet::new();
-        for (caller, clauses) in &self.clauses {
-            for clause in clauses {
-                self.visit_calls(&clause.body, schema, &mut |callee, _| {
-                    calls.insert((caller.clone(), callee));
-                });
-            }
-        }
-        calls.into_iter().collect()
-    }
-
-    /// The predicates that are sets: the stored ones, and those that depend on them.
-    pub fn relations(&self, schema: &Schema) -> BTreeSet<Predicate> {
-        let calls = self.calls(schema);
-        let undefined = calls.iter().map(|(_, callee)| callee).filter(|callee| {
-            !self.clauses.contains_key(callee) && builtin(&callee.name, callee.arity).is_none()
-        });
-        let declared = schema.signatures.iter().map(|signature| signature.predicate());
-        let seeds = undefined.chain(&self.dynamic).chain(&self.tabled).cloned().chain(declared);
-        reachable(seeds, calls.iter().map(|(caller, callee)| (callee, caller)))
-    }
-
-    /// Drops the clauses that no signature needs.
-    pub fn keep_needed(&mut self, schema: &Schema) {
-        let calls = self.calls(schema);
-        let seeds = schema.signatures.iter().map(|signature| signature.predicate());
-        let needed = reachable(seeds, calls.iter().map(|(caller, callee)| (caller, callee)));
-        self.clauses.retain(|predicate, _| needed.contains(predicate));
-    }
-}
-
-fn control(predicate: &Predicate) -> Option<&'static [usize]> {
-    let matches =
-        |entry: &&(&str, usize, _)| predicate.name == entry.0 && predicate.arity == entry.1;
-    CONTROL.iter().find(matches).map(|entry| entry.2)
-}
-
-fn reachable<'a>(
-    seeds: impl Iterator<Item = Predicate>,
-    edges: impl Iterator<Item = (&'a Predicate, &'a Predicate)>,
-) -> BTreeSet<Predicate> {
-    let mut next: BTreeMap<&Predicate, Vec<Predicate>> = BTreeMap::new();
-    edges.for_each(|(from, to)| next.entry(from).or_default().push(to.clone()));
-    let (mut reached, mut rest) = (BTreeSet::new(), seeds.collect::<Vec<_>>());
-    while let Some(predicate) = rest.pop() {
-        rest.extend(next.remove(&predicate).unwrap_or_default());
-        reached.insert(predicate);
-    }
-    reached
 }
 
 /// Reads `a/1, b/2` or `[a/1, b/2]`.

@@ -1,6 +1,7 @@
 //! Reads signature declarations into a `Schema`.
 
 use super::sections::Sections;
+use crate::diagnostic::MOST_DIAGNOSTICS;
 use crate::{
     Atom, Column, ColumnKind, Diagnostic, PropertyType, Schema, Signature, Span, Term, TermKind,
     Value,
@@ -9,6 +10,7 @@ use crate::{
 const FORM: &str = "write `signature name(column::type, ...)::extensional.` or `::intensional.`";
 const MOST_SIGNATURES: usize = 1000;
 const MOST_COLUMNS: usize = 1000;
+const MOST_COLUMNS_IN_ALL: usize = 5000;
 
 /// A signature whose column types have not been looked up yet.
 struct Header<'a> {
@@ -16,6 +18,7 @@ struct Header<'a> {
     span: Span,
     columns: &'a [Term],
     intensional: bool,
+    entity_set: bool,
 }
 
 /// The schema, and the place of each of its signatures. Unless the text was read `whole`, a name
@@ -26,9 +29,18 @@ pub(super) fn schema(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> (Schema, Vec<Span>) {
     let mut headers: Vec<Header> = Vec::new();
+    let mut columns = 0;
     for term in &sections.signatures {
         match header(term, &headers, diagnostics) {
-            Ok(header) => headers.push(header),
+            Ok(header) => {
+                columns += header.columns.len();
+                let wide = header.columns.len() > MOST_COLUMNS || columns > MOST_COLUMNS_IN_ALL;
+                if wide || headers.len() >= MOST_SIGNATURES {
+                    diagnostics.push(too_large(header.span));
+                    return (Schema { signatures: Vec::new(), kernel_points: None }, Vec::new());
+                }
+                headers.push(header);
+            }
             Err(error) => diagnostics.push(error),
         }
     }
@@ -41,6 +53,15 @@ pub(super) fn schema(
     }
     diagnostics.extend(found.into_iter().filter(|d| whole || !d.code.starts_with("unknown_")));
     (schema, headers.iter().map(|header| header.span).collect())
+}
+
+fn too_large(span: Span) -> Diagnostic {
+    let message = format!(
+        "a program has at most {MOST_SIGNATURES} signatures, each of at most {MOST_COLUMNS} \
+         columns, and {MOST_COLUMNS_IN_ALL} columns in all"
+    );
+    Diagnostic::error("program_too_large", span, message)
+        .help("put like columns into one relationship, with a property that names them")
 }
 
 fn bad(span: Span, message: impl Into<String>) -> Diagnostic {
@@ -61,22 +82,18 @@ fn header<'a>(
         return Err(Diagnostic::error("duplicate_signature", head.span, message)
             .help("a name has one signature: remove or rename one of them"));
     }
-    if earlier.len() >= MOST_SIGNATURES || columns.len() > MOST_COLUMNS {
-        let limit = format!("{MOST_SIGNATURES} signatures of {MOST_COLUMNS} columns");
-        let message = format!("a program has at most {limit}");
-        return Err(Diagnostic::error("program_too_large", head.span, message));
-    }
     let word = level.and_then(Term::as_atom).map_or("", Atom::as_str);
     let levels = ["extensional", "intensional"];
     if !levels.contains(&word) {
         let message = "a signature ends in `::extensional` or `::intensional`";
         diagnostics.push(bad(level.unwrap_or(head).span, message).suggest(word, levels, FORM));
     }
-    Ok(Header { name, span: head.span, columns, intensional: word == "intensional" })
+    let (intensional, entity_set) = (word == "intensional", is_entity_set(columns));
+    Ok(Header { name, span: head.span, columns, intensional, entity_set })
 }
 
-fn is_entity_set(header: &Header) -> bool {
-    let types = header.columns.iter().filter_map(|column| column.sides("::"));
+fn is_entity_set(columns: &[Term]) -> bool {
+    let types = columns.iter().filter_map(|column| column.sides("::"));
     types.filter_map(|(_, kind)| kind.as_atom()).any(|kind| kind == "self")
 }
 
@@ -84,6 +101,8 @@ fn signature(header: &Header, all: &[Header], diagnostics: &mut Vec<Diagnostic>)
     let mut columns: Vec<Column> = Vec::new();
     for (at, term) in header.columns.iter().enumerate() {
         let position = Atom::new((at + 1).to_string());
+        // Past the last mistake that is shown, names are no longer looked up.
+        let all = if diagnostics.len() > MOST_DIAGNOSTICS { &[] } else { all };
         let read = column(term, &position, all).and_then(|new| fits(new, &columns, term.span));
         // A stand-in keeps the arity, so that one mistake causes no others.
         columns.push(read.unwrap_or_else(|error| {
@@ -135,11 +154,11 @@ fn property_type(which: &Term) -> Result<PropertyType, Diagnostic> {
 fn entity_set(name: &Atom, span: Span, all: &[Header]) -> Result<usize, Diagnostic> {
     let unknown = |message| Diagnostic::error("unknown_entity_set", span, message);
     match all.iter().position(|header| header.name == name) {
-        Some(index) if is_entity_set(&all[index]) => Ok(index),
+        Some(index) if all[index].entity_set => Ok(index),
         Some(_) => Err(unknown(format!("`{name}` is a relationship, not an entity set"))
             .help("a column can only name a signature that has a `self` column")),
         None => {
-            let sets = all.iter().filter(|header| is_entity_set(header));
+            let sets = all.iter().filter(|header| header.entity_set);
             let known = sets.map(|header| header.name.as_str()).chain(["self", "property"]);
             let advice = format!("declare it: `signature {name}(id::self)::extensional.`");
             Err(unknown(format!("unknown entity set `{name}`")).suggest(name, known, advice))
@@ -183,8 +202,15 @@ fn kernel_points(list: &Term, schema: &Schema, diagnostics: &mut Vec<Diagnostic>
                 .suggest(&name, known, "only signatures can be kernel points")
         })
     };
-    items
-        .iter()
-        .filter_map(|item| find(item).map_err(|error| diagnostics.push(error)).ok())
-        .collect()
+    let mut points = Vec::new();
+    for item in items {
+        match find(item) {
+            Ok(point) => points.push(point),
+            Err(error) => diagnostics.push(error),
+        }
+        if diagnostics.len() > MOST_DIAGNOSTICS {
+            break;
+        }
+    }
+    points
 }

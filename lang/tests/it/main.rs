@@ -1,7 +1,9 @@
 mod facts;
 mod fuzz;
 mod goals;
+mod hostile;
 mod limits;
+mod mistakes;
 mod modes;
 mod read;
 mod script;
