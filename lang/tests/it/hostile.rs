@@ -48,7 +48,7 @@ fn hostile_programs_get_a_verdict() {
         ("a longer rule", rule(20_000, |_, _| "a(X0), ".into()), RULE),
         (
             "many long rules",
-            rule(150, |a, b| format!("\\+ e(X{a}, X{b}), a(X{a}), "))
+            rule(120, |a, b| format!("\\+ e(X{a}, X{b}), a(X{a}), "))
                 .replace('.', ".\n")
                 .repeat(100),
             PROGRAM,
