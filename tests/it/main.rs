@@ -11,3 +11,4 @@ mod readme;
 mod refusals;
 mod runaway;
 mod scripts;
+mod service;

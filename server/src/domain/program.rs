@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use klog_lang::{CheckedProgram, Limits, Origin};
+use klog_lang::{CheckedProgram, Limits, Origin, Signature};
 use klog_proto::{Diagnostic, ProgramAnswer, Severity};
 
 use super::Domain;
@@ -78,11 +78,14 @@ impl Domain {
 }
 
 impl Keeper {
-    /// The warnings that the program earns on the stored facts.
+    /// The warnings that the program earns on the stored facts. Until there are any, each
+    /// signature is expected to get some.
     pub fn diagnose_facts(&self) -> Vec<Diagnostic> {
         let program = &self.catalog.program;
-        let stored = self.flow.facts().counts().into_iter().filter(|(_, count)| *count > 0);
-        let stored: Vec<_> = stored.map(|(predicate, _)| predicate).collect();
+        let mut stored: Vec<_> = self.flow.facts().counts().into_iter().map(|(p, _)| p).collect();
+        if stored.is_empty() {
+            stored.extend(program.schema().signatures.iter().map(Signature::predicate));
+        }
         program.check_facts(&stored).iter().map(|d| diagnostic_out(d, program.source())).collect()
     }
 }

@@ -1,0 +1,62 @@
+//! Logs, metrics, status and the OpenAPI document.
+
+use super::*;
+use crate::harness::{Scratch, assert_mentions, command};
+
+#[test]
+fn each_request_is_logged_as_json_under_the_id_in_its_answer() {
+    let scratch = Scratch::new();
+    let log = std::fs::File::create(scratch.path("log")).unwrap();
+    let mut server =
+        Server::spawn(command().args(["serve", "--listen", "127.0.0.1:0", "--memory"]).stderr(log));
+    let id = get(&server, D).headers["x-request-id"].to_str().unwrap().to_owned();
+    assert_eq!(
+        call(&server, "GET", D, &[("x-request-id", "mine")], b"").headers["x-request-id"],
+        "mine"
+    );
+    terminate(&server);
+    server.process.wait().unwrap();
+    let log = std::fs::read_to_string(scratch.path("log")).unwrap();
+    let mut lines = log.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let line = lines.find(|line| line["request_id"] == id).unwrap();
+    assert!(line["path"] == D && line["status"] == 404 && line["code"] == "unknown_domain");
+}
+
+#[test]
+fn metrics_and_status_follow_the_server() {
+    let server = Server::start();
+    let shop = Shop::trained(&server.client);
+    let facts = r#"klog_http_requests_total{method="POST",route="/v1/domains/{domain}/facts",status="200"}"#;
+    assert_eq!(metric(&server, facts), 1.0);
+    assert_eq!(metric(&server, r#"klog_commit_duration_seconds_count{domain="shop"}"#), 1.0);
+    assert_eq!(metric(&server, r#"klog_cases_recomputed_total{domain="shop"}"#), 48.0);
+    assert!(metric(&server, r#"klog_live_model_age_seconds{domain="shop",task="sells"}"#) >= 0.0);
+    assert!(metric(&server, "process_resident_memory_bytes") > 1e6);
+    assert_mentions(
+        server.klog(&["status"]).ok(),
+        &["is ready", "124 facts at commit 2", "model 1 is live"],
+    );
+    assert_mentions(server.klog(&["status", "shop"]).ok(), &["4 slices from 1 to 4", "made/2"]);
+    shop.domain.delete().unwrap();
+    assert!(!get(&server, "/metrics").text.contains("shop"));
+}
+
+#[test]
+fn the_openapi_document_is_whole_and_the_manual_lists_its_routes() {
+    let document = get(&Server::start(), "/openapi.json");
+    let json = document.json();
+    for reference in document.text.split("\"#/components/schemas/").skip(1) {
+        let name = reference.split('"').next().unwrap();
+        assert!(json["components"]["schemas"][name].is_object(), "{name}");
+    }
+    let manual = include_str!("../../../docs/api.md");
+    for (path, operations) in json["paths"].as_object().unwrap() {
+        let path = path.replace("/v1/domains/{domain}", "D").replace("D/tasks/{task}", "T");
+        for method in operations.as_object().unwrap().keys() {
+            assert!(
+                manual.contains(&format!("`{} {path}`", method.to_uppercase())),
+                "{method} {path}"
+            );
+        }
+    }
+}
