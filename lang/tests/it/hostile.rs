@@ -60,7 +60,7 @@ fn hostile_programs_get_a_verdict() {
             each(2000, |a, b| format!("p{a}(X) :- p{}(X) ; a(X).\n", b % 2000)),
             None,
         ),
-        ("many cuts", each(3000, |a, _| format!("p(X, {a}) :- e(X, {a}), !.\n")), RULE),
+        ("many cuts", each(3000, |a, _| format!("p(X, {a}) :- e(X, {a}), !.\n")), PROGRAM),
         ("many singletons", each(10_000, |a, _| format!("h{a}(First, Second).\n")), None),
         (
             "many unknown sets",
