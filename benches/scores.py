@@ -124,6 +124,7 @@ def main() -> None:
     arguments = parser.parse_args()
     klog = os.environ.get("KLOG", Path(__file__).parent.parent / "target/release/klog")
     command = [klog, "serve", "--memory", "--listen", "127.0.0.1:0", "--json"]
+    command += ["--log-level", "off"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         try:
             domain = Domain(json.loads(next(iter(server.stdout or [])))["url"])

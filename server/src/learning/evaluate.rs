@@ -10,7 +10,7 @@ use klog_proto::{
 use rayon::prelude::*;
 
 use super::error::{NO_CASES, adding, is_too_little};
-use super::learner::overlay;
+use super::learner::learner_for;
 use super::model::{estimate, prediction};
 use super::schemes::{Cut, Plan};
 use super::study::Study;
@@ -36,7 +36,7 @@ pub fn evaluate(
     request: &EvaluateRequest,
     progress: &Progress,
 ) -> Result<Evaluation> {
-    let learner = overlay(learner, request.learner.as_ref())?;
+    let learner = learner_for(data, learner, request.learner.as_ref())?;
     let seed = request.seed.or(learner.seed).unwrap_or_default();
     run_plan(data, learner, request, Plan::new(data, request, seed)?, progress)
 }
@@ -51,7 +51,7 @@ pub(super) fn run_plan(
 ) -> Result<Evaluation> {
     let Plan { scheme, pool, cuts, mut warnings } = plan;
     let matrix = pool.matrix();
-    let studies = Study::all(&pool, &matrix, &learner, progress)?;
+    let studies = Study::all(&pool, &matrix, &learner, progress);
     progress.expect(studies.len() * cuts.len());
 
     let listed = request.predictions == Some(true);

@@ -1,10 +1,15 @@
 //! A learner's settings: their defaults, their bounds, and the recipe that they spell.
 
+use std::collections::BTreeSet;
+
+use klog_kernel::Label;
 use klog_learn::{self as learn, Kernel, Method, Recipe};
 use klog_proto::{ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss};
 
+use super::Data;
 use super::labels::Labelling;
 use crate::error::{Error, Result};
+use crate::wire;
 
 const MOST_EPOCHS: u32 = 1_000_000;
 const GREATEST_DEGREE: u32 = 10;
@@ -90,9 +95,19 @@ fn bad(message: impl ToString) -> Error {
     Error::invalid("invalid_learner", message)
 }
 
-/// Lays a request's settings over the task's. Another kind of learner keeps only those that all
-/// kinds take.
-pub(super) fn overlay(task: &Learner, request: Option<&Learner>) -> Result<Learner> {
+/// The complete learner of a request: its own settings, laid over the task's.
+pub(super) fn learner_for(
+    data: Data,
+    task: &Learner,
+    request: Option<&Learner>,
+) -> Result<Learner> {
+    let learner = overlay(task, request)?;
+    check_classes(&learner, data)?;
+    Ok(learner)
+}
+
+/// Another kind of learner keeps only the settings that both kinds take alike.
+fn overlay(task: &Learner, request: Option<&Learner>) -> Result<Learner> {
     let task = complete_learner(task)?;
     let Some(request) = request else { return Ok(task) };
     let Learner { c, class_weight, seed, .. } = task.clone();
@@ -146,14 +161,22 @@ pub(super) fn recipe(learner: &Learner, labelling: &Labelling) -> Recipe {
     Recipe { method, class_weight, epsilon, seed }
 }
 
-/// Refuses a weight for a class that no job has, which is most likely misspelt.
-pub(super) fn check_classes(learner: &Learner, jobs: &[Labelling]) -> Result<()> {
+/// Refuses a weight for a class that no case has, selected or not: it is most likely misspelt.
+fn check_classes(learner: &Learner, data: Data) -> Result<()> {
     let Some(ClassWeight::ByClass(weights)) = &learner.class_weight else { return Ok(()) };
-    let known: Vec<String> = jobs.iter().flat_map(Labelling::class_names).collect();
-    let Some(unknown) = weights.keys().find(|class| !known.contains(class)) else { return Ok(()) };
-    let have = match known.len() {
-        0 => "the labels are numbers".to_string(),
-        count => format!("the classes include `{}`", known[..count.min(10)].join("`, `")),
+    let jobs = 0..data.cases.target().jobs.len();
+    let labels = data.cases.iter().flat_map(|(_, case)| jobs.clone().map(|job| case.label(job)));
+    let name = |label| match label {
+        Label::Present(present) => Some(present.to_string()),
+        Label::Category(value) => Some(wire::value_out(&value).to_string()),
+        Label::Number(_) => None,
     };
-    Err(bad(format!("`class_weight` names `{unknown}`, which no selected case has: {have}")))
+    let known: BTreeSet<String> = labels.flatten().filter_map(name).collect();
+    match weights.keys().find(|class| !known.contains(*class)) {
+        Some(unknown) => {
+            let error = bad(format!("`class_weight` names `{unknown}`, a class that no case has"));
+            Err(error.suggesting(unknown, known.iter().map(String::as_str)))
+        }
+        None => Ok(()),
+    }
 }

@@ -88,7 +88,7 @@ fn hold_out<'a>(
     let matrix = pool.matrix();
     progress.expect(trained.jobs.len());
     let mut scores = HashMap::new();
-    for (study, job) in Study::all(&pool, &matrix, learner, progress)?.iter().zip(&trained.jobs) {
+    for (study, job) in Study::all(&pool, &matrix, learner, progress).iter().zip(&trained.jobs) {
         let examples = pool.examples(study.job, pool.rows(), Tick::ALL);
         let Some(folds) = study.covering_folds(&examples) else {
             let name = &job.labelling.name;

@@ -5,7 +5,7 @@ use klog_learn::{Example, Fold, Job, Matrix, Progress, Recipe, Scored, Trainer};
 use klog_proto::{Cost, Learner, ScoreName};
 
 use super::labels::Labelling;
-use super::learner::{check_classes, recipe};
+use super::learner::recipe;
 use super::pool::Pool;
 use super::scores;
 use crate::error::Result;
@@ -26,8 +26,7 @@ impl<'a> Study<'a> {
         matrix: &'a Matrix,
         learner: &Learner,
         progress: &'a Progress,
-    ) -> Result<Vec<Study<'a>>> {
-        check_classes(learner, &pool.jobs)?;
+    ) -> Vec<Study<'a>> {
         let cost = learner.c.unwrap_or(Cost::AUTO);
         let study = |(job, labelling)| Study {
             pool,
@@ -37,7 +36,7 @@ impl<'a> Study<'a> {
             recipe: recipe(learner, labelling),
             progress,
         };
-        Ok(pool.jobs.iter().enumerate().map(study).collect())
+        pool.jobs.iter().enumerate().map(study).collect()
     }
 
     pub fn labelling(&self) -> &'a Labelling {

@@ -6,7 +6,7 @@ use klog_learn::{Calibration, Example, Job, Progress};
 use klog_proto::{JobTraining, Learner, TrainRequest, Training};
 
 use super::labels::Labelling;
-use super::learner::overlay;
+use super::learner::learner_for;
 use super::model::{Trained, TrainedJob};
 use super::pool::Pool;
 use super::scores::scores;
@@ -26,14 +26,14 @@ pub fn train(
     request: &TrainRequest,
     progress: &Progress,
 ) -> Result<(Trained, Training)> {
-    let learner = overlay(learner, request.learner.as_ref())?;
+    let learner = learner_for(data, learner, request.learner.as_ref())?;
     let (members, note) = Bounds::new(data, &request.selection)?.labelled(data)?;
     let pool = Pool::new(data.cases.target(), members)?;
     let matrix = pool.matrix();
     let mut warnings: Vec<String> = note.into_iter().chain(pool.warnings()).collect();
     progress.expect(STEPS * pool.jobs.len());
     let (mut trained, mut reports) = (Vec::new(), Vec::new());
-    for study in Study::all(&pool, &matrix, &learner, progress)? {
+    for study in Study::all(&pool, &matrix, &learner, progress) {
         let (job, report) = train_job(&study, progress, &mut warnings)?;
         reports.push((job.labelling.name.clone(), report));
         trained.push(job);

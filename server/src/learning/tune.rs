@@ -9,7 +9,7 @@ use klog_proto::{self as proto, Cost, Learner, ScoreName, Trial, TuneRequest};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::error::NO_CASES;
-use super::learner::{check_factor, overlay};
+use super::learner::{check_factor, learner_for};
 use super::pool::{Pool, sparse};
 use super::search::{Shape, Space, bad};
 use super::selection::{Bounds, Member};
@@ -48,7 +48,7 @@ pub fn tune(
     vectors: Vectors,
     progress: &Progress,
 ) -> Result<Tuned> {
-    let learner = overlay(learner, request.learner.as_ref())?;
+    let learner = learner_for(data, learner, request.learner.as_ref())?;
     let space = Space::new(request, Shape::of(settings))?;
     let (members, note) = Bounds::new(data, &request.selection)?.labelled(data)?;
     let mut warnings = Vec::from_iter(note);
@@ -151,7 +151,7 @@ impl Tuner<'_> {
         };
         let matrix = Matrix::new(vectors.iter().map(|vector| sparse(vector)).collect());
         let mut judged = Vec::new();
-        for study in Study::all(&self.pool, &matrix, &self.learner, self.progress)? {
+        for study in Study::all(&self.pool, &matrix, &self.learner, self.progress) {
             if scores::applies(self.score_name, study.labelling().job()) {
                 let folds = study.validation_folds(&study.all_examples()?);
                 judged.push((study, folds));
