@@ -2,6 +2,7 @@
 
 mod durability;
 mod exports;
+mod format_1;
 mod guards;
 mod jobs;
 mod models;
