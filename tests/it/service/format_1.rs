@@ -29,5 +29,5 @@ fn a_store_in_format_1_opens_with_its_facts_models_and_keys() {
     }
     let replayed = shop.domain.push(&b"gone(1)."[..], &Push::default().idempotency_key("first"));
     assert_eq!(replayed.unwrap().commit, 3);
-    assert_eq!(shop.task.retrain(&Default::default()).unwrap().model, 2);
+    assert_eq!(shop.train(), 3);
 }
