@@ -98,7 +98,8 @@ def tuned(domain: Domain, task: Json, experiment: Experiment) -> float:
     folds = []
     for train, test in list(splits(domain, task, experiment.request)):
         domain.call("PUT", "/tasks/task", task)
-        folds.append(domain.evaluate(domain.call("POST", "/tasks/task/tune", train)["best"], test))
+        tuning = domain.call("POST", "/tasks/task/tune", train | {"score": experiment.score})
+        folds.append(domain.evaluate(tuning["best"], test))
     return experiment.combine(folds)
 
 
