@@ -144,7 +144,11 @@ impl Domain {
     ) -> Result<BTreeMap<Option<Frame>, View>, Error> {
         self.grounds.facts.adopt(program.schema());
         let view = |(frame, settings): (Option<Frame>, Vec<&Settings>)| {
-            let mut view = View::new(Plan::new(program, frame.as_ref())?);
+            let mut view = View::new(match &frame {
+                Some(frame) => Plan::new(program, Some(frame))?,
+                // Most domains get a task before anyone asks about their graph.
+                None => Plan::without_graph(program)?,
+            });
             view.keep(&self.grounds, &settings)?;
             view.start(&self.grounds, trusted)?;
             Ok((frame, view))

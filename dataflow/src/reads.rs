@@ -214,8 +214,12 @@ impl Domain {
         Ok(errors.into_values().collect())
     }
 
-    /// Asks the casebooks of a frame that is kept, or without one, those of any.
+    /// Asks the casebooks of a frame that is kept, or without one, those of any. A domain with no
+    /// task builds its graph at the first question, and keeps it from then on.
     pub fn ask(&mut self, frame: Option<&Frame>, question: Question) -> Result<Answer, Error> {
+        if let Some(view) = self.views.get_mut(&None).filter(|view| view.plan.horizon.is_none()) {
+            *view = View::new(Plan::new(&view.plan.program, None)?);
+        }
         self.recover()?;
         let mut views =
             self.views.iter_mut().filter(|(own, _)| frame.is_none() || own.as_ref() == frame);

@@ -1,7 +1,8 @@
 //! What batches do to the stored facts, and which ones are refused.
 
 use klog_dataflow::{Domain, Error};
-use klog_lang::{Limits, Op, Value};
+use klog_kernel::{Answer, ProblemKind, Question};
+use klog_lang::{Hidden, Limits, Op, Predicate, Value};
 
 use crate::harness::{batch, commit, listed, open, program, send, spec};
 
@@ -92,6 +93,31 @@ fn an_error_in_a_rule_is_listed_until_its_cause_is_retracted() {
     assert!(errors[0].examples[0].1.ends_with("where C = 1, X = 0"), "{errors:?}");
     send(&mut domain, Op::Retract, "spent(1, 0).").unwrap();
     assert_eq!(domain.rule_errors(5).unwrap(), []);
+}
+
+#[test]
+fn a_domain_with_no_task_has_its_graph_once_it_is_asked() {
+    let mut domain = shop("spent(1, 5). spent(2, 5).");
+    let dangling = |domain: &mut Domain| {
+        let kinds = vec![ProblemKind::DanglingReference];
+        match domain.ask(None, Question::Problems { kinds, examples: 0 }).unwrap() {
+            Answer::Problems { problems, .. } => problems[0].count,
+            other => panic!("{other:?}"),
+        }
+    };
+    assert_eq!(dangling(&mut domain), 2);
+    send(&mut domain, Op::Insert, "customer(1, gold).").unwrap();
+    assert_eq!(dangling(&mut domain), 1);
+}
+
+#[test]
+fn what_a_derived_target_reads_through_maplist_is_an_outcome() {
+    let rules = "
+        signature p(id::self, paid::property)::extensional.
+        signature good(who::p)::intensional.
+        good(P) :- group(P, Members), maplist(p, Members, Paid), \\+ memberchk(no, Paid).";
+    let hidden = program(rules).hidden(&spec(rules, "good", 0, 0).frame, &Predicate::new("p", 2));
+    assert_eq!(hidden, Ok(Some(Hidden::Columns([1].into()))));
 }
 
 #[test]
