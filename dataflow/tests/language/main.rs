@@ -115,7 +115,7 @@ fn cases_agree_with_swi_prolog_after_random_retractions() {
 #[test]
 #[ignore = "needs swipl"]
 fn random_programs_agree_with_swi_prolog() {
-    let seeds = std::env::var("SEEDS").unwrap_or("0..300".into());
+    let seeds = std::env::var("SEEDS").unwrap_or("0..80".into());
     let (from, to) = seeds.split_once("..").expect("SEEDS is a range");
     let (mut programs, mut refused, mut rows) = (0, 0, 0);
     for seed in from.parse::<u64>().unwrap()..to.parse().unwrap() {

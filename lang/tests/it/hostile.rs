@@ -82,7 +82,16 @@ fn hostile_programs_get_a_verdict() {
             rule(60, |a, b| format!("(e(X{b}, Y{a}) ; a(X{b})), a(Y{a}), a(X{a}), ")),
             RULE,
         ),
-        ("doubling patterns", rule(60, |a, b| format!("X{b} = f(X{a}, X{a}), ")), RULE),
+        // With each side bound in turn the terms grow only at run time, where their limit holds.
+        ("doubling terms", rule(60, |a, b| format!("X{b} = f(X{a}, X{a}), ")), None),
+        (
+            "doubling patterns",
+            format!(
+                "p :- {}a(Y0).",
+                (1..60).map(|n| format!("Y{} = f(Y{n}, Y{n}), ", n - 1)).collect::<String>()
+            ),
+            RULE,
+        ),
         ("deep calls", chain(500, |next| format!("p{next}(X)")), PROGRAM),
         (
             "doubling calls",
