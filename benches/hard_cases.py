@@ -62,8 +62,8 @@ def hubs(bench: Bench) -> Iterator[Row]:
             yield Row(f"retracting all of {number} {cases}", cost, "the same", load)
 
         second = f"{DOMAIN}/tasks/second"
-        for work, change in [("settings", {"radius": 0}), ("target", {"target": "all_star"})]:
-            cost = timed(partial(server.put_task, {**bench.task("baseball"), **change}, second))
+        for work, field, value in [("settings", "radius", 0), ("target", "target", "all_star")]:
+            cost = timed(partial(server.put_task, {**bench.task("baseball"), field: value}, second))
             yield Row(f"a second task, with other {work}", cost, "the same", load)
         server.ask("DELETE", second)
         server.stop()

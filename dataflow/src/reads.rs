@@ -173,7 +173,7 @@ impl Domain {
             counts
                 .iter_mut()
                 .zip(shares)
-                .for_each(|(count, n)| count.1 = count.1.saturating_add_signed(n));
+                .for_each(|(count, n)| count.1 = count.1.wrapping_add_signed(n));
         }
         counts.sort();
         Ok(counts)

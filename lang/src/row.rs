@@ -90,6 +90,14 @@ impl Row {
         Row::from_encoded(&self.as_bytes()[..length])
     }
 
+    /// This row's cells, and then the other's.
+    #[inline]
+    pub fn followed_by(&self, other: &Row) -> Row {
+        let mut bytes = smallvec::SmallVec::<[u8; 64]>::from_slice(self.as_bytes());
+        bytes.extend_from_slice(other.as_bytes());
+        Row::from_encoded(&bytes)
+    }
+
     #[inline]
     pub fn starts_with(&self, prefix: &Row) -> bool {
         self.as_bytes().starts_with(prefix.as_bytes())

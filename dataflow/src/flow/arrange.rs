@@ -23,8 +23,8 @@ pub(super) type Trace = TraceAgent<Spine>;
 /// Keys start with the interpretation. Values do not.
 pub(super) type Arrangement<'s> = Arranged<'s, Trace>;
 
-/// Takes a key and its values with their counts, and adds the key's values in the output.
-pub(super) type Reducer = Box<dyn FnMut(&Row, &[(&Row, i64)], &mut Vec<(Row, i64)>)>;
+/// Takes a key's values with their counts, none of which is zero, and gives its output.
+pub(super) type Reducer = Box<dyn FnMut(&[(&Row, i64)]) -> Option<Row>>;
 
 pub(super) fn arrange(pairs: Changes<'_, (Row, Row)>) -> Arrangement<'_> {
     let by_key = Exchange::new(|((key, _), _, _): &Change<(Row, Row)>| xxh3_64(key.as_bytes()));
@@ -36,10 +36,11 @@ pub(super) fn arrange(pairs: Changes<'_, (Row, Row)>) -> Arrangement<'_> {
     )
 }
 
-pub(super) fn reduce(input: Arrangement<'_>, reducer: Reducer) -> Arrangement<'_> {
+/// Differential's own `reduce`, which recursions need.
+pub(super) fn reduce(input: Arrangement<'_>, mut reducer: Reducer) -> Arrangement<'_> {
     input.reduce_abelian::<_, ValBuilder<Row, Row, Time, i64>, Spine, _, _>(
         "Reduce",
-        reducer,
+        move |_, values, output| output.extend(reducer(values).map(|value| (value, 1))),
         |batch, key, updates| {
             batch.clear();
             batch.extend(
@@ -49,11 +50,14 @@ pub(super) fn reduce(input: Arrangement<'_>, reducer: Reducer) -> Arrangement<'_
     )
 }
 
-/// Makes at most one row of a key and a value.
-type Unpacker = Box<dyn FnMut(&Row, &Row) -> Option<Row>>;
+#[inline]
+pub(super) fn joined(key: &Row, value: &Row) -> Row {
+    if value.as_bytes().is_empty() { key.clone() } else { key.followed_by(value) }
+}
 
-pub(super) fn rows<'s>(input: Arrangement<'s>, row: Unpacker) -> Rows<'s> {
-    input.flat_map_ref(row).inner
+/// Each key, followed by each of its values.
+pub(super) fn rows(input: Arrangement<'_>) -> Rows<'_> {
+    input.as_collection(joined).inner
 }
 
 /// `output` numbers the key's columns, then those of the left value and of the right.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use differential_dataflow::trace::cursor::cursor_list;
-use differential_dataflow::trace::{Cursor, Navigable, TraceReader};
+use differential_dataflow::trace::{Cursor, TraceReader};
 use klog_lang::{Row, Tick, Value};
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::Stream;
@@ -12,7 +12,7 @@ use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::{Concatenate, Operator};
 use timely::progress::Antichain;
 
-use super::arrange::{Arrangement, Trace};
+use super::arrange::{Arrangement, Rows, Trace};
 use super::guard::Guard;
 use super::time::Time;
 use super::{RowsWanted, Trouble};
@@ -21,32 +21,19 @@ use super::{RowsWanted, Trouble};
 pub(super) type Listed<'s> = Stream<'s, Time, Vec<()>>;
 
 pub(super) struct Listing {
-    /// Each relation, with its number of rows in the world of all facts.
+    /// Each relation, with what this worker has added to its rows in the world of all facts.
     relations: Vec<(Trace, Rc<Cell<i64>>)>,
     troubles: Trace,
 }
 
-/// Adds up the changes to an arrangement as they pass.
-fn count<'s>(arranged: &Arrangement<'s>, total: Rc<Cell<i64>>, guard: Option<Guard>) -> Listed<'s> {
-    arranged.stream.clone().unary::<CapacityContainerBuilder<Vec<()>>, _, _, _>(
-        Pipeline,
-        "Count",
-        |_, _| {
-            move |input, _| {
-                input.for_each(|_, spans| {
-                    for batch in spans.drain(..).filter_map(|span| span.inner) {
-                        let (mut cursor, mut sum) = (batch.cursor(), 0);
-                        while cursor.key_valid(&batch) {
-                            cursor.map_times(&batch, |_, diff| sum += diff);
-                            cursor.step_key(&batch);
-                        }
-                        total.set(total.get() + sum);
-                        guard.iter().for_each(|guard| guard.live(sum));
-                    }
-                });
-            }
-        },
-    )
+/// Shows each item of a stream to `watch`, and passes on only the stream's progress.
+fn watched<'s, D: 'static>(
+    stream: Stream<'s, Time, Vec<D>>,
+    mut watch: impl FnMut(&[D]) + 'static,
+) -> Listed<'s> {
+    stream.unary::<CapacityContainerBuilder<Vec<()>>, _, _, _>(Pipeline, "Watch", |_, _| {
+        move |input, _| input.for_each(|_, items| watch(items))
+    })
 }
 
 /// Visits the keys from `start` on, each with its changes over ticks, while `visit` says to go on.
@@ -66,13 +53,19 @@ fn scan(trace: &mut Trace, start: &Row, mut visit: impl FnMut(&Row, &mut [(Tick,
 
 impl Listing {
     pub fn new<'s>(
-        relations: Vec<(Arrangement<'s>, Guard)>,
+        relations: Vec<(Rows<'s>, Arrangement<'s>, Guard)>,
         troubles: Arrangement<'s>,
     ) -> (Listing, Listed<'s>) {
-        let mut listed = vec![count(&troubles, Rc::default(), None)];
-        let relations = relations.into_iter().map(|(arranged, guard)| {
+        let mut listed = vec![watched(troubles.stream.clone(), |_| {})];
+        let relations = relations.into_iter().map(|(rows, arranged, guard)| {
             let total = Rc::<Cell<i64>>::default();
-            listed.push(count(&arranged, total.clone(), Some(guard)));
+            let counted = total.clone();
+            listed.push(watched(arranged.stream, |_| {}));
+            listed.push(watched(rows, move |changes| {
+                let sum = changes.iter().map(|change| change.2).sum();
+                counted.set(counted.get() + sum);
+                guard.live(sum);
+            }));
             (arranged.trace, total)
         });
         let listing = Listing { relations: relations.collect(), troubles: troubles.trace };

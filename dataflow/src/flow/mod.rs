@@ -10,6 +10,7 @@ mod listing;
 mod message;
 mod operators;
 mod render;
+mod sweep;
 mod time;
 mod worker;
 

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use klog_kernel::Feed;
-use klog_lang::{Aggregate, Exceeded, FoldError, Index, Node, NodeId, Row, RowBuilder, Value};
+use klog_lang::{
+    Aggregate, Cell, Exceeded, FoldError, Index, Node, NodeId, Operator, Row, RowBuilder, Value,
+};
 use timely::dataflow::operators::feedback::Handle;
 use timely::dataflow::operators::{Concatenate, ConnectLoop, Feedback};
 use timely::dataflow::{Scope, Stream};
@@ -13,7 +15,8 @@ use super::arrange::{self, Arrangement, Change, Reducer, Rows};
 use super::features::Features;
 use super::guard::{Guard, Meters};
 use super::listing::Listing;
-use super::operators::{self, Caller, edit, pairs};
+use super::operators::{self, Caller, edit, expand, pairs};
+use super::sweep::sweep;
 use super::time::{Rounds, Time};
 use super::{Blueprint, Chunk, Command, Reply};
 
@@ -54,9 +57,7 @@ pub(super) fn render<'s>(
     }
     plan.loops.iter().for_each(|&(variable, rows)| renderer.close_loop(variable, rows));
 
-    let relations =
-        plan.relations.iter().map(|&(_, node)| (renderer.whole(node), renderer.guard(node)));
-    let relations = relations.collect();
+    let relations = plan.relations.iter().map(|&(_, node)| renderer.listed(node)).collect();
     let troubles = operators::leave(scope.concatenate(std::mem::take(&mut renderer.troubles)));
     let troubles = arrange::arrange(pairs(troubles, vec![0, 1], None, Vec::new()));
     let (listing, listed) = Listing::new(relations, troubles);
@@ -97,7 +98,16 @@ impl<'s> Renderer<'s, '_> {
     /// Keeps an arrangement whose keys are the rows of the node `id`, and gives those rows.
     fn keys(&mut self, id: NodeId, arranged: Arrangement<'s>) -> Rows<'s> {
         self.indices.insert(self.whole_index(id), arranged.clone());
-        arrange::rows(arranged, Box::new(|key, _| Some(key.clone())))
+        arrange::rows(arranged)
+    }
+
+    /// A relation's rows, an arrangement whose keys with a positive count they are, and its guard.
+    fn listed(&mut self, id: NodeId) -> (Rows<'s>, Arrangement<'s>, Guard) {
+        let arranged = match self.blueprint.plan.nodes[id].node {
+            Node::Distinct(input) => self.whole(input),
+            _ => self.whole(id),
+        };
+        (self.rows[id].clone(), arranged, self.guard(id))
     }
 
     fn node(&mut self, id: NodeId) -> Rows<'s> {
@@ -125,11 +135,12 @@ impl<'s> Renderer<'s, '_> {
             }
             Node::Negate(input) => edit(of(input), Box::new(|change| change.2 = -change.2)),
             Node::Distinct(input) => {
-                let once: Reducer = Box::new(|_, input, output| {
-                    output.extend((input[0].1 > 0).then_some((Row::EMPTY, 1)));
-                });
-                let distinct = arrange::reduce(self.whole(*input), once);
-                self.keys(id, distinct)
+                let once: Reducer = Box::new(|input| (input[0].1 > 0).then_some(Row::EMPTY));
+                let counted = self.whole(*input);
+                match plan.nodes[id].looping {
+                    true => self.keys(id, arrange::reduce(counted, once)),
+                    false => sweep(counted, once),
+                }
             }
             Node::Consolidate(input) => {
                 let arranged = self.whole(*input);
@@ -174,35 +185,35 @@ impl<'s> Renderer<'s, '_> {
         let aggregates: Vec<Aggregate> = parts.iter().map(|part| part.0).collect();
         let can_raise = aggregates.iter().any(|aggregate| aggregate.can_raise());
         let reducer = fold(aggregates, asked.is_some(), self.guard(id));
-        let results = arrange::reduce(arrange::arrange(self.scope.concatenate(input)), reducer);
-
-        let (width, rule) = (parts.len(), self.blueprint.plan.nodes[id].rule);
-        if can_raise {
-            let trouble = move |key: &Row, value: &Row| match value.cells().nth(width)?.value() {
-                Value::Atom(message) => Some(operators::trouble(rule, key, &message)),
-                _ => None,
-            };
-            self.troubles.push(arrange::rows(results.clone(), Box::new(trouble)));
-        }
-        let mut builder = RowBuilder::default();
-        let row = move |key: &Row, value: &Row| {
-            (!can_raise || value.cells().count() == width).then(|| {
-                builder.push_row(key);
-                builder.push_row(value);
-                builder.finish()
-            })
+        let input = arrange::arrange(self.scope.concatenate(input));
+        let Operator { width, rule, looping, .. } = self.blueprint.plan.nodes[id];
+        let results = if looping {
+            arrange::rows(arrange::reduce(input, reducer))
+        } else {
+            sweep(input, reducer)
         };
-        arrange::rows(results, Box::new(row))
+        if !can_raise {
+            return results;
+        }
+        let message = move |row: &Row| row.cells().nth(1 + width).map(Cell::value);
+        self.troubles.push(expand(results.clone(), move |(row, time, diff): Change, out| {
+            if let Some(Value::Atom(message)) = message(&row) {
+                out.push((operators::trouble(rule, &row, &message), time, diff));
+            }
+        }));
+        expand(results, move |change: Change, out| {
+            out.extend(message(&change.0).is_none().then_some(change))
+        })
     }
 }
 
 fn fold(aggregates: Vec<Aggregate>, only_asked: bool, guard: Guard) -> Reducer {
     let mut items: Vec<Vec<(Value, i64)>> = vec![Vec::new(); aggregates.len()];
     let mut builder = RowBuilder::default();
-    Box::new(move |_, input, output| {
+    Box::new(move |input| {
         guard.poll();
         if only_asked && *input[0].0 != Row::EMPTY {
-            return;
+            return None;
         }
         items.iter_mut().for_each(Vec::clear);
         for (value, count) in input.iter().filter(|(_, count)| *count > 0) {
@@ -216,7 +227,7 @@ fn fold(aggregates: Vec<Aggregate>, only_asked: bool, guard: Guard) -> Reducer {
         for (aggregate, items) in aggregates.iter().zip(&mut items) {
             let result = match aggregate.fold(items, &guard.limits) {
                 Ok(Some(result)) => result,
-                Ok(None) => return,
+                Ok(None) => return None,
                 Err(FoldError::TooLarge) => guard.exceeded(Exceeded::TermSize),
                 Err(FoldError::Raised(message)) => {
                     raised.get_or_insert(message);
@@ -229,6 +240,6 @@ fn fold(aggregates: Vec<Aggregate>, only_asked: bool, guard: Guard) -> Reducer {
         raised.iter().for_each(|message| builder.push_atom(message));
         let row = builder.finish();
         guard.row(&row);
-        output.push((row, 1));
+        Some(row)
     })
 }

@@ -75,6 +75,8 @@ pub struct Operator {
     pub node: Node,
     /// Its number of columns.
     pub width: usize,
+    /// Whether its rows change from one round of a recursion to the next.
+    pub looping: bool,
     /// The index in the plan's `rules` of the first that needed it.
     pub rule: Option<usize>,
 }

@@ -61,7 +61,12 @@ impl Nodes {
 
     pub fn add(&mut self, node: Node, traits: Traits) -> NodeId {
         *self.known.entry(node).or_insert_with_key(|node| {
-            self.list.push(Operator { node: node.clone(), width: traits.width, rule: self.rule });
+            self.list.push(Operator {
+                node: node.clone(),
+                width: traits.width,
+                looping: traits.looping.is_some(),
+                rule: self.rule,
+            });
             self.traits.push(traits);
             self.list.len() - 1
         })
