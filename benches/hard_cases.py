@@ -34,7 +34,7 @@ def there_and_back(server: Server, facts: bytes, op: str = "insert") -> tuple[Co
         answer = server.send(facts, op)
         costs.append(Cost(time.perf_counter() - start))
         server.send(facts, "retract" if op == "insert" else "insert")
-    return median(costs), f"({answer['cases_recomputed']:,} cases)"
+    return median(costs), f"({answer['cases_recomputed']:,} recomputed)"
 
 
 def hubs(bench: Bench) -> Iterator[Row]:

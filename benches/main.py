@@ -33,7 +33,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=["table"], help=f"any of {names}")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="the data sets")
     parser.add_argument("--runs", type=int, default=3, help="runs to take the median of")
-    parser.add_argument("--sizes", type=int, nargs="+", default=[1, 10, 100], help="for growth")
+    parser.add_argument("--sizes", type=int, nargs="+", default=[1, 10, 50], help="for growth")
     arguments = parser.parse_args()
     parts = [part for name in arguments.parts for part in GROUPS.get(name, [name])]
     if unknown := [part for part in parts if part not in PARTS]:

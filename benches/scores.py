@@ -2,7 +2,8 @@
 """Prints the table of docs/learning.md: klog's scores on the public data sets.
 
 Each set is scored with its own task, then with only its target and outcomes. With --tune it is
-also tuned within the training part of each fold, which takes much longer.
+also tuned within the training part of each fold. That takes so long that the larger sets use only
+their first folds, and their own task is scored again on those.
 """
 
 import argparse
@@ -28,6 +29,7 @@ class Experiment:
     score: str
     paper: str
     program: str = "domain.klog"
+    tuned_folds: int = 10
 
     @property
     def name(self) -> str:
@@ -37,12 +39,13 @@ class Experiment:
         return float(evaluation[self.summary][self.score])
 
     def combine(self, folds: list[Json]) -> float:
-        """The score of several splits together. Average precision needs their predictions."""
+        """The score of several splits together. Average precision pools their probabilities,
+        since models with different settings score on different scales."""
         scores = [fold["pooled"][self.score] for fold in folds]
         if self.summary == "mean":
             return float(sum(scores) / len(scores))
         if self.score == "auprc":
-            cases = [(p["actual"], p["score"]) for fold in folds for p in fold["predictions"]]
+            cases = [(p["actual"], p["probability"]) for fold in folds for p in fold["predictions"]]
             return float(average_precision_score(*zip(*cases, strict=True)))
         power, sizes = (2 if self.score == "rmse" else 1), [fold["cases"] for fold in folds]
         total = sum(size * score**power for size, score in zip(sizes, scores, strict=True))
@@ -55,8 +58,8 @@ def rolling(window: int, first: int, last: int) -> Json:
 
 EXPERIMENTS = [
     Experiment("uwcse", {"scheme": "leave_one_out"}, "pooled", "auprc", "0.28"),
-    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.90"),
-    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.92", "groups.klog"),
+    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.90", tuned_folds=1),
+    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.92", "groups.klog", 1),
     Experiment("biodeg", {"folds": 10, "repeats": 5}, "pooled", "rmse", "1.07"),
     Experiment("webkb", {"scheme": "leave_one_out"}, "pooled", "accuracy", "0.88"),
     Experiment("movies", rolling(2, 1997, 2005), "mean", "auroc", "0.93"),
@@ -94,13 +97,15 @@ def splits(domain: Domain, task: Json, request: Json) -> Iterator[tuple[Json, Js
         yield train, {"train": train, "predictions": request.get("scheme") == "leave_one_out"}
 
 
-def tuned(domain: Domain, task: Json, experiment: Experiment) -> float:
-    folds = []
-    for train, test in list(splits(domain, task, experiment.request)):
+def tuned(domain: Domain, task: Json, own: Json, experiment: Experiment) -> str:
+    folds, baseline = [], []
+    for train, test in list(splits(domain, task, experiment.request))[: experiment.tuned_folds]:
         domain.call("PUT", "/tasks/task", task)
         tuning = domain.call("POST", "/tasks/task/tune", train | {"score": experiment.score})
         folds.append(domain.evaluate(tuning["best"], test))
-    return experiment.combine(folds)
+        baseline.append(domain.evaluate(own, test))
+    scores = experiment.combine(folds), experiment.combine(baseline)
+    return f"{scores[0]:.3f} against {scores[1]:.3f}, {len(folds)} fold(s)"
 
 
 def row(domain: Domain, folder: Path, experiment: Experiment, tune: bool) -> list[str]:
@@ -110,11 +115,10 @@ def row(domain: Domain, folder: Path, experiment: Experiment, tune: bool) -> lis
     domain.call("PUT", "/tasks/task", own)
     domain.call("POST", "/facts", (folder / "facts.pl.gz").read_bytes())
     scores = [experiment.result(domain.evaluate(task, experiment.request)) for task in [own, bare]]
-    if tune and experiment.set != "baseball":
-        scores.append(tuned(domain, bare, experiment))
+    tuning = tuned(domain, bare, own, experiment) if tune and experiment.set != "baseball" else ""
     domain.call("DELETE", "")
     described = [experiment.name, f"{experiment.summary} {experiment.score}", experiment.paper]
-    return described + [f"{score:.3f}" for score in scores] + [""] * (3 - len(scores))
+    return described + [f"{score:.3f}" for score in scores] + [tuning]
 
 
 def main() -> None:
@@ -123,7 +127,7 @@ def main() -> None:
     parser.add_argument("sets", nargs="*", help="only these rows")
     parser.add_argument("--tune", action="store_true", help="add the tuned scores")
     arguments = parser.parse_args()
-    klog = os.environ.get("KLOG", Path(__file__).parent.parent / "target/release/klog")
+    klog = os.environ.get("KLOG_BIN", Path(__file__).parent.parent / "target/release/klog")
     command = [klog, "serve", "--memory", "--listen", "127.0.0.1:0", "--json"]
     command += ["--log-level", "off"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as server:

@@ -1,7 +1,9 @@
 """A durable server under updates, predictions and a large load."""
 
 import re
+import sys
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 from harness import TASK, Bench, Connection, Cost, Row, Server, median, run, timed, year
 
@@ -79,3 +81,14 @@ def baseball(bench: Bench) -> Iterator[Row]:
     work = "load baseball with its task, for each fact"
     yield Row(work, whole.per(count), "its first tenth", part.per(count // 10))
     yield Row("the whole load, on two workers", whole, "one worker", alone)
+
+    # What a second core is worth here: shared or hyper-threaded ones give much less than 2.
+    def spin(_: int) -> Cost:
+        return run(sys.executable, "-c", "sum(n * n for n in range(10**7))")[0]
+
+    with ThreadPoolExecutor(2) as pool:
+        both = median(timed(lambda: list(pool.map(spin, range(2)))) for _ in range(bench.runs))
+    single = median(map(spin, range(bench.runs)))
+    yield Row(
+        "two busy loops at once, for each", Cost(both.seconds / 2), "one", Cost(single.seconds)
+    )
