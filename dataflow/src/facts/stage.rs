@@ -229,7 +229,9 @@ impl<'a> Part<'a> {
             }
             Op::Upsert => {
                 let new = self.entry(at)?;
-                let mut old = self.relation.namesakes(&new.0);
+                let spellings = self.signature.iter().flat_map(|s| admit::spellings(&new.0, s));
+                let mut old: Vec<Entry> =
+                    spellings.flat_map(|row| self.relation.namesakes(&row)).collect();
                 self.check_upsert(&new, &old).map_err(|message| (at, ("bad_upsert", message)))?;
                 old.retain(|old| old.1 == new.1 && old.0 != new.0);
                 Ok((Some(new), old))

@@ -111,6 +111,25 @@ fn a_domain_with_no_task_has_its_graph_once_it_is_asked() {
 }
 
 #[test]
+fn an_upsert_replaces_an_atom_whose_identifiers_of_one_role_are_swapped() {
+    let rules = "signature p(id::self)::extensional. signature w(a@x::p, b@x::p, v::property)::extensional.";
+    let mut domain = open(rules, 1, Limits::default(), &[]);
+    send(&mut domain, Op::Insert, "w(a, b, 1). w(a, c, 1).").unwrap();
+    assert_eq!(counts(&mut domain, Op::Upsert, "w(b, a, 2)."), [1, 1, 0]);
+    assert_eq!(listed(&mut domain, "w"), "w(a,c,1) w(b,a,2)");
+}
+
+#[test]
+fn what_a_derived_target_groups_by_is_an_outcome() {
+    let rules = "
+        signature p(id::self, u::property, v::property)::extensional.
+        signature alone(who::p)::intensional.
+        alone(P) :- bagof(Q, V^p(Q, _, V), [P]).";
+    let hidden = program(rules).hidden(&spec(rules, "alone", 0, 0).frame, &Predicate::new("p", 3));
+    assert_eq!(hidden, Ok(Some(Hidden::Columns([1].into()))));
+}
+
+#[test]
 fn what_a_derived_target_reads_through_maplist_is_an_outcome() {
     let rules = "
         signature p(id::self, paid::property)::extensional.

@@ -106,8 +106,8 @@ impl Generator<'_> {
 
     fn clause(&mut self, head: &Callee) -> String {
         (self.variables, self.loose) = (0, Vec::new());
-        let mut scope = Scope::default();
-        scope.bound = (0..head.inputs).map(|_| self.new_name()).collect();
+        let bound = (0..head.inputs).map(|_| self.new_name()).collect();
+        let mut scope = Scope { bound, ..Scope::default() };
         let (mut args, mut goals) = (scope.bound.clone(), Vec::new());
         if head.inputs > 0 && self.below(4) == 0 {
             goals.push(format!("{}, !", self.inner(&scope, false).0));

@@ -309,7 +309,7 @@ fn is_used(arg: &Term, rule: &Rule) -> bool {
     let Some(var) = arg.as_var() else { return true };
     let mut terms: Vec<&Term> = rule.head.iter().collect();
     rule.goals().for_each(|goal| goal.visit_terms(&mut |term| terms.push(term)));
-    let mut elsewhere = false;
+    let mut elsewhere = rule.goals().any(|goal| goal.groups_by(var));
     for term in terms {
         term.visit_vars(&mut |name, span| elsewhere |= name == var && span != arg.span);
     }

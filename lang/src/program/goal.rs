@@ -149,6 +149,16 @@ impl Goal {
         }
     }
 
+    /// Whether a `bagof/3` or its like within the goal groups its solutions by this variable.
+    pub fn groups_by(&self, var: &Atom) -> bool {
+        match self {
+            Goal::Literal(_) | Goal::Call(_) => false,
+            Goal::And(goals) | Goal::Or(goals) => goals.iter().any(|goal| goal.groups_by(var)),
+            Goal::Not(goal) | Goal::Once { goal, .. } => goal.groups_by(var),
+            Goal::Collect(collect) => collect.free().contains(var) || collect.goal.groups_by(var),
+        }
+    }
+
     /// Changes every term of the goal.
     pub fn edit_terms(&mut self, edit: &mut dyn FnMut(&mut Term)) {
         match self {
