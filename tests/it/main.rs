@@ -2,6 +2,7 @@
 
 mod commands;
 mod data_sets;
+mod dates;
 mod harness;
 mod init;
 mod learning;

@@ -237,7 +237,9 @@ impl Finder<'_> {
         let links =
             references.peek().is_some() && references.all(|(_, column)| column.missing == 0);
         if links && !is_referred && self.target.is_none_or(|target| target.table != index) {
-            roles[index][key] = Role::LeftOut("row numbers that nothing refers to");
+            roles[index][key] = Role::LeftOut(
+                "row numbers that nothing refers to (rows that differ only in them count once)",
+            );
         }
     }
 }

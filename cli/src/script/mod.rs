@@ -52,7 +52,7 @@ fn directive(term: &Term) -> Option<&Term> {
     }
 }
 
-struct Session<'a> {
+struct Experiment<'a> {
     script: Script,
     lab: Lab<'a>,
     halted: bool,
@@ -62,7 +62,7 @@ pub fn run(path: &Path, goal: Option<&str>, engine: &EngineFlags, output: Output
     let (source, limits) = (files::read_text(path)?, engine.limits());
     let program = local::report_program(path, &source, check_script(&source, &limits))?;
     let lab = Lab::new(program.checked, path.parent().unwrap_or(Path::new("")), engine, output);
-    let mut session = Session { script: Script::new(&limits), lab, halted: false };
+    let mut experiment = Experiment { script: Script::new(&limits), lab, halted: false };
 
     let (terms, prelude) = (read_terms(&source, &limits).0, read_terms(PRELUDE, &limits).0);
     let place =
@@ -70,7 +70,7 @@ pub fn run(path: &Path, goal: Option<&str>, engine: &EngineFlags, output: Output
     for term in
         prelude.iter().chain(&terms).filter(|t| directive(t).is_none() && !is_declaration(t))
     {
-        session
+        experiment
             .script
             .add(term)
             .map_err(|e| Failure::new("bad_clause", format!("{}: {e}", place(term))))?;
@@ -79,24 +79,24 @@ pub fn run(path: &Path, goal: Option<&str>, engine: &EngineFlags, output: Output
     for goal in
         prelude.iter().chain(&terms).filter_map(directive).filter(|goal| !is_declaration(goal))
     {
-        if !session.solve(goal, &place(goal))? {
+        if !experiment.solve(goal, &place(goal))? {
             warn(&[format!("{}: the directive `{goal}` failed", place(goal))]);
         }
     }
-    session.prove("forall('$initialization'(Goal), Goal)", "an initialization goal")?;
+    experiment.prove("forall('$initialization'(Goal), Goal)", "an initialization goal")?;
 
-    let has_default = session.script.defines(&Predicate::new(DEFAULT_GOAL, 0));
+    let has_default = experiment.script.defines(&Predicate::new(DEFAULT_GOAL, 0));
     match goal {
-        Some(goal) => session.prove(goal, &format!("`{goal}`"))?,
+        Some(goal) => experiment.prove(goal, &format!("`{goal}`"))?,
         // The script's directives were its experiment.
-        None if session.halted || session.lab.has_learned() => {}
-        None if has_default => session.prove(DEFAULT_GOAL, "`experiment`")?,
+        None if experiment.halted || experiment.lab.has_learned() => {}
+        None if has_default => experiment.prove(DEFAULT_GOAL, "`experiment`")?,
         None => return Err(no_default_goal(&terms)),
     }
-    session.lab.finish()
+    experiment.lab.finish()
 }
 
-impl Session<'_> {
+impl Experiment<'_> {
     /// Whether the goal succeeds. After `halt`, nothing more is run.
     fn solve(&mut self, goal: &Term, place: &str) -> Result<bool> {
         if self.halted {

@@ -135,6 +135,19 @@ impl Facts {
         })
     }
 
+    /// One of the facts' slices, if they have some and none of the kind of this one.
+    pub fn unlike(&self, slice: Slice) -> Option<Slice> {
+        let lasts =
+            || self.interpretations.values().filter_map(|census| census.keys().next_back()?.0);
+        let alike = |other: Slice| other.as_integer().is_some() == slice.as_integer().is_some();
+        lasts().next().filter(|_| !lasts().any(alike))
+    }
+
+    /// Whether any fact of this predicate has a slice.
+    pub fn is_dated(&self, predicate: &Predicate) -> bool {
+        self.relations.get(predicate).is_some_and(|r| r.filed.iter().any(|entry| entry.1.is_some()))
+    }
+
     /// Keeps the facts in the order that suits these signatures.
     pub(crate) fn adopt(&mut self, schema: &Arc<Schema>) {
         self.schema = schema.clone();

@@ -6,7 +6,9 @@
 use std::sync::Arc;
 
 use jiff::Timestamp;
+use klog_dataflow::{Cases, Domain as Flow};
 use klog_kernel::{FEATURE_SCHEME, ProblemKind};
+use klog_lang::{Frame, Predicate};
 use klog_proto::{
     EvaluateRequest, Evaluation, Learner, ModelInfo, ModelList, Selection, TrainAnswer,
     TrainRequest,
@@ -105,7 +107,7 @@ impl Domain {
         let task = task.to_owned();
         self.call(move |keeper| {
             let state = keeper.state();
-            let (entry, _) = state.task(&task)?;
+            let (entry, data) = state.task(&task)?;
             let learner = entry.record.settings.learner.clone().unwrap_or_default();
             let visible = [ProblemKind::VisibleLabel];
             let problems = problems_of(keeper.flow()?, Some(&entry.spec.frame), &visible, 0)?;
@@ -116,7 +118,9 @@ impl Domain {
                     problem.count
                 )
             };
-            Ok(Lesson { warnings: problems.into_iter().map(warn).collect(), state, task, learner })
+            let sources = dated_sources(keeper.flow()?, &entry.spec.frame, data.cases);
+            let warnings = problems.into_iter().map(warn).chain(sources).collect();
+            Ok(Lesson { warnings, state, task, learner })
         })
     }
 
@@ -194,6 +198,24 @@ impl Keeper {
         let new = new.as_ref().map(|model| (model.version, &model.record, &model.trained));
         self.switch(self.catalog.with(task), |ledger| ledger.put_task(&name, &record, new, &pruned))
     }
+}
+
+/// A case with no slice comes after every dated outcome, so it sees what a derived target is made
+/// of, though not the target's own atom.
+fn dated_sources(flow: &Flow, frame: &Frame, cases: &Cases) -> Option<String> {
+    let (program, jobs) = (flow.program(), &cases.target().jobs);
+    let job = jobs.iter().find(|job| program.schema().signatures[job.signature].intensional)?;
+    let undated = cases.iter().filter(|(_, case)| case.slice.is_none()).count();
+    let targets = Frame { outcomes: Vec::new(), ..frame.clone() };
+    let is_source = |p: &Predicate| program.hidden(&targets, p).is_ok_and(|part| part.is_some());
+    let mut stored = program.stored().into_iter().filter(|_| undated > 0);
+    let source = stored.find(|p| is_source(p) && flow.facts().is_dated(p))?;
+    Some(format!(
+        "{undated} cases have no slice, so their features see the dated `{source}` facts that the \
+         target `{}` is derived from, which may give their labels away: give the cases slices, or \
+         send those facts without",
+        job.name
+    ))
 }
 
 fn describe(state: &State, task: &str, version: u64) -> Result<ModelInfo> {

@@ -11,6 +11,7 @@ use klog_proto::{CaseRef, Explanation, PredictAnswer, PredictRequest, Selection,
 
 use super::catalog::Model;
 use super::keeper::Keeper;
+use super::queries::check_as_of;
 use super::reasons::explain;
 use super::{Domain, State};
 use crate::error::{Error, Result};
@@ -145,8 +146,9 @@ fn find_in(
 ) -> Result<Found> {
     let now = State::of(flow, state.catalog.clone(), state.commit);
     let data = now.model_data(&model)?;
-    let as_of = request.as_of.as_ref().map(|as_of| as_of_in(&as_of.to_string())).transpose()?;
-    let at = as_of.map(Tick::of_case);
+    let as_of = request.as_of.as_ref().map(ToString::to_string);
+    check_as_of(flow, as_of.as_deref())?;
+    let at = as_of.as_deref().map(as_of_in).transpose()?.map(Tick::of_case);
     let known = |key: &Row| data.cases.get(key).filter(|_| at.is_none());
     let keys = keys(&now, data, request)?;
 

@@ -46,6 +46,7 @@ impl Domain {
         let (name, query) = (name.to_owned(), query.clone());
         let (commit, page) = self.call(move |keeper| {
             let state = keeper.state();
+            check_as_of(keeper.flow()?, query.as_of.as_deref())?;
             Ok((state.commit, keeper.flow()?.relation(&relation_query(&state, name, &query)?)?))
         })?;
         let rows = page.rows.iter().map(key_out);
@@ -64,6 +65,7 @@ impl Domain {
         let query = query.clone();
         let (state, answer) = self.call(move |keeper| {
             let state = keeper.state();
+            check_as_of(keeper.flow()?, query.as_of.as_deref())?;
             let (frame, question) = graph_question(&state, &query)?;
             let answer = keeper.flow()?.ask(frame, question)?;
             Ok((state, answer))
@@ -239,4 +241,13 @@ fn graph_question<'a>(
     };
     let at = query.as_of.as_deref().map(as_of_in).transpose()?.map(Tick::of_case);
     Ok((spec.map(|spec| &spec.frame), Question::Graph { tuple: Tuple { key, at }, extent }))
+}
+
+/// Integers and dates are ordered, but a slice of the wrong kind would show all or nothing.
+pub fn check_as_of(flow: &Flow, as_of: Option<&str>) -> Result<()> {
+    let Some(slice) = as_of.map(as_of_in).transpose()?.flatten() else { return Ok(()) };
+    flow.facts().unlike(slice).map_or(Ok(()), |example| {
+        let message = format!("`as_of` is {slice}, but the facts' slices are like {example}");
+        Err(Error::invalid("invalid_slice", message))
+    })
 }

@@ -74,10 +74,15 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// Why a model should not be promoted. One that could not be checked is.
+    /// Why a model should not be promoted. One that could not be checked is, unless a floor is given.
     fn objection(&self, record: &ModelRecord) -> Option<String> {
         let live = self.entry.live().and_then(|live| live.record.check.as_ref());
-        objection(record.check.as_ref()?, live, self.request)
+        match &record.check {
+            Some(check) => objection(check, live, self.request),
+            None => {
+                self.request.floor.map(|floor| format!("so the floor of {floor} is not assured"))
+            }
+        }
     }
 
     fn judged(

@@ -59,7 +59,13 @@ pub fn check(
     } else {
         request.folds = Some(FOLDS);
     }
-    let evaluation = match evaluate(data, learner, &request, progress) {
+    let mut attempt = evaluate(data, learner, &request, progress);
+    // Where labels come late, those of the slices just before were not known yet.
+    if slice.is_some() && attempt.as_ref().is_err_and(is_too_little) {
+        request.selection.window = None;
+        attempt = evaluate(data, learner, &request, progress);
+    }
+    let evaluation = match attempt {
         Err(error) if is_too_little(&error) => return Ok(None),
         other => other?,
     };

@@ -107,7 +107,7 @@ impl Bounds {
             data.cases.iter().filter(|(k, case)| self.has(k) && self.spans(case.slice));
         let cause = match note {
             Some(note) => note,
-            None if data.cases.len() == 0 => "the task has no cases: send its facts first".into(),
+            None if data.cases.is_empty() => "the task has no cases: send its facts first".into(),
             None if selected.next().is_none() => "no case is in the selection".into(),
             None => "no selected case has a label in a labelled interpretation".into(),
         };
@@ -204,7 +204,7 @@ fn check_kind(data: Data, bound: Slice) -> Result<()> {
     let example = slices.peek().copied();
     let alike = |slice: Slice| slice.as_integer().is_some() == bound.as_integer().is_some();
     match example {
-        _ if data.cases.len() == 0 || slices.any(alike) => Ok(()),
+        _ if data.cases.is_empty() || slices.any(alike) => Ok(()),
         Some(example) => Err(bad(format!("the cases' slices are like {example}, not {bound}"))),
         None => Err(bad("the cases are not in slices, so `from` and `to` do not apply")),
     }
