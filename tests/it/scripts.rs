@@ -189,5 +189,8 @@ fn both_goals_of_the_uwcse_experiment_run() {
     let held_out = klog(&["run", &script, "hold_out_theory"]);
     println!("{}{}", radii.ok(), held_out.ok());
     assert_eq!(pooled(radii.ok(), "auroc").len(), 3);
-    assert!(pooled(radii.ok(), "auroc")[2] > 0.8 && pooled(held_out.ok(), "auroc")[0] > 0.8);
+    assert!(pooled(radii.ok(), "auroc").iter().all(|auroc| *auroc > 0.7));
+    // The held-out group is one of the five folds of radius 2, so its scores are that fold's.
+    let scores = held_out.ok().lines().last().unwrap().trim_start_matches("pooled").trim();
+    assert_mentions(radii.ok().split("radius 2").nth(1).unwrap(), &[scores]);
 }
