@@ -162,13 +162,14 @@ impl Market {
                 for atom in self.of(town, "rated") {
                     let same =
                         self.of(town, "rated").filter(|other| other.args[..2] == atom.args[..2]);
-                    // An outcome with no slice comes last, but with one hidden property it comes first.
-                    let slices: Vec<_> = same.map(|other| other.slice).collect();
-                    let first = if task.target == "rated" {
-                        slices.iter().flatten().min().copied()
-                    } else {
-                        slices.into_iter().min().unwrap()
+                    // An atom with no slice counts from the start, unless it is wholly an outcome
+                    // and has a copy in a slice, which is then the first to be seen.
+                    let seen = |fact: &Fact| {
+                        let copies = self.of(town, "rated").filter(|copy| copy.args == fact.args);
+                        let dated = copies.filter_map(|copy| copy.slice).min();
+                        if task.target == "rated" { dated } else { fact.slice }
                     };
+                    let first = same.map(seen).min().unwrap();
                     if let (Some(person), Some(shop)) =
                         (people.get(&atom.args[0]), shops.get(&atom.args[1]))
                     {
