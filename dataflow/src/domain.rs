@@ -202,7 +202,10 @@ impl Domain {
     pub fn stage(&mut self, batch: Batch) -> Result<Staged, Error> {
         self.recover()?;
         let staged = self.grounds.facts.stage(&batch, &self.program)?;
-        self.staged.push(staged.clone());
+        // A batch that changes nothing needs no step, and must not wait for one.
+        if !staged.edits.is_empty() || !staged.labelled.is_empty() {
+            self.staged.push(staged.clone());
+        }
         Ok(staged)
     }
 

@@ -98,6 +98,8 @@ fn an_error_in_a_rule_is_listed_until_its_cause_is_retracted() {
 #[test]
 fn a_domain_with_no_task_has_its_graph_once_it_is_asked() {
     let mut domain = shop("spent(1, 5). spent(2, 5).");
+    // This changes nothing, so its caller need not step.
+    domain.stage(batch(Op::Insert, "spent(1, 5).")).unwrap();
     let dangling = |domain: &mut Domain| {
         let kinds = vec![ProblemKind::DanglingReference];
         match domain.ask(None, Question::Problems { kinds, examples: 0 }).unwrap() {
