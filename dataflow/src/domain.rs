@@ -8,9 +8,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use klog_kernel::Settings;
-use klog_lang::{Batch, CheckedProgram, Frame, Limits, Plan, Predicate, Row};
+use klog_lang::{Batch, CheckedProgram, Frame, Limits, Row};
 use serde::{Deserialize, Serialize};
 
+use crate::flow::Coverage;
 use crate::view::{Grounds, View};
 use crate::{Engine, Error, Facts, Snapshot, Staged};
 
@@ -58,7 +59,7 @@ pub struct Domain {
     /// One for each frame in use, or else one without a frame.
     pub(crate) views: BTreeMap<Option<Frame>, View>,
     /// The view last made for a single reading, which serves further pages until the next change.
-    pub(crate) scratch: Option<((Option<Frame>, Predicate), View)>,
+    pub(crate) scratch: Option<View>,
     /// What has not been accepted yet. The views have seen the first `stepped` of these.
     staged: Vec<Staged>,
     stepped: usize,
@@ -119,6 +120,7 @@ impl Domain {
     ) -> Result<(), Error> {
         self.grounds.interrupt.store(false, Ordering::Relaxed);
         self.scratch = None;
+        self.inspect();
         let same = program.source() == self.program.source();
         let (staying, new): (BTreeMap<_, _>, _) = by_frame(wanted)
             .into_iter()
@@ -144,11 +146,10 @@ impl Domain {
     ) -> Result<BTreeMap<Option<Frame>, View>, Error> {
         self.grounds.facts.adopt(program.schema());
         let view = |(frame, settings): (Option<Frame>, Vec<&Settings>)| {
-            let mut view = View::new(match &frame {
-                Some(frame) => Plan::new(program, Some(frame))?,
-                // Most domains get a task before anyone asks about their graph.
-                None => Plan::without_graph(program)?,
-            });
+            // Most domains get a task before anyone asks about their graph.
+            let coverage =
+                frame.clone().map_or(Coverage::Relations, |own| Coverage::Whole(Some(own)));
+            let mut view = View::new(program, coverage)?;
             view.keep(&self.grounds, &settings)?;
             view.start(&self.grounds, trusted)?;
             Ok((frame, view))
@@ -169,7 +170,7 @@ impl Domain {
                 &self.grounds,
                 &had.iter().chain(wanted.iter().copied()).collect::<Vec<_>>(),
             )?;
-            if view.is_running() { Ok(()) } else { view.start(&self.grounds, true) }
+            view.recover(&self.grounds)
         });
         if added.is_err() {
             for (view, had) in self.views.values_mut().zip(&before) {
@@ -183,19 +184,25 @@ impl Domain {
     pub fn recover(&mut self) -> Result<(), Error> {
         self.grounds.interrupt.store(false, Ordering::Relaxed);
         if self.staged.is_empty() {
-            self.views.values_mut().for_each(View::retire_if_worn);
+            self.inspect();
+            return self.views.values_mut().try_for_each(|view| view.recover(&self.grounds));
         }
-        let mut failed = self.views.values_mut().filter(|view| !view.is_running());
         // With changes staged, the facts are ahead of the cases, and only reverting can help.
-        match failed.next() {
-            None => Ok(()),
-            Some(_) if !self.staged.is_empty() => {
-                Err(Error::Unavailable("the workers have failed".into()))
-            }
-            Some(first) => {
-                std::iter::once(first).chain(failed).try_for_each(|v| v.start(&self.grounds, true))
-            }
+        match self.views.values().all(View::is_running) {
+            true => Ok(()),
+            false => Err(Error::Unavailable("the workers have failed".into())),
         }
+    }
+
+    /// Nothing may be staged: a view that stops here would miss the step, and nobody be told.
+    fn inspect(&mut self) {
+        let views = self.views.values_mut().chain(&mut self.scratch);
+        views.for_each(|view| view.inspect(&self.grounds));
+    }
+
+    /// Why a view has lost its workers, until `recover` has built it again.
+    pub fn outage(&self) -> Option<&str> {
+        self.views.values().find_map(View::outage)
     }
 
     /// Checks a batch and applies it to the facts, whole or not at all.

@@ -2,9 +2,10 @@
 //!
 //! A [`Domain`] holds the stored [`Facts`] and one *view* for each frame that its tasks use, or a
 //! single one while there is no task. A view is a timely computation of its own, from facts
-//! through rules to case vectors. So a rule that runs away, or a worker that panics, takes down
-//! one view, which is then built again from the facts.
+//! through rules to case vectors. So a rule that runs away, a worker that panics or a peer that
+//! is lost takes down only views, which are then built again from the facts.
 
+mod cluster;
 mod domain;
 mod engine;
 mod error;
@@ -14,6 +15,7 @@ mod reads;
 mod snapshot;
 mod view;
 
+pub use cluster::{Cluster, Peer};
 pub use domain::{Domain, FeatureSpec, Interrupter, Recomputed, Stepped};
 pub use engine::Engine;
 pub use error::Error;

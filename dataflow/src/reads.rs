@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use klog_kernel::{Answer, Question};
-use klog_lang::{Frame, Plan, Predicate, Row, Slice, Tick, Usage, Value, nearest};
+use klog_lang::{Frame, Predicate, Row, Slice, Tick, Usage, Value, nearest};
 
-use crate::flow::{Command, Reply, RowsWanted, Trouble};
+use crate::flow::{Command, Coverage, Reply, RowsWanted, Trouble};
 use crate::view::View;
 use crate::{Domain, Error};
 
@@ -135,19 +135,18 @@ impl Domain {
             .iter_mut()
             .filter(|(own, _)| suits(own))
             .find_map(|(_, v)| Some((place(v)?, v)));
-        let key = (frame.cloned(), predicate.clone());
+        let coverage = Coverage::Only(frame.cloned(), predicate.clone());
         let (relation, view) = match (kept, &mut self.scratch) {
             (Some(kept), _) => kept,
-            (None, Some((own, view))) if *own == key && view.is_running() => (0, view),
+            (None, Some(view)) if view.coverage == coverage && view.is_running() => (0, view),
             (None, scratch) => {
-                let plan =
-                    Plan::only(&program, frame, predicate).map_err(|error| Error::Relation {
-                        code: "not_a_relation",
-                        message: format!(
-                            "`{predicate}` has rows only for what a caller passes it: {error}"
-                        ),
-                    })?;
-                let view = &mut scratch.insert((key, View::new(plan))).1;
+                let view = View::new(&program, coverage).map_err(|error| Error::Relation {
+                    code: "not_a_relation",
+                    message: format!(
+                        "`{predicate}` has rows only for what a caller passes it: {error}"
+                    ),
+                })?;
+                let view = scratch.insert(view);
                 view.start(&self.grounds, false)?;
                 (0, view)
             }
@@ -217,8 +216,9 @@ impl Domain {
     /// Asks the casebooks of a frame that is kept, or without one, those of any. A domain with no
     /// task builds its graph at the first question, and keeps it from then on.
     pub fn ask(&mut self, frame: Option<&Frame>, question: Question) -> Result<Answer, Error> {
-        if let Some(view) = self.views.get_mut(&None).filter(|view| view.plan.horizon.is_none()) {
-            *view = View::new(Plan::new(&view.plan.program, None)?);
+        if let Some(view) = self.views.get_mut(&None).filter(|v| v.coverage == Coverage::Relations)
+        {
+            *view = View::new(&view.plan.program, Coverage::Whole(None))?;
         }
         self.recover()?;
         let mut views =

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
 use foldhash::{HashMap, HashSet};
 use klog_kernel::Settings;
-use klog_lang::{Limits, Plan, Port, Row, Tick};
+use klog_lang::{CheckedProgram, FrameError, Limits, Plan, Port, Row, Tick};
 use rayon::prelude::*;
 
 use crate::facts::Update;
-use crate::flow::{Blueprint, Chunk, Command, Failure, Flow, Reply, Request};
+use crate::flow::{Blueprint, Chunk, Command, Coverage, Failure, Flow, Reply, Request};
 use crate::{Cases, Edit, Engine, Error, Facts, Recomputed, Staged};
 
 const UPDATES_PER_CHUNK: usize = 2048;
@@ -20,6 +21,10 @@ const PARALLEL_FROM: usize = 10_000;
 /// `FEW_SPREAD` are, since a domain of few interpretations tends to grow large ones.
 const LARGE: u64 = 10_000;
 const FEW_SPREAD: usize = 8;
+/// A view that has lost its workers rests before it is built again, twice as long each time that
+/// fails. Meanwhile calls are refused at once, rather than each waiting for a failure of its own.
+const FIRST_REST: Duration = Duration::from_millis(500);
+const LONGEST_REST: Duration = Duration::from_secs(8);
 
 /// What a view needs of its domain.
 pub(crate) struct Grounds {
@@ -31,11 +36,19 @@ pub(crate) struct Grounds {
 
 pub(crate) struct View {
     pub plan: Arc<Plan>,
+    pub coverage: Coverage,
     /// None after a failure. The cases are then those of the last step that worked.
     running: Option<Running>,
+    outage: Option<Outage>,
     /// The cases under each of the settings, with the number by which the workers know them.
     kept: BTreeMap<Settings, (u32, Cases)>,
     numbered: u32,
+}
+
+struct Outage {
+    reason: String,
+    since: Instant,
+    rest: Duration,
 }
 
 struct Running {
@@ -46,8 +59,9 @@ struct Running {
 }
 
 impl View {
-    pub fn new(plan: Plan) -> View {
-        View { plan: Arc::new(plan), running: None, kept: BTreeMap::new(), numbered: 0 }
+    pub fn new(program: &Arc<CheckedProgram>, coverage: Coverage) -> Result<View, FrameError> {
+        let plan = Arc::new(coverage.plan(program)?);
+        Ok(View { plan, coverage, running: None, outage: None, kept: BTreeMap::new(), numbered: 0 })
     }
 
     pub fn cases(&self) -> impl Iterator<Item = (&Settings, &Cases)> {
@@ -62,16 +76,42 @@ impl View {
         self.running.as_ref().map_or(0, |running| running.flow.rows_made())
     }
 
-    /// Stops a flow whose clock is about to run out, so that it is built anew.
-    pub fn retire_if_worn(&mut self) {
+    /// Why the workers were lost, until the view runs again.
+    pub fn outage(&self) -> Option<&str> {
+        self.outage.as_ref().map(|outage| outage.reason.as_str())
+    }
+
+    /// Stops a flow that has failed while it was idle, or whose clock is about to run out.
+    pub fn inspect(&mut self, grounds: &Grounds) {
+        if let Some(failure) = self.running.as_ref().and_then(|running| running.flow.failure()) {
+            self.fail(failure, grounds);
+        }
         self.running.take_if(|running| running.flow.is_worn());
+    }
+
+    /// Builds the dataflow again if it has failed, and that has a chance.
+    pub fn recover(&mut self, grounds: &Grounds) -> Result<(), Error> {
+        if self.is_running() {
+            return Ok(());
+        }
+        let resting = self.outage.as_ref().filter(|outage| outage.since.elapsed() < outage.rest);
+        match grounds.engine.outage().or(resting.map(|outage| outage.reason.clone())) {
+            Some(reason) => Err(Error::Unavailable(reason)),
+            None => self.start(grounds, true).inspect_err(|error| {
+                if matches!(error, Error::Limit { .. } | Error::TooManyCases { .. }) {
+                    self.rest(error.to_string());
+                }
+            }),
+        }
     }
 
     /// Builds the dataflow and gives it all the facts. See `Blueprint` for `trusted`.
     pub fn start(&mut self, grounds: &Grounds, trusted: bool) -> Result<(), Error> {
         self.running = None;
-        let blueprint = Blueprint { plan: self.plan.clone(), limits: grounds.limits, trusted };
-        let flow = Flow::start(&grounds.engine, blueprint).map_err(|f| self.explain(f, grounds))?;
+        let (plan, coverage, limits) = (self.plan.clone(), self.coverage.clone(), grounds.limits);
+        let processes = grounds.engine.processes();
+        let blueprint = Blueprint { plan, coverage, limits, trusted, processes };
+        let flow = Flow::start(&grounds.engine, blueprint).map_err(|f| self.fail(f, grounds))?;
         self.running =
             Some(Running { flow, horizons: HashMap::default(), spread: HashSet::default() });
         let keep = self.kept.iter().map(|(settings, (id, _))| (*id, settings.clone())).collect();
@@ -82,6 +122,7 @@ impl View {
             self.kept.values_mut().for_each(|(_, cases)| *cases = Cases::new(target.clone()));
         }
         self.absorb(replies);
+        self.outage = None;
         Ok(())
     }
 
@@ -135,10 +176,7 @@ impl View {
                 count if count > grounds.limits.cases => Err(Failure::TooManyCases(count)),
                 _ => Ok(replies),
             });
-        replies.map_err(|failure| {
-            self.running = None;
-            self.explain(failure, grounds)
-        })
+        replies.map_err(|failure| self.fail(failure, grounds))
     }
 
     /// The number of cases after these replies, if it can be past `limit`. Each worker has checked
@@ -234,7 +272,9 @@ impl View {
         self.kept.iter_mut().map(absorb).collect()
     }
 
-    fn explain(&self, failure: Failure, grounds: &Grounds) -> Error {
+    /// Ends the flow, and says why.
+    fn fail(&mut self, failure: Failure, grounds: &Grounds) -> Error {
+        self.running = None;
         match failure {
             Failure::Limit { rule, excess } => {
                 let rule = rule.and_then(|rule| self.plan.rules.get(rule));
@@ -250,8 +290,16 @@ impl View {
                 Error::TooManyCases { count, limit: grounds.limits.cases }
             }
             Failure::Stopped => Error::Interrupted,
-            Failure::Lost(reason) => Error::Unavailable(reason),
+            Failure::Lost(reason) => {
+                self.rest(reason.clone());
+                Error::Unavailable(reason)
+            }
         }
+    }
+
+    fn rest(&mut self, reason: String) {
+        let rest = self.outage.as_ref().map_or(FIRST_REST, |last| LONGEST_REST.min(2 * last.rest));
+        self.outage = Some(Outage { reason, since: Instant::now(), rest });
     }
 }
 

@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZero;
 use std::path::PathBuf;
 
+use klog_dataflow::Cluster;
 use klog_lang::Limits;
 
 use crate::Tokens;
@@ -15,6 +16,8 @@ pub struct Config {
     pub data_dir: Option<PathBuf>,
     /// Dataflow threads.
     pub workers: usize,
+    /// The cluster whose process 0 this is, if any.
+    pub cluster: Option<Cluster>,
     pub tokens: Tokens,
     /// Whether a server with no tokens may listen beyond loopback.
     pub allow_anonymous: bool,
@@ -28,6 +31,7 @@ impl Default for Config {
             listen: (Ipv4Addr::LOCALHOST, 7341).into(),
             data_dir: None,
             workers: std::thread::available_parallelism().map_or(1, NonZero::get),
+            cluster: None,
             tokens: Tokens::default(),
             allow_anonymous: false,
             limits: Limits::default(),

@@ -13,6 +13,7 @@ pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Up to this many known names are listed where none is near the unknown one.
 const NAMES_LISTED: usize = 20;
+const OUTAGE: &str = "unavailable";
 
 #[derive(Clone, Debug)]
 pub struct Error {
@@ -59,6 +60,15 @@ impl Error {
 
     pub(crate) fn unavailable(code: &str, message: impl ToString) -> Error {
         Error::new(StatusCode::SERVICE_UNAVAILABLE, code, message)
+    }
+
+    /// Workers are lost, and the server will mend that by itself when it can.
+    pub(crate) fn outage(reason: impl ToString) -> Error {
+        Error::unavailable(OUTAGE, reason)
+    }
+
+    pub(crate) fn is_outage(&self) -> bool {
+        self.body.code == OUTAGE
     }
 
     /// A fault of the server's own.
@@ -136,7 +146,7 @@ impl From<FlowError> for Error {
             }
             FlowError::Relation { code, .. } => Error::invalid(code, text),
             FlowError::Interrupted => Error::cancelled(),
-            FlowError::Unavailable(_) => Error::unavailable("unavailable", text),
+            FlowError::Unavailable(_) => Error::outage(text),
         }
     }
 }

@@ -17,6 +17,11 @@ use crate::store::Store;
 
 /// How long the requests in flight get to finish when the server stops.
 const GRACE: Duration = Duration::from_secs(60);
+/// How soon a starting server notices that its peers have come.
+const LOOK_AGAIN: Duration = Duration::from_millis(50);
+/// The pauses between tries at recovering a domain, which double.
+const FIRST_REST: Duration = Duration::from_millis(500);
+const LONGEST_REST: Duration = Duration::from_secs(8);
 
 /// A running server, with threads of its own.
 pub struct Server {
@@ -42,21 +47,11 @@ impl Server {
         let stored = store.domains()?;
 
         let runtime = runtime(&config).map_err(Error::internal)?;
-        let cannot_listen = |cause| {
-            Error::unavailable(
-                "cannot_listen",
-                format!("cannot listen on {}: {cause}", config.listen),
-            )
-        };
-        let listener = runtime.block_on(TcpListener::bind(config.listen)).map_err(cannot_listen)?;
-        let address = listener.local_addr().map_err(cannot_listen)?;
+        let (listener, address) = listen(&runtime, config.listen)?;
 
-        let (app, router) = http::build(Arc::new(Service::new(store, &config)), &config)?;
+        let (app, router) = http::build(Arc::new(Service::new(store, &config)?), &config)?;
         let recovering = app.clone();
-        runtime.spawn_blocking(move || {
-            recovering.service.recover(stored);
-            recovering.enter(Phase::Ready);
-        });
+        runtime.spawn_blocking(move || recover(&recovering, stored));
         let serving = runtime.spawn(serve(listener, router, app.clone()));
         Ok(Server { runtime, address, app, serving })
     }
@@ -91,6 +86,31 @@ impl Server {
     }
 }
 
+/// Recovers the domains once the peers are there, and tries again with those that lose workers.
+fn recover(app: &App, mut names: Vec<String>) {
+    let mut rest = FIRST_REST;
+    while app.phase() != Phase::Stopping {
+        if app.service.engine.outage().is_some() {
+            std::thread::sleep(LOOK_AGAIN);
+            continue;
+        }
+        names.retain(|name| !app.service.recover(name));
+        app.enter(Phase::Ready);
+        if names.is_empty() {
+            return;
+        }
+        std::thread::sleep(rest);
+        rest = LONGEST_REST.min(2 * rest);
+    }
+}
+
+pub(crate) fn listen(runtime: &Runtime, address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
+    let cannot_listen =
+        |cause| Error::unavailable("cannot_listen", format!("cannot listen on {address}: {cause}"));
+    let listener = runtime.block_on(TcpListener::bind(address)).map_err(cannot_listen)?;
+    listener.local_addr().map(|address| (listener, address)).map_err(cannot_listen)
+}
+
 fn runtime(config: &Config) -> std::io::Result<Runtime> {
     let crate::Capacity { writes, queries, streams, jobs, .. } = config.capacity;
     // Each slot may hold a thread, so that a full queue of one kind never delays another.
@@ -108,7 +128,7 @@ async fn serve(listener: TcpListener, router: axum::Router, app: Arc<App>) {
 }
 
 #[cfg(unix)]
-async fn signal() {
+pub(crate) async fn signal() {
     use tokio::signal::unix::{SignalKind, signal};
     // With a handler, a limit on the size of files fails the write instead of ending the process.
     let _file_size = signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw()));
@@ -121,7 +141,7 @@ async fn signal() {
 }
 
 #[cfg(not(unix))]
-async fn signal() {
+pub(crate) async fn signal() {
     if tokio::signal::ctrl_c().await.is_err() {
         std::future::pending().await
     }

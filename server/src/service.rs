@@ -20,37 +20,63 @@ pub struct Service {
     pub store: Arc<Store>,
     pub limits: Limits,
     pub capacity: Capacity,
-    engine: Engine,
+    pub engine: Engine,
     domains: ArcSwap<Domains>,
-    /// Held while a domain is created or deleted.
+    /// Held while a domain is created, recovered or deleted.
     membership: Mutex<()>,
 }
 
 impl Service {
     /// A service with no domains, until `recover` brings back those of the store.
-    pub fn new(store: Store, config: &Config) -> Service {
-        Service {
+    pub fn new(store: Store, config: &Config) -> Result<Service> {
+        let engine = match config.cluster.clone() {
+            Some(cluster) => Engine::cluster(cluster).map_err(Error::internal)?,
+            None => Engine::local(config.workers),
+        };
+        Ok(Service {
             store: Arc::new(store),
             limits: config.limits,
             capacity: config.capacity,
-            engine: Engine::local(config.workers.max(1)),
+            engine,
             domains: ArcSwap::default(),
             membership: Mutex::default(),
-        }
+        })
     }
 
-    pub fn recover(&self, names: Vec<String>) {
-        for name in names {
-            let domain = Domain::recover(self.setup(&name)).map_err(|cause| {
-                tracing::error!(domain = name, %cause, "recovery failed");
-                let message = format!(
-                    "the domain `{name}` could not be recovered: {cause}. Its records are intact: \
-                     mend the cause and restart the server, or delete the domain"
-                );
-                Error::unavailable("recovery_failed", message)
-            });
-            self.change(|domains| domains.insert(name, domain));
+    /// Brings back a domain of the store, and says whether that is settled. If it lost its workers
+    /// on the way, another call may do better.
+    pub fn recover(&self, name: &str) -> bool {
+        let _membership = self.membership.lock().unwrap_or_else(PoisonError::into_inner);
+        // Since an earlier call, it may have been deleted, and even made anew.
+        let is_stored = self.store.domains().map_or(true, |names| names.iter().any(|n| n == name));
+        if !is_stored || self.domain(name).is_ok() {
+            return true;
         }
+        let domain = Domain::recover(self.setup(name)).map_err(|cause| {
+            tracing::error!(domain = name, %cause, "recovery failed");
+            if cause.is_outage() {
+                return Error::outage(format!("the domain `{name}` is not recovered yet: {cause}"));
+            }
+            let message = format!(
+                "the domain `{name}` could not be recovered: {cause}. Its records are intact: \
+                 mend the cause and restart the server, or delete the domain"
+            );
+            Error::unavailable("recovery_failed", message)
+        });
+        let settled = !domain.as_ref().is_err_and(Error::is_outage);
+        self.change(|domains| domains.insert(name.into(), domain));
+        settled
+    }
+
+    /// Fails while a peer is missing, or a domain that lost its workers is not yet rebuilt.
+    pub fn check_workers(&self) -> Result<()> {
+        let of_domain = |domain: &Result<Domain>| match domain {
+            Ok(domain) => domain.outage(),
+            Err(error) => error.is_outage().then(|| error.to_string()),
+        };
+        let outage =
+            self.engine.outage().or_else(|| self.domains.load().values().find_map(of_domain));
+        outage.map_or(Ok(()), |reason| Err(Error::outage(reason)))
     }
 
     pub fn domain(&self, name: &str) -> Result<Domain> {

@@ -10,7 +10,7 @@ use klog_client::{Client, DomainClient, Push, TaskClient};
 use serde_json::Value;
 use tempfile::TempDir;
 
-/// The binary, run from the repository's root and deaf to the caller's `KLOG_*` variables.
+/// The binary, run from the repository's root with no log, and deaf to the caller's `KLOG_*` variables.
 /// `KLOG_BIN` names another build of it, such as an optimised one.
 pub fn command() -> Command {
     let chosen = std::env::var_os("KLOG_BIN").map(|path| fs::canonicalize(path).unwrap());
@@ -18,6 +18,7 @@ pub fn command() -> Command {
     for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("KLOG_")) {
         command.env_remove(name);
     }
+    command.env("KLOG_LOG_LEVEL", "off");
     command.current_dir(env!("CARGO_MANIFEST_DIR")).stdin(Stdio::null());
     command
 }
@@ -90,6 +91,13 @@ impl Server {
 
     /// Starts a command that serves, and waits until it is ready.
     pub fn spawn(command: &mut Command) -> Server {
+        let server = Server::launch(command);
+        server.wait_until_ready();
+        server
+    }
+
+    /// The same, but waits only until it listens.
+    pub fn launch(command: &mut Command) -> Server {
         let mut process = command.arg("--json").stdout(Stdio::piped()).spawn().unwrap();
         let mut line = String::new();
         BufReader::new(process.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
@@ -97,12 +105,16 @@ impl Server {
         let url = announced["url"].as_str().unwrap_or_default().to_owned();
         let server = Server { process, client: Client::new(&url), url };
         assert!(!server.url.is_empty(), "the server did not start: {line}");
+        server
+    }
+
+    #[track_caller]
+    pub fn wait_until_ready(&self) {
         let deadline = Instant::now() + Duration::from_secs(120);
-        while let Err(error) = server.client.ready() {
+        while let Err(error) = self.client.ready() {
             assert!(Instant::now() < deadline, "the server is not ready: {error}");
             std::thread::sleep(Duration::from_millis(10));
         }
-        server
     }
 
     /// Runs a command against this server.

@@ -4,21 +4,21 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
-use klog_server::{Config, Server};
+use klog_server::{Cluster, Config, Peer, Server};
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::flags::{CapacityFlags, EngineFlags, read_tokens};
+use crate::flags::{CapacityFlags, ClusterFlags, EngineFlags, read_tokens};
 use crate::logging::LogFlags;
 use crate::output::Output;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  klog serve --data-dir klog-data --listen 127.0.0.1:7341")]
 pub struct Serve {
-    /// The address to listen on. Port 0 picks a free one
-    #[arg(long, env = "KLOG_LISTEN", value_name = "ADDRESS", default_value = "127.0.0.1:7341")]
-    #[arg(value_parser = address)]
-    listen: SocketAddr,
+    /// The address for HTTP. Port 0 picks a free one [default: 127.0.0.1:7341, or none for a
+    /// cluster's processes after 0]
+    #[arg(long, env = "KLOG_LISTEN", value_name = "ADDRESS", value_parser = address)]
+    listen: Option<SocketAddr>,
     /// Where facts, programs, tasks and models are kept
     #[arg(long, env = "KLOG_DATA_DIR", value_name = "FOLDER", default_value = "klog-data")]
     data_dir: PathBuf,
@@ -34,6 +34,8 @@ pub struct Serve {
     #[command(flatten)]
     log: LogFlags,
     #[command(flatten)]
+    cluster: ClusterFlags,
+    #[command(flatten)]
     engine: EngineFlags,
     #[command(flatten)]
     capacity: CapacityFlags,
@@ -47,8 +49,13 @@ fn address(text: &str) -> std::result::Result<SocketAddr, String> {
 impl Serve {
     pub fn run(self, output: Output) -> Result {
         let _log = self.log.start();
+        let cluster = match self.cluster.cluster(self.engine.workers())? {
+            Some(cluster) if cluster.process > 0 => return compute(cluster, self.listen, output),
+            cluster => cluster,
+        };
         let server = Server::start(Config {
-            listen: self.listen,
+            listen: self.listen.unwrap_or(Config::default().listen),
+            cluster,
             data_dir: (!self.memory).then_some(self.data_dir),
             workers: self.engine.workers(),
             tokens: self.token_file.as_deref().map(read_tokens).transpose()?.unwrap_or_default(),
@@ -61,4 +68,15 @@ impl Serve {
         server.wait();
         Ok(())
     }
+}
+
+/// Runs a process of a cluster other than 0.
+fn compute(cluster: Cluster, listen: Option<SocketAddr>, output: Output) -> Result {
+    let (process, address) = (cluster.process, cluster.addresses[cluster.process].clone());
+    let peer = Peer::start(cluster, listen)?;
+    let url = peer.address().map(|address| format!("http://{address}"));
+    let line = || format!("Process {process} is waiting for work on {address}");
+    output.result(&json!({"url": url, "process": process}), line)?;
+    peer.wait();
+    Ok(())
 }

@@ -1,6 +1,7 @@
 //! Groups of flags that several commands take.
 
 mod capacity;
+mod cluster;
 mod connection;
 mod engine;
 mod learner;
@@ -10,6 +11,7 @@ mod selection;
 mod task;
 
 pub use capacity::CapacityFlags;
+pub use cluster::ClusterFlags;
 pub use connection::{Connection, RemoteTask, read_tokens};
 pub use engine::EngineFlags;
 pub use learner::LearnerFlags;

@@ -49,14 +49,22 @@ pub(super) struct Guard {
     meters: Arc<Meters>,
     pub limits: Limits,
     trusted: bool,
+    processes: i64,
     rule: Option<usize>,
     uncounted: Cell<i64>,
 }
 
 impl Guard {
     pub fn new(meters: Arc<Meters>, blueprint: &Blueprint, rule: Option<usize>) -> Guard {
-        let Blueprint { limits, trusted, .. } = *blueprint;
-        Guard { meters, limits, trusted, rule, uncounted: Cell::new(0) }
+        let Blueprint { limits, trusted, processes, .. } = *blueprint;
+        Guard {
+            meters,
+            limits,
+            trusted,
+            processes: processes as i64,
+            rule,
+            uncounted: Cell::new(0),
+        }
     }
 
     pub fn stop_flag(&self) -> &AtomicBool {
@@ -111,7 +119,9 @@ impl Guard {
     fn check_rows(&self, rows: i64) {
         self.poll();
         let facts = self.meters.stored.load(Relaxed) + self.meters.retracted.load(Relaxed);
-        let allowed = self.limits.rows.saturating_add_signed(ROWS_PER_FACT * facts.max(0));
+        // Facts are dealt evenly to the processes, but one key's rows may all be here.
+        let facts = facts.max(0) * self.processes;
+        let allowed = self.limits.rows.saturating_add_signed(ROWS_PER_FACT * facts);
         if rows.max(0) as u64 > allowed && !self.excused() {
             self.trip(format!(
                 "derives more than {allowed} rows: look for goals that share no variable, and so \

@@ -1,10 +1,16 @@
 //! What passes between a view and its workers.
 
+use std::io;
+use std::sync::mpsc::Sender;
+
 use klog_kernel::{Answer, Question, Settings, Settled};
 use klog_lang::{Row, Tick, Value};
 use serde::{Deserialize, Serialize};
 
 use crate::facts::Update;
+
+/// Where worker 0 leaves the replies, and any worker or link the reason why the flow ended.
+pub(crate) type Outbox = Sender<Result<Reply, Failure>>;
 
 pub(crate) struct Request {
     pub chunks: Vec<Chunk>,
@@ -77,5 +83,12 @@ pub(crate) enum Failure {
     },
     TooManyCases(u64),
     Stopped,
+    /// A worker has panicked, or a process is out of reach.
     Lost(String),
+}
+
+impl From<io::Error> for Failure {
+    fn from(cause: io::Error) -> Failure {
+        Failure::Lost(format!("the workers could not be started: {cause}"))
+    }
 }

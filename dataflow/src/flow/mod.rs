@@ -4,6 +4,7 @@
 //! at worker 0, and its updates and its command reach the others through the dataflow.
 
 mod arrange;
+mod blueprint;
 mod features;
 mod guard;
 mod listing;
@@ -14,35 +15,30 @@ mod sweep;
 mod time;
 mod worker;
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::Duration;
 
-use klog_lang::{Limits, Plan};
+use timely::CommunicationConfig;
 
-pub(crate) use message::{Chunk, Command, Failure, Reply, Request, RowsWanted, Trouble};
-use worker::{Door, Workers};
+pub(crate) use blueprint::{Blueprint, Coverage, Order};
+pub(crate) use message::{Chunk, Command, Failure, Outbox, Reply, Request, RowsWanted, Trouble};
+pub(crate) use worker::Workers;
 
 use crate::Engine;
+use crate::cluster::Mesh;
 
 /// How soon a wait notices that it has been interrupted.
 const PATIENCE: Duration = Duration::from_millis(20);
 
-/// What every worker builds its dataflow from.
-#[derive(Clone)]
-pub(crate) struct Blueprint {
-    pub plan: Arc<Plan>,
-    pub limits: Limits,
-    /// The first facts were accepted before, bit by bit, and may not be refused for their bulk.
-    pub trusted: bool,
-}
-
-/// Dropping it stops the workers and frees their memory.
+/// Dropping it stops the workers, in every process, and frees their memory.
 pub(crate) struct Flow {
     requests: Sender<Request>,
     replies: Receiver<Result<Reply, Failure>>,
+    /// Stands before `workers`, to be dropped first.
+    _mesh: Option<Mesh>,
     workers: Workers,
+    /// The workers of all processes.
     peers: usize,
     steps: u32,
 }
@@ -50,11 +46,22 @@ pub(crate) struct Flow {
 impl Flow {
     pub fn start(engine: &Engine, blueprint: Blueprint) -> Result<Flow, Failure> {
         let ((requests, inbox), (outbox, replies)) = (channel(), channel());
-        let config = timely::CommunicationConfig::Process(engine.workers);
-        let (builders, _) = config.try_build().map_err(Failure::Lost)?;
-        let workers =
-            Workers::spawn(builders, blueprint, Door { inbox: Some(inbox).into(), outbox })?;
-        Ok(Flow { requests, replies, workers, peers: engine.workers, steps: 0 })
+        let leader = engine.leader.as_ref();
+        let mesh = leader.map(|it| it.summon(&blueprint.order(), outbox.clone())).transpose()?;
+        let allocators = match &mesh {
+            Some(mesh) => mesh.allocators()?,
+            None => {
+                CommunicationConfig::Process(engine.workers).try_build().map_err(Failure::Lost)?
+            }
+        };
+        let peers = engine.workers * blueprint.processes;
+        let workers = Workers::spawn(allocators, blueprint, Some(inbox), outbox)?;
+        Ok(Flow { requests, replies, _mesh: mesh, workers, peers, steps: 0 })
+    }
+
+    /// Why the flow has ended, if it has since the last request's replies.
+    pub fn failure(&self) -> Option<Failure> {
+        self.replies.try_recv().ok()?.err()
     }
 
     pub fn peers(&self) -> usize {

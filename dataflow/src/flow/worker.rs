@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{Receiver, Sender};
+use std::sync::mpsc::Receiver;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
@@ -17,18 +17,19 @@ use timely::worker::Worker;
 
 use super::guard::Meters;
 use super::time::Time;
-use super::{Blueprint, Failure, Reply, Request, render};
+use super::{Blueprint, Failure, Outbox, Reply, Request, render};
 
 /// Worker 0 lets the dataflow take in so many chunks at a time, so that they do not pile up.
 const CHUNKS_PER_STEP: usize = 16;
 
 /// The way in and out. Only worker 0 has requests and replies; any worker can report a failure.
-pub(super) struct Door {
-    pub inbox: Mutex<Option<Receiver<Request>>>,
-    pub outbox: Sender<Result<Reply, Failure>>,
+struct Door {
+    inbox: Mutex<Option<Receiver<Request>>>,
+    outbox: Outbox,
 }
 
-pub(super) struct Workers {
+/// Dropping them stops them.
+pub(crate) struct Workers {
     /// Taken only to be joined.
     threads: Option<WorkerGuards<()>>,
     meters: Arc<Meters>,
@@ -36,14 +37,15 @@ pub(super) struct Workers {
 
 impl Workers {
     pub fn spawn(
-        builders: Vec<AllocatorBuilder>,
+        (builders, network): (Vec<AllocatorBuilder>, Box<dyn Any + Send>),
         blueprint: Blueprint,
-        door: Door,
+        inbox: Option<Receiver<Request>>,
+        outbox: Outbox,
     ) -> Result<Workers, Failure> {
-        let meters = Arc::<Meters>::default();
+        let (meters, door) = (Arc::<Meters>::default(), Door { inbox: inbox.into(), outbox });
         let shared = meters.clone();
         let live = move |allocator| live(allocator, &blueprint, &shared, &door);
-        let threads = initialize_from(builders, Box::new(()), live).map_err(Failure::Lost)?;
+        let threads = initialize_from(builders, network, live).map_err(Failure::Lost)?;
         Ok(Workers { threads: Some(threads), meters })
     }
 

@@ -1,6 +1,7 @@
 //! The rule language, judged by expected rows and by SWI-Prolog.
 
 mod case;
+mod cluster;
 mod generator;
 mod oracle;
 mod paper;
@@ -18,8 +19,7 @@ use rand_chacha::ChaCha8Rng;
 use session::{Facts, Session, show};
 
 /// What is wrong with a case, if anything is.
-fn check(case: &Case) -> Result<(), String> {
-    let mut session = Session::open(&case.program, 1)?;
+fn check(case: &Case, mut session: Session) -> Result<(), String> {
     for (section, world) in case.sections.iter().zip(case.worlds()) {
         session.change_to(&world)?;
         match section {
@@ -81,7 +81,7 @@ fn agree(
 
 #[test]
 fn cases_give_their_expected_rows() {
-    each_case(check);
+    each_case(|case| check(case, Session::open(&case.program, 1)?));
 }
 
 /// `UPDATE_CASES=1` writes the oracle's rows into the files instead.

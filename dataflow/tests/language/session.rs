@@ -51,11 +51,14 @@ pub struct Session {
 
 impl Session {
     pub fn open(source: &str, workers: usize) -> Result<Session, String> {
+        Session::open_on(source, &Engine::local(workers))
+    }
+
+    pub fn open_on(source: &str, engine: &Engine) -> Result<Session, String> {
         let checked = check(source, &Limits::default());
         let drawn = checked.diagnostics.iter().map(|found| found.render(source, "program", false));
         let program = checked.program.ok_or_else(|| drawn.collect::<Vec<_>>().join("\n"))?;
-        let engine = Engine::local(workers);
-        let domain = Domain::open(&engine, program, Limits::default(), Default::default(), &[]);
+        let domain = Domain::open(engine, program, Limits::default(), Default::default(), &[]);
         Ok(Session { domain: domain.map_err(|error| error.to_string())?, facts: Facts::new() })
     }
 

@@ -7,9 +7,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::RecvTimeoutError;
 use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
-use arc_swap::ArcSwap;
+use arc_swap::{ArcSwap, ArcSwapOption};
 use klog_dataflow::{Domain as Flow, Facts, FeatureSpec, Stepped};
 
 use super::catalog::Catalog;
@@ -19,6 +21,9 @@ use super::{Domain, Setup, Shared, State};
 use crate::error::{Error, Result};
 use crate::metrics::CommitMetrics;
 use crate::store::Ledger;
+
+/// An idle keeper looks this often for a dataflow that has failed, and rebuilds it.
+const ROUND: Duration = Duration::from_millis(200);
 
 pub enum Command {
     Write(Write),
@@ -51,6 +56,7 @@ impl Keeper {
             metrics: CommitMetrics::default(),
             interrupter: flow.interrupter(),
             deleted: AtomicBool::new(false),
+            outage: ArcSwapOption::empty(),
         });
         let feeds = catalog.tasks.keys().map(|task| (task.clone(), Feed::new(ledger.commit())));
         Ok(Keeper { feeds: feeds.collect(), shared, ledger, catalog, models_kept, flow, kept })
@@ -66,9 +72,14 @@ impl Keeper {
 
     fn run(mut self, inbox: mpsc::Receiver<Command>) {
         let mut waiting = None;
-        while !self.shared.deleted.load(Ordering::Acquire)
-            && let Some(command) = waiting.take().or_else(|| inbox.recv().ok())
-        {
+        while !self.shared.deleted.load(Ordering::Acquire) {
+            let command = match waiting.take().map_or_else(|| inbox.recv_timeout(ROUND), Ok) {
+                Ok(command) => command,
+                Err(RecvTimeoutError::Timeout) => {
+                    Command::Call(Box::new(|keeper| drop(keeper.flow.recover())))
+                }
+                Err(RecvTimeoutError::Disconnected) => return,
+            };
             let outcome = catch_unwind(AssertUnwindSafe(|| match command {
                 Command::Call(call) => call(&mut self),
                 Command::Write(write) => {
@@ -80,7 +91,20 @@ impl Keeper {
             if outcome.is_err() {
                 self.revert();
             }
+            self.report_outage();
         }
+    }
+
+    fn report_outage(&self) {
+        let (domain, now) = (&self.shared.name, self.flow.outage());
+        if self.shared.outage.load().as_deref().map(String::as_str) == now {
+            return;
+        }
+        match now {
+            Some(reason) => tracing::error!(domain, reason, "the dataflow has lost its workers"),
+            None => tracing::info!(domain, "the dataflow is rebuilt"),
+        }
+        self.shared.outage.store(now.map(|reason| Arc::new(reason.into())));
     }
 
     pub fn state(&self) -> Arc<State> {
@@ -140,5 +164,51 @@ impl Keeper {
         if let Err(error) = self.flow.revert() {
             tracing::error!(domain = self.shared.name, %error, "the dataflow must be rebuilt");
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use klog_lang::{Batch, Op, Row, Value};
+
+    use super::{Arc, ROUND};
+    use crate::Config;
+    use crate::service::Service;
+    use crate::store::Store;
+
+    #[test]
+    fn a_workers_panic_refuses_the_write_and_the_domain_is_rebuilt_unasked() {
+        let config = Config { workers: 2, ..Config::default() };
+        let service = Arc::new(Service::new(Store::in_memory().unwrap(), &config).unwrap());
+        service.put_program("d", "second(Y) :- pair(_, Y).").unwrap();
+        let (domain, shop) = (service.domain("d").unwrap(), Value::atom("shop"));
+        let pair = |id| {
+            let mut batch = Batch::default();
+            batch.push(Op::Insert, &shop, None, "pair", &[Value::Int(id), Value::Int(id)]);
+            batch
+        };
+        let first = domain.write(pair(1)).unwrap().commit;
+
+        // No request can lead to a row with fewer cells than its predicate has arguments.
+        let mut broken = pair(2);
+        broken.changes[0].row = Row::new([&shop]);
+        let same = service.clone();
+        // On the keeper's thread, so that it cannot rebuild before it is asked.
+        let (refusal, unready) = (domain.call(move |keeper| {
+            let refusal = keeper.write(broken).unwrap_err();
+            keeper.report_outage();
+            Ok((refusal, same.check_workers().unwrap_err().to_string()))
+        }))
+        .unwrap();
+        assert!(refusal.is_outage() && refusal.to_string().contains("a worker failed"));
+        assert!(unready.contains("`d` is being rebuilt, since a worker failed"), "{unready}");
+
+        let rebuilt = (0..300).any(|_| {
+            std::thread::sleep(ROUND);
+            service.check_workers().is_ok()
+        });
+        assert!(rebuilt);
+        assert_eq!(domain.write(pair(3)).unwrap().commit, first + 1);
+        assert_eq!(domain.state().facts, 2);
     }
 }

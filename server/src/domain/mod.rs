@@ -23,7 +23,7 @@ mod write;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 
-use arc_swap::ArcSwap;
+use arc_swap::{ArcSwap, ArcSwapOption};
 use klog_dataflow::{Engine, Facts, Interrupter};
 use klog_lang::{CheckedProgram, Limits};
 use klog_proto::DomainSummary;
@@ -56,6 +56,8 @@ struct Shared {
     metrics: CommitMetrics,
     interrupter: Interrupter,
     deleted: AtomicBool,
+    /// Why the dataflow lost its workers, until it is rebuilt.
+    outage: ArcSwapOption<String>,
 }
 
 /// What a domain needs from the server around it.
@@ -77,7 +79,7 @@ impl Domain {
         let name = "default";
         let setup = Setup {
             name: name.into(),
-            engine: Engine::local(workers.max(1)),
+            engine: Engine::local(workers),
             ledger: Ledger::new(None, name),
             limits,
             models_kept: Capacity::default().models,
@@ -113,6 +115,11 @@ impl Domain {
     /// The last published state.
     pub(crate) fn state(&self) -> Arc<State> {
         self.shared.state.load_full()
+    }
+
+    pub(crate) fn outage(&self) -> Option<String> {
+        let reason = self.shared.outage.load_full()?;
+        Some(format!("the domain `{}` is being rebuilt, since {reason}", self.name()))
     }
 
     pub(crate) fn summary(&self) -> DomainSummary {

@@ -34,6 +34,7 @@ pub async fn guard(State(app): Shared, mut request: Request, next: Next) -> Resu
     }
     app.contract.check_parameters(&request)?;
     if needs_domains && app.phase() == Phase::Recovering {
+        app.service.check_workers()?;
         tokio::time::timeout(PATIENCE, app.reached(Phase::Ready))
             .await
             .map_err(|_| recovering())?;

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::{Json, Router, middleware};
-use klog_proto::ErrorBody;
+use klog_proto::{ErrorBody, Health};
 use tokio::sync::{Semaphore, watch};
 
 use self::contract::Contract;
@@ -82,14 +82,20 @@ pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router
     Ok((app, router))
 }
 
+pub fn health(status: &str) -> Json<Health> {
+    Json(Health { status: status.into(), version: env!("CARGO_PKG_VERSION").into() })
+}
+
 impl App {
     /// Phases only go forward.
     pub fn enter(&self, phase: Phase) {
-        self.phase.send_modify(|now| *now = if phase > *now { phase } else { *now });
-        tracing::info!(?phase, "phase");
+        let advance = |now: &mut Phase| phase > *now && std::mem::replace(now, phase) != phase;
+        if self.phase.send_if_modified(advance) {
+            tracing::info!(?phase, "phase");
+        }
     }
 
-    fn phase(&self) -> Phase {
+    pub fn phase(&self) -> Phase {
         *self.phase.borrow()
     }
 

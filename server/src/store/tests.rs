@@ -93,8 +93,8 @@ fn serve(disk: &Arc<Disk>) -> Service {
     let store = Store::on(disk.clone(), None).unwrap();
     let stored = store.domains().unwrap();
     let limits = Limits { rounds: 20, ..Limits::default() };
-    let service = Service::new(store, &Config { workers: 1, limits, ..Config::default() });
-    service.recover(stored);
+    let service = Service::new(store, &Config { workers: 1, limits, ..Config::default() }).unwrap();
+    assert!(stored.iter().all(|name| service.recover(name)));
     service
 }
 

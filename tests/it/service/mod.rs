@@ -1,5 +1,6 @@
 //! klog as a long-running service, mostly on one small world: a shop in which red items sell.
 
+mod cluster;
 mod durability;
 mod exports;
 mod format_1;

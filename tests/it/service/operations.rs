@@ -7,8 +7,9 @@ use crate::harness::{Scratch, assert_mentions, command};
 fn each_request_is_logged_as_json_under_the_id_in_its_answer() {
     let scratch = Scratch::new();
     let log = std::fs::File::create(scratch.path("log")).unwrap();
-    let mut server =
-        Server::spawn(command().args(["serve", "--listen", "127.0.0.1:0", "--memory"]).stderr(log));
+    let mut serve = command();
+    serve.args(["serve", "--listen", "127.0.0.1:0", "--memory"]).env_remove("KLOG_LOG_LEVEL");
+    let mut server = Server::spawn(serve.stderr(log));
     let id = get(&server, D).headers["x-request-id"].to_str().unwrap().to_owned();
     assert_eq!(
         call(&server, "GET", D, &[("x-request-id", "mine")], b"").headers["x-request-id"],

@@ -12,11 +12,7 @@ use crate::error::{Error, Result};
 use crate::http::guard::{Admin, recovering};
 use crate::http::slots::blocking;
 use crate::http::stream::written;
-use crate::http::{Phase, Shared};
-
-fn health(status: &str) -> Json<Health> {
-    Json(Health { status: status.into(), version: env!("CARGO_PKG_VERSION").into() })
-}
+use crate::http::{Phase, Shared, health};
 
 /// Answers as long as the process is alive.
 #[utoipa::path(get, path = "/healthz", responses((status = 200, body = Health)))]
@@ -24,12 +20,13 @@ pub async fn healthz() -> Json<Health> {
     health("ok")
 }
 
-/// Answers 503, with the reason, until recovery is done and once the server is stopping.
+/// Answers 503, with the reason, until recovery is done, while a peer is missing or a dataflow is
+/// being rebuilt, and once the server is stopping.
 #[utoipa::path(get, path = "/readyz", responses((status = 200, body = Health)))]
 pub async fn readyz(State(app): Shared) -> Result<Json<Health>> {
     match app.phase() {
-        Phase::Recovering => Err(recovering()),
-        Phase::Ready => Ok(health("ready")),
+        Phase::Recovering => app.service.check_workers().and(Err(recovering())),
+        Phase::Ready => app.service.check_workers().map(|()| health("ready")),
         Phase::Stopping => Err(Error::unavailable("stopping", "the server is stopping")),
     }
 }
