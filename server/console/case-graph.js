@@ -1,0 +1,154 @@
+// The graph around a case, tinted by what moved its score.
+
+/** @import {CaseRef, Explanation, Graph, TaskVisit, Vertex} from "./types.js" */
+/** @import {WhatIf} from "./what-if.js" */
+import { api, domainPath } from "./api.js";
+import { fill, h } from "./dom.js";
+import { counted, whole } from "./format.js";
+import { button, card, select } from "./parts.js";
+import { fetchPicture, legend, viewer } from "./picture.js";
+import { caseParameters } from "./route.js";
+import { load } from "./states.js";
+
+/**
+ * Unless told otherwise, hubs are folded further until the graph has at most `LEGIBLE` vertices.
+ */
+const FANOUTS = [30, 10, 5, 3, 2, 1];
+const LEGIBLE = 45;
+const MOST_VERTICES = 500;
+
+export class CaseGraph {
+  #place = h("div", "stack");
+  #picked = h("div", "row picked");
+  /**
+   * Each drawn vertex by its fact's text, as explanations spell it.
+   * @type {Map<string, SVGElement>}
+   */
+  #drawn = new Map();
+  /** @type {Explanation | undefined} */
+  #explanation;
+  #visit;
+  #ref;
+  #whatIf;
+  #depth;
+  #fanout;
+
+  /** @param {TaskVisit} visit @param {CaseRef} ref @param {WhatIf} whatIf */
+  constructor(visit, ref, whatIf) {
+    this.#visit = visit;
+    this.#ref = ref;
+    this.#whatIf = whatIf;
+    const onchange = () => this.reload();
+    const reach = visit.task.radius + visit.task.distance;
+    const depths = Array.from({ length: Math.max(reach, 1) + 1 }, (_, at) => [
+      `${at + 1}`,
+      counted(at + 1, "step"),
+    ]);
+    this.#depth = select({ "aria-label": "Depth", onchange }, depths, `${reach}`);
+    const fanouts = FANOUTS.map((most) => [`${most}`, `Fold beyond ${most}`]);
+    this.#fanout = select({ "aria-label": "Folding of hubs", onchange }, [
+      ["", "Fold to fit"],
+      ...fanouts,
+    ]);
+    // A whole interpretation has no viewpoint to count from.
+    this.element = card("Graph", ref.case.length > 0 && [this.#depth, this.#fanout], this.#place);
+    this.reload();
+  }
+
+  reload() {
+    load(this.#place, () => this.#draw());
+  }
+
+  /**
+   * Tints each vertex by the sum of the features that were counted from it.
+   * @param {Explanation} [explanation]
+   */
+  highlight(explanation) {
+    this.#explanation = explanation;
+    /** @type {Map<string, number>} */
+    const sums = new Map();
+    for (const { facts, contribution } of explanation?.features ?? []) {
+      for (const fact of facts) sums.set(fact, (sums.get(fact) ?? 0) + contribution);
+    }
+    const largest = Math.max(...[...sums.values()].map(Math.abs));
+    for (const [fact, vertex] of this.#drawn) {
+      const sum = sums.get(fact) ?? 0;
+      vertex.classList.toggle("up", sum > 0);
+      vertex.classList.toggle("down", sum < 0);
+      vertex.classList.toggle("removed", this.#whatIf.removes(fact));
+      vertex.style.setProperty("--share", String(sum && Math.abs(sum) / largest));
+    }
+  }
+
+  /**
+   * Dims all but these facts, or with null none.
+   * @param {string[] | null} facts
+   */
+  spotlight(facts) {
+    for (const [fact, vertex] of this.#drawn) {
+      vertex.classList.toggle("dim", facts !== null && !facts.includes(fact));
+    }
+  }
+
+  async #draw() {
+    const { task, signal } = this.#visit;
+    const path = `${domainPath(this.#visit)}/graph`;
+    const [depth, chosen] = [this.#depth.value, this.#fanout.value];
+    const query = {
+      ...caseParameters(this.#ref),
+      task: task.name,
+      depth,
+      limit: MOST_VERTICES,
+      fanout: 0,
+    };
+    /** @type {Graph} */
+    let graph = { vertices: [], truncated: false };
+    for (query.fanout of chosen ? [Number(chosen)] : FANOUTS) {
+      graph = await api(path, { query, signal });
+      if (graph.vertices.length <= LEGIBLE || !this.#ref.case.length) break;
+    }
+    const picture = await fetchPicture(path, { query, signal });
+    if (depth !== this.#depth.value || chosen !== this.#fanout.value) return null;
+
+    const factOf = (/** @type {Element} */ vertex) =>
+      vertex.querySelector("title")?.textContent ?? "";
+    const shapes = /** @type {SVGElement[]} */ ([...picture.querySelectorAll("g.vertex")]);
+    this.#drawn = new Map(shapes.map((shape) => [factOf(shape), shape]));
+    this.#whatIf.offer(graph.vertices);
+    this.highlight(this.#explanation);
+    /** @param {SVGElement | null} shape */
+    const pick = (shape) => {
+      for (const each of shapes) each.classList.toggle("picked", each === shape);
+      this.#describe(graph.vertices.find(({ label }) => shape && label === factOf(shape)));
+    };
+    pick(null);
+    const keys = legend({
+      viewpoint: this.#ref.case.length > 0 && "The case",
+      up: "Raises the score",
+      down: "Lowers it",
+      derived: graph.vertices.some(({ intensional }) => intensional) && "Derived",
+      folded: graph.vertices.some(({ folded }) => folded) && "+n neighbours folded",
+    });
+    const frame = viewer(picture, "The case's graph", pick);
+    frame.append(this.#picked);
+    return [frame, keys];
+  }
+
+  /** @param {Vertex | undefined} vertex */
+  #describe(vertex) {
+    this.#picked.hidden = !vertex;
+    if (!vertex) return;
+    const remove = () => {
+      this.#picked.hidden = true;
+      this.#whatIf.remove(vertex);
+    };
+    fill(
+      this.#picked,
+      h("code", "", vertex.label),
+      vertex.folded > 0 && h("span", "faint", `${whole(vertex.folded)} more not drawn`),
+      vertex.intensional
+        ? h("span", "faint", "derived by a rule")
+        : button("What if it were gone?", remove, { class: "small" }),
+    );
+  }
+}

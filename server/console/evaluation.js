@@ -1,0 +1,139 @@
+// An evaluation's scores, curves and confusion table.
+
+/** @import {Content, Curves, Evaluation, Fold, JobEvaluation, Scores} from "./types.js" */
+import { barChart } from "./bars.js";
+import { h, sized } from "./dom.js";
+import { SCORE_NAMES, counted, decimal, jobsOf, mainScore, short, text, whole } from "./format.js";
+import { card, figures, table } from "./parts.js";
+import { MOST_SERIES, curvePlot, scatterPlot } from "./plots.js";
+
+/**
+ * What each scheme's folds are.
+ * @type {Record<string, string>}
+ */
+const FOLDS = { rolling: "slice", leave_one_out: "interpretation" };
+/** The confusion table shows at most this many classes. */
+const MOST_CLASSES = 30;
+
+/** @param {string} title @param {Content[]} content */
+const panel = (title, ...content) => h("figure", "", h("figcaption", "", title), ...content);
+
+/** @param {Fold} fold */
+const foldName = (fold) => text(fold.slice ?? fold.interpretation ?? fold.fold);
+
+/** @param {Scores} scores */
+const namesIn = (scores) => Object.keys(SCORE_NAMES).filter((name) => name in scores);
+
+/** @param {Evaluation} evaluation */
+export function evaluationCards(evaluation) {
+  const unit = FOLDS[evaluation.scheme] ?? "fold";
+  return jobsOf(evaluation).map(([name, job]) => {
+    const { pooled, mean, folds, curves = [] } = job;
+    const tested = `${counted(evaluation.cases, "case")} in ${counted(folds.length, unit)}`;
+    const scores = namesIn(pooled).map((score) => {
+      const ofFolds = score in mean && h("small", "", `mean ${decimal(mean[score])}`);
+      return /** @type {[string, Content]} */ ([
+        SCORE_NAMES[score],
+        [decimal(pooled[score]), ofFolds],
+      ]);
+    });
+    const estimates = (evaluation.predictions ?? []).map((each) => each.jobs?.[name] ?? each);
+    const points = estimates
+      .filter(({ actual }) => typeof actual === "number")
+      .map(({ actual, score }) => [Number(actual), score]);
+    const panels = [
+      curvePanels(curves),
+      "rmse" in pooled &&
+        points.length > 0 &&
+        panel("Predicted against actual", scatterPlot(["Actual", "Predicted"], points)),
+      foldPanel(job, unit),
+      confusionPanel(pooled),
+    ];
+    return card(
+      name ? `Evaluation of ${name}` : "Evaluation",
+      `${tested}, at commit ${evaluation.commit}`,
+      figures(scores),
+      h("div", "panels", panels),
+      h("details", "", h("summary", "", `Scores of each ${unit}`), foldTable(job, unit)),
+    );
+  });
+}
+
+/** @param {Curves[]} all */
+function curvePanels(all) {
+  if (!all.length) return null;
+  /** @param {"roc" | "precision_recall"} curve @param {"auroc" | "auprc"} area */
+  const series = (curve, area) =>
+    all
+      .slice(0, MOST_SERIES)
+      .map((each) => ({ name: `${text(each.class)} ${decimal(each[area])}`, points: each[curve] }));
+  const some = all.length > MOST_SERIES ? `, ${MOST_SERIES} of ${all.length} classes` : "";
+  return [
+    panel(
+      `ROC${some}`,
+      curvePlot(["False positive rate", "True positive rate"], series("roc", "auroc"), true),
+    ),
+    panel(
+      `Precision and recall${some}`,
+      curvePlot(["Recall", "Precision"], series("precision_recall", "auprc"), false),
+    ),
+  ];
+}
+
+/** @param {JobEvaluation} job @param {string} unit */
+function foldPanel({ pooled, folds }, unit) {
+  const score = mainScore(pooled);
+  const bars = folds
+    .filter((fold) => score in fold)
+    .map((fold) => ({
+      label: foldName(fold),
+      value: fold[score],
+      title: `${foldName(fold)}: ${decimal(fold[score])}`,
+    }));
+  return bars.length > 0 && panel(`${SCORE_NAMES[score]} per ${unit}`, barChart(bars, short));
+}
+
+/** @param {JobEvaluation} job @param {string} unit */
+function foldTable({ pooled, folds }, unit) {
+  const scores = namesIn(pooled).map((name) => ({
+    title: SCORE_NAMES[name],
+    cell: (/** @type {Fold} */ fold) => (name in fold ? decimal(fold[name]) : "–"),
+    numeric: true,
+  }));
+  return table(
+    [
+      { title: unit[0].toUpperCase() + unit.slice(1), cell: foldName },
+      { title: "Trained on", cell: (fold) => whole(fold.train_cases), numeric: true },
+      { title: "Tested on", cell: (fold) => whole(fold.test_cases), numeric: true },
+      ...scores,
+    ],
+    folds,
+  );
+}
+
+/** @param {Scores} scores */
+function confusionPanel({ confusion, classes = [] }) {
+  if (!confusion) return null;
+  const names = classes.slice(0, MOST_CLASSES).map((each) => text(each.class));
+  const rows = names.map((name, actual) => {
+    const total = confusion[actual].reduce((sum, count) => sum + count, 0);
+    const cells = confusion[actual].slice(0, MOST_CLASSES).map((count, predicted) => {
+      const cell = h("td", actual === predicted ? "right" : "wrong", whole(count));
+      return sized(cell, { share: count / (total || 1) });
+    });
+    return h("tr", "", h("th", { scope: "row" }, name), cells);
+  });
+  const head = h(
+    "tr",
+    "",
+    h("td"),
+    names.map((name) => h("th", { scope: "col" }, name)),
+  );
+  const grid = h("table", "confusion", h("thead", "", head), h("tbody", "", rows));
+  const some =
+    classes.length > MOST_CLASSES ? `, ${MOST_CLASSES} of ${classes.length} classes` : "";
+  const key = h("p", "faint", "Rows are actual classes, and columns predicted ones.");
+  const figure = panel(`Confusion${some}`, h("div", "scroll", grid), key);
+  figure.classList.toggle("wide", names.length > 3);
+  return figure;
+}

@@ -1,0 +1,118 @@
+// Values and numbers as people read them.
+
+/** @import {CaseRef, Fact, Jobs, Scores, Value, WriteAnswer} from "./types.js" */
+
+/** @type {Record<string, string>} */
+export const SCORE_NAMES = {
+  auroc: "AUROC",
+  auprc: "AUPRC",
+  accuracy: "Accuracy",
+  precision: "Precision",
+  recall: "Recall",
+  f1: "F1",
+  rmse: "RMSE",
+  mae: "MAE",
+  mape: "MAPE",
+  scc: "Squared correlation",
+};
+
+const WHOLE = new Intl.NumberFormat("en");
+const DIGITS = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
+const SHORT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
+
+/** @param {number} number */
+export const whole = (number) => WHOLE.format(number);
+
+/** @param {number} number */
+export const short = (number) => SHORT.format(number);
+
+/** @param {number} count @param {string} noun @param {string} [plural] */
+export const counted = (count, noun, plural = `${noun}s`) =>
+  `${whole(count)} ${count === 1 ? noun : plural}`;
+
+/**
+ * Three decimals for a number of ordinary size.
+ * @param {number} number
+ */
+export function decimal(number) {
+  const size = Math.abs(number);
+  if (size >= 1000) return whole(Math.round(number));
+  if (size > 0 && size < 1e-6) return number.toExponential(1);
+  return size > 0 && size < 0.001 ? DIGITS.format(number) : number.toFixed(size < 100 ? 3 : 1);
+}
+
+/** @param {number} number @param {(size: number) => string} [spell] */
+export const signed = (number, spell = decimal) =>
+  `${number < 0 ? "−" : "+"}${spell(Math.abs(number))}`;
+
+/** @param {number} share */
+export const percent = (share) => `${(100 * share).toFixed(1)}%`;
+
+/**
+ * @param {unknown} value
+ * @returns {string}
+ */
+export function text(value) {
+  if (value === null) return "_";
+  if (typeof value !== "object") return String(value);
+  if (Array.isArray(value)) return `[${value.map(text).join(", ")}]`;
+  const { atom, functor, args } = /** @type {any} */ (value);
+  return atom ?? `${functor}(${args.map(text).join(", ")})`;
+}
+
+/** @param {Fact} fact */
+export const factText = ({ relation, args }) =>
+  args.length ? text({ functor: relation, args }) : relation;
+
+/**
+ * A case without identifiers is a whole interpretation.
+ * @param {CaseRef} ref
+ */
+export const caseText = (ref) =>
+  ref.case.length ? ref.case.map(text).join(", ") : text(ref.interpretation);
+
+/**
+ * A value as a query string spells it.
+ * @param {Value} value
+ */
+export const parameter = (value) =>
+  typeof value === "object" ? JSON.stringify(value) : String(value);
+
+/**
+ * The reverse of `parameter`.
+ * @param {string} spelling
+ * @returns {Value}
+ */
+export function fromParameter(spelling) {
+  try {
+    return spelling.startsWith("{") ? JSON.parse(spelling) : spelling;
+  } catch {
+    return spelling;
+  }
+}
+
+/** @param {WriteAnswer} answer */
+export function writeText({ commit, inserted, retracted, unchanged, cases_recomputed }) {
+  if (!inserted && !retracted) return `Nothing changed: ${counted(unchanged, "fact")} already so.`;
+  const facts = `${whole(inserted)} inserted, ${whole(retracted)} retracted`;
+  return `Commit ${commit}: ${facts}, ${counted(cases_recomputed, "case")} recomputed.`;
+}
+
+/**
+ * Each job of an answer with its name, which is empty for a task's only job.
+ * @template T
+ * @param {Jobs<T>} answer
+ * @returns {[string, T][]}
+ */
+export const jobsOf = (answer) => (answer.jobs ? Object.entries(answer.jobs) : [["", answer]]);
+
+/**
+ * The name of the score that training goes by.
+ * @param {Scores} scores
+ */
+export const mainScore = (scores) =>
+  "rmse" in scores
+    ? "rmse"
+    : scores.classes?.length === 2 && "auroc" in scores
+      ? "auroc"
+      : "accuracy";

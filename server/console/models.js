@@ -1,0 +1,133 @@
+// A task's model versions, and what the live one has learned.
+
+/** @import {CaseRef, Jobs, Model, TaskVisit, Value} from "./types.js" */
+import { api, taskPath } from "./api.js";
+import { featureWords, weighed } from "./bars.js";
+import { fill, h } from "./dom.js";
+import { SCORE_NAMES, decimal, jobsOf, mainScore, signed, text, whole } from "./format.js";
+import { badge, button, card, caseLink, table } from "./parts.js";
+import { empty, load, success } from "./states.js";
+
+/**
+ * @typedef {{weight: number, class?: Value, description: string | null, example?: CaseRef}} Feature
+ */
+
+const FEATURES_SHOWN = 10;
+const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
+/**
+ * Only a linear model's features have weights.
+ * @param {Model} model
+ */
+export const isLinear = (model) => model.learner.kind !== "kernel_svm";
+
+/** @param {TaskVisit} visit */
+export function modelCards(visit) {
+  const path = `${taskPath(visit)}/models`;
+  const [versions, learned] = [h("div"), h("div", "outcome")];
+  const outcome = h("div", { class: "outcome", tabindex: -1 });
+
+  /** @param {number} version */
+  const promote = (version) =>
+    load(outcome, async () => {
+      await api(`${path}/${version}/promote`, { method: "POST" });
+      reload();
+      // The button that had the focus is about to go.
+      outcome.focus({ preventScroll: true });
+      return success(`Version ${version} is live.`);
+    });
+
+  async function list() {
+    /** @type {{models: Model[]}} */
+    const { models } = await api(path, { signal: visit.signal });
+    const live = models.find((model) => model.live);
+    fill(learned, live && isLinear(live) && strongestCard(visit, live));
+    if (!models.length) return empty("No models yet", "Train the task to make its first version.");
+    return versionTable(models.toReversed(), live, promote);
+  }
+
+  const reload = () => {
+    fill(outcome);
+    load(versions, list);
+  };
+  reload();
+  return { element: [card("Models", null, versions, outcome), learned], reload };
+}
+
+/**
+ * @param {Model[]} models
+ * @param {Model | undefined} live
+ * @param {(version: number) => void} promote
+ */
+function versionTable(models, live, promote) {
+  /** @param {Model} model */
+  const state = ({ version, live: isLive }) => {
+    if (isLive) return badge("live", "good");
+    const verb = live && version < live.version ? "Roll back" : "Promote";
+    return button(verb, () => promote(version), {
+      class: "small",
+      "aria-label": `${verb}: version ${version}`,
+    });
+  };
+  /** @param {Model} model */
+  const validation = (model) =>
+    jobsOf(model).map(([name, { scores = {} }]) => {
+      const score = mainScore(scores);
+      return h(
+        "div",
+        "",
+        score in scores ? `${name} ${SCORE_NAMES[score]} ${decimal(scores[score])}` : "–",
+      );
+    });
+  /** @param {Model} model */
+  const span = ({ slices }) => [...new Set([slices[0], slices.at(-1)])].join(" to ");
+  return table(
+    [
+      {
+        title: "Version",
+        cell: ({ version, stale }) => [version, " ", stale && badge("older program", "warning")],
+      },
+      { title: "Trained", cell: ({ created }) => WHEN.format(new Date(created)) },
+      { title: "Learner", cell: ({ learner }) => `${learner.kind}, c = ${learner.c}` },
+      models.some(({ slices }) => slices.length) && { title: "Slices", cell: span },
+      { title: "Cases", cell: ({ cases }) => whole(cases), numeric: true },
+      { title: "Validation", cell: validation, numeric: true },
+      { title: "State", cell: state, numeric: true },
+    ],
+    models,
+  );
+}
+
+/** @param {TaskVisit} visit @param {Model} model */
+function strongestCard(visit, { version }) {
+  const lists = load(h("div", "stack"), async () => {
+    const call = { query: { limit: FEATURES_SHOWN }, signal: visit.signal };
+    /** @type {Jobs<{features: Feature[]}>} */
+    const answer = await api(`${taskPath(visit)}/models/${version}/features`, call);
+    return jobsOf(answer).map(([name, { features }]) => [
+      name && h("h3", "", name),
+      featureList(features),
+    ]);
+  });
+  return card("Strongest features", `The greatest weights of version ${version}`, lists);
+}
+
+/** @param {Feature[]} features */
+function featureList(features) {
+  const strongest = features
+    .toSorted((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
+    .slice(0, FEATURES_SHOWN);
+  const items = strongest.map(({ weight, description, example, ...feature }) => {
+    const side = "class" in feature && `${weight < 0 ? "against" : "for"} ${text(feature.class)}`;
+    const words = [
+      featureWords(description ?? "A feature that no present case has"),
+      h("small", "", side, example && [side && ", ", "as in ", caseLink(example)]),
+    ];
+    return h(
+      "li",
+      "reason",
+      weighed(words, signed(weight), weight / Math.abs(strongest[0].weight)),
+    );
+  });
+  return h("ol", "reasons", items);
+}

@@ -1,0 +1,76 @@
+// The parts of the API's answers that the console reads. `/openapi.json` has them whole.
+
+/**
+ * @typedef {string | number | boolean | null | unknown[] | {atom: string}
+ *   | {functor: string, args: unknown[]}} Value
+ * @typedef {string | number} Slice
+ * @typedef {{interpretation?: Value, slice?: Slice, relation: string, args: Value[]}} Fact
+ * @typedef {{commit: number, inserted: number, retracted: number, unchanged: number,
+ *   cases_recomputed: number, warnings: string[]}} WriteAnswer
+ * @typedef {{severity: "error" | "warning", message: string, help: string | null, line: number,
+ *   column: number, end_line: number, end_column: number}} Diagnostic
+ * @typedef {{kind: string, count: number, task?: string, rule?: string, line?: number,
+ *   examples: {interpretation: Value, message: string}[]}} Problem
+ * @typedef {{problems: Problem[], diagnostics: Diagnostic[]}} Problems
+ */
+
+/**
+ * @typedef {{name: string, type: string, role?: string}} Column
+ * @typedef {{name: string, entity: boolean, intensional: boolean, columns: Column[]}} Signature
+ * @typedef {{relation: string, arity: number, rows: number, derived: boolean}} RelationCount
+ * @typedef {{name: string, commit: number, facts: number, tasks: Task[], error?: string}} Summary
+ * @typedef {Summary & {program: string, signatures: Signature[], counts: RelationCount[],
+ *   slices: {slice: Slice, facts: number}[], interpretation_count: number,
+ *   interpretations: {name: Value}[]}} Domain
+ * @typedef {{name: string, args: Value[], label: string, intensional: boolean, mark?: string,
+ *   folded: number}} Vertex
+ * @typedef {{vertices: Vertex[], truncated: boolean}} Graph
+ */
+
+/**
+ * @typedef {{kind: string, c: number | string}} Learner
+ * @typedef {{name: string, target: string | string[], outcomes: string[], radius: number,
+ *   distance: number, match: string, learner: Learner, commit: number, case_count: number,
+ *   model: number | null, stale: boolean, warnings: string[]}} Task
+ * @typedef {{[name: string]: any, confusion?: number[][], classes?: {class: Value}[]}} Scores
+ * @typedef {Scores & {fold: number, slice?: Slice, interpretation?: Value}} Fold
+ * @typedef {{class: Value, auroc: number, auprc: number, roc: number[][],
+ *   precision_recall: number[][]}} Curves
+ * @typedef {{mean: Scores, pooled: Scores, folds: Fold[], curves?: Curves[]}} JobEvaluation
+ * @typedef {Jobs<JobEvaluation> & {commit: number, scheme: string, cases: number,
+ *   predictions?: Prediction[], warnings: string[]}} Evaluation
+ * @typedef {{kind: string, positive?: Value, scores?: Scores}} JobTraining
+ * @typedef {Jobs<JobTraining> & {version: number, live: boolean, stale: boolean, created: string,
+ *   cases: number, slices: Slice[], learner: Learner}} Model
+ */
+
+/**
+ * @typedef {{interpretation: Value, case: Value[]}} CaseRef
+ * @typedef {{description: string, contribution: number, facts: string[]}} Contribution
+ * @typedef {{features: Contribution[], remainder: number, intercept: number}} Explanation
+ * @typedef {{label: Value, score: number, probability?: number, actual?: Value,
+ *   classes?: Record<string, number>, probabilities?: Record<string, number>,
+ *   explanation?: Explanation}} Estimate
+ * @typedef {CaseRef & Jobs<Estimate> & {slice?: Slice}} Prediction
+ * @typedef {{commit: number, model: number, predictions: Prediction[], warnings?: string[]}}
+ *   Predictions
+ * @typedef {{commit: number, model: number | null, cases_recomputed: number, complete: boolean,
+ *   predictions: Prediction[], removed: CaseRef[]}} Update
+ */
+
+/**
+ * A task's only job stands in the answer itself, and several stand under `jobs`.
+ * @template T
+ * @typedef {T & {jobs?: Record<string, T>}} Jobs
+ */
+
+/**
+ * What a view is drawn from. `signal` aborts when the reader leaves it.
+ * @typedef {{query: URLSearchParams, signal: AbortSignal, domains: Summary[]}} Visit
+ * @typedef {Visit & {domain: Domain}} DomainVisit
+ * @typedef {DomainVisit & {task: Task}} TaskVisit
+ * @typedef {Node | string | number | null | undefined | false} Leaf
+ * @typedef {Leaf | (Leaf | (Leaf | Leaf[])[])[]} Content
+ */
+
+export {};
