@@ -15,7 +15,7 @@ COLUMNS = {
 
 def stored(domain):
     rows = domain.relation("customer", limit=2)
-    spends = zip(rows["arg_1"], rows["arg_2"], strict=True)
+    spends = zip(rows["id"], rows["spend"], strict=True)
     return {name: None if pd.isna(spend) else spend for name, spend in spends}
 
 
@@ -57,3 +57,27 @@ def test_a_bad_cell_raises_the_servers_message_and_stores_nothing(domain):
     with pytest.raises(klog.ServerError, match="row 40000, column `spend`: `plenty`"):
         domain.push(frame, "customer")
     assert domain.info()["facts"] == 0
+
+
+@pytest.mark.parametrize(
+    ("relation", "columns"),
+    [
+        ("reading", ["arg_1", "arg_2"]),
+        ("unsigned", ["arg_1"]),
+        ("empty", ["who", "level"]),
+    ],
+)
+def test_a_relations_columns_are_named_where_they_can_be(domain, relation, columns):
+    domain.load("""
+        signature reading(id::self, interpretation::property)::extensional.
+        signature empty(who::reading, level::property)::extensional.""")
+    domain.push("reading(r1, literal). unsigned(r1).")
+    assert list(domain.relation(relation).columns) == ["interpretation", *columns]
+
+
+def test_a_files_name_is_not_sent_as_its_text(domain, tmp_path):
+    path = tmp_path / "customer.csv"
+    path.write_text("id,spend\na,1\n")
+    for call in (domain.load, domain.push):
+        with pytest.raises(TypeError, match="pass Path"):
+            call(str(path))

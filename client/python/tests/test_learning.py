@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from sklearn.linear_model import LogisticRegression
@@ -44,3 +45,30 @@ def test_a_prediction_needs_a_model(task):
     with pytest.raises(klog.ServerError, match="train") as raised:
         task.predict()
     assert 400 <= raised.value.status < 500
+
+
+def test_a_retrained_model_can_be_rolled_back(task):
+    task.train(to=2020)
+    with pytest.warns(klog.KlogWarning, match="2022"):
+        assert task.retrain(window=2)["live"] == 2
+    assert task.models()["live"] == 2
+    task.promote(1)
+    assert task.models()["live"] == 1
+
+
+@pytest.mark.parametrize(
+    "cases", [81, np.int64(81), "81", [(81,)], pd.DataFrame({"n": [81]}), pl.DataFrame({"n": [81]})]
+)
+def test_cases_are_named_in_any_usual_way(task, cases):
+    task.train(to=2021)
+    assert task.predict(cases)["id"].to_list() == [81]
+
+
+def test_no_predictions_are_a_frame_with_columns(task):
+    task.train(to=2021)
+    assert task.predict(from_=2030)["probability"].to_list() == []
+
+
+def test_from_is_spelt_alike_in_a_split(task):
+    answer = task.evaluate(train={"to": 2020}, test={"from_": 2022, "to": 2022})
+    assert answer["pooled"]["confusion"] == [[27, 0], [0, 13]]

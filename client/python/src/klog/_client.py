@@ -16,7 +16,6 @@ from klog import _features, _frames
 from klog._features import Features
 from klog._frames import Frame, Library
 from klog._transport import Json, Request, Transport, json_request
-from klog._values import from_json
 
 
 class Client:
@@ -66,7 +65,7 @@ class Domain(_Resource):
 
     def load(self, program: str | os.PathLike[str]) -> Json:
         """Puts a program, given as text or as a `Path`. A domain that exists keeps its facts."""
-        body = program.encode() if isinstance(program, str) else Path(program).read_bytes()
+        body = _text(program) if isinstance(program, str) else Path(program).read_bytes()
         return self._transport.call(Request("PUT", self._path, body=body))
 
     def push(self, facts: Frame, relation: str | None = None, **options: Any) -> Json:
@@ -82,26 +81,27 @@ class Domain(_Resource):
                 query.setdefault("file_name", os.fspath(facts))
                 return self._transport.call(Request("POST", path, query, file, headers))
         if isinstance(facts, str):
-            return self._transport.call(Request("POST", path, query, facts.encode(), headers))
+            return self._transport.call(Request("POST", path, query, _text(facts), headers))
         if relation is None:
             raise TypeError("a frame needs the name of its relation: push(frame, 'name')")
         headers["Content-Type"] = "application/x-ndjson"
         return self._transport.call(Request("POST", path, query, _frames.encode(facts), headers))
 
     def relation(self, name: str, **options: Any) -> Frame:
-        """All the rows of a stored or derived relation."""
+        """All the rows of a stored or derived relation, under its signature's column names."""
         path, rows = f"{self._path}/relations/{quote(name, safe='')}", []
         while True:
             page = self._transport.call(Request("GET", path, options))
-            for row in page["rows"]:
-                interpretation = {"interpretation": from_json(row["interpretation"])}
-                rows.append(interpretation | _frames.numbered("arg", row["args"]))
+            rows += page["rows"]
             if page.get("next") is None:
-                return _frames.build(rows, self._frames)
+                break
             options["cursor"] = page["next"]
+        signatures = [each for each in self.info()["signatures"] if each["name"] == name]
+        declared = [column["name"] for each in signatures for column in each["columns"]]
+        return _frames.of_relation(rows, declared, self._frames)
 
-    def problems(self) -> Json:
-        return self._transport.call(Request("GET", f"{self._path}/problems"))
+    def problems(self, **options: Any) -> Json:
+        return self._transport.call(Request("GET", f"{self._path}/problems", options))
 
     def task(self, name: str) -> "Task":
         """A task by its name. `put` creates it."""
@@ -124,17 +124,29 @@ class Task(_Resource):
     def tune(self, **fields: Any) -> Json:
         return self._transport.call(self._post("tune", fields))
 
-    def predict(
-        self, cases: Iterable[Any] | None = None, *, interpretation: Any = None, **fields: Any
-    ) -> Frame:
-        """Predictions for a selection, or for `cases`: identifiers, or tuples of them."""
+    def retrain(self, **fields: Any) -> Json:
+        """Trains, checks the result, and promotes it if it is good. A refusal is no exception."""
+        return self._transport.call(self._post("retrain", fields))
+
+    def models(self) -> Json:
+        return self._transport.call(Request("GET", f"{self._path}/models"))
+
+    def promote(self, version: int) -> Json:
+        """Makes a version live, or rolls back to it."""
+        return self._transport.call(Request("POST", f"{self._path}/models/{version:d}/promote"))
+
+    def predict(self, cases: Any = None, *, interpretation: Any = None, **fields: Any) -> Frame:
+        """Predictions for a selection, or for `cases`.
+
+        Those are one identifier, a list of identifiers or of tuples, or a frame with a column for
+        each of the target's identifiers.
+        """
         if cases is not None:
-            listed = [cases] if isinstance(cases, str) else cases
-            fields["cases"] = [_case(case, interpretation) for case in listed]
+            fields["cases"] = [_case(case, interpretation) for case in _listed(cases)]
         elif interpretation is not None:
             fields["interpretations"] = [interpretation]
         answer = self._transport.call(self._post("predict", fields))
-        return _frames.build(_frames.prediction_rows(answer["predictions"]), self._frames)
+        return _frames.of_predictions(answer["predictions"], self._frames)
 
     def features(self, *, indices: ArrayLike | None = None, **selection: Any) -> Features:
         """The vectors of a selection. To get the columns of an earlier call, pass its `indices`."""
@@ -145,8 +157,22 @@ class Task(_Resource):
         return json_request("POST", f"{self._path}/{route}", _spelt(fields))
 
 
+def _text(text: str) -> bytes:
+    if "\n" not in text and os.path.isfile(text):
+        raise TypeError(f"a string is sent as it is: to send that file, pass Path({text!r})")
+    return text.encode()
+
+
 def _spelt(fields: Mapping[str, Any]) -> Json:
-    return {name.removesuffix("_"): value for name, value in fields.items()}
+    spelt = {"from" if name == "from_" else name: value for name, value in fields.items()}
+    selections = [name for name in ("train", "test") if isinstance(spelt.get(name), Mapping)]
+    return spelt | {name: _spelt(spelt[name]) for name in selections}
+
+
+def _listed(cases: Any) -> Iterable[Any]:
+    if hasattr(cases, "columns"):
+        return _frames.tuples(cases)
+    return cases if isinstance(cases, Iterable) and not isinstance(cases, str) else [cases]
 
 
 def _case(case: Any, interpretation: Any) -> Json:

@@ -3,7 +3,7 @@
 import importlib
 import importlib.util
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, Literal
 
@@ -37,6 +37,10 @@ def _rows(frame: Frame) -> tuple[list[str], Iterable[tuple[Any, ...]]]:
     return [str(name) for name in frame.columns], cells.itertuples(index=False, name=None)
 
 
+def tuples(frame: Frame) -> Iterable[tuple[Any, ...]]:
+    return _rows(frame)[1]
+
+
 def _cell(value: object) -> object:
     return None if isinstance(value, float) and math.isnan(value) else value
 
@@ -44,7 +48,23 @@ def _cell(value: object) -> object:
 def build(records: Iterable[Mapping[str, Any]], library: Library | None) -> Frame:
     rows = list(records)
     names = dict.fromkeys(name for row in rows for name in row)
-    columns = {name: [row.get(name) for row in rows] for name in names}
+    return _of_columns({name: [row.get(name) for row in rows] for name in names}, library)
+
+
+def of_relation(
+    rows: Sequence[Mapping[str, Any]], declared: Sequence[str], library: Library | None
+) -> Frame:
+    """Columns are numbered where the declared names do not fit the rows, or would collide."""
+    arity = len(rows[0]["args"]) if rows else len(declared)
+    fits = len(declared) == len(set(declared) - {"interpretation"}) == arity
+    names = declared if fits else [f"arg_{number + 1}" for number in range(arity)]
+    columns = {"interpretation": [from_json(row["interpretation"]) for row in rows]}
+    for position, name in enumerate(names):
+        columns[name] = [from_json(row["args"][position]) for row in rows]
+    return _of_columns(columns, library)
+
+
+def _of_columns(columns: Mapping[str, list[Any]], library: Library | None) -> Frame:
     if (library or _installed()) == "polars":
         return importlib.import_module("polars").DataFrame(columns, strict=False)
     return importlib.import_module("pandas").DataFrame(columns)
@@ -62,14 +82,18 @@ def case_columns(case: Mapping[str, Any]) -> dict[str, Any]:
     """The columns that name a case: `id`, or `id_1`, `id_2` and so on."""
     columns = {"interpretation": from_json(case["interpretation"]), "slice": case.get("slice")}
     ids = [from_json(value) for value in case["case"]]
-    return columns | ({"id": ids[0]} if len(ids) == 1 else numbered("id", ids))
+    names = ["id"] if len(ids) == 1 else [f"id_{number + 1}" for number in range(len(ids))]
+    return columns | dict(zip(names, ids, strict=True))
 
 
-def numbered(stem: str, values: Iterable[Any]) -> dict[str, Any]:
-    return {f"{stem}_{number}": from_json(value) for number, value in enumerate(values, 1)}
+def of_predictions(predictions: Sequence[Mapping[str, Any]], library: Library | None) -> Frame:
+    if not predictions:
+        names = ("interpretation", "slice", "id", "label", "score", "probability")
+        return _of_columns({name: [] for name in names}, library)
+    return build(_prediction_rows(predictions), library)
 
 
-def prediction_rows(predictions: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
+def _prediction_rows(predictions: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
     """A row for each case, or for each case and job where the task has several."""
     for prediction in predictions:
         for job, estimate in (prediction.get("jobs") or {None: prediction}).items():
