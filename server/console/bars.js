@@ -51,10 +51,3 @@ export function weighed(words, figure, share) {
   const bar = sized(h("span", `swing ${way}`), { share: Math.abs(share) });
   return [h("span", "words", words), h("span", `amount ${way}`, figure, bar)];
 }
-
-/**
- * A feature's description, with the names that it puts in backticks as code.
- * @param {string} description
- */
-export const featureWords = (description) =>
-  description.split(/`([^`]*)`/).map((part, at) => (at % 2 ? h("code", "", part) : part));

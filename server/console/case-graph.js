@@ -10,11 +10,9 @@ import { fetchPicture, legend, viewer } from "./picture.js";
 import { caseParameters } from "./route.js";
 import { load } from "./states.js";
 
-/**
- * Unless told otherwise, hubs are folded further until the graph has at most `LEGIBLE` vertices.
- */
-const FANOUTS = [30, 10, 5, 3, 2, 1];
-const LEGIBLE = 45;
+const FANOUTS = [1, 2, 3, 5, 10, 30];
+/** Unless told otherwise, hubs are unfolded for as long as there are at most so many vertices. */
+const LEGIBLE = 25;
 const MOST_VERTICES = 500;
 
 export class CaseGraph {
@@ -28,6 +26,7 @@ export class CaseGraph {
   /** @type {Explanation | undefined} */
   #explanation;
   #visit;
+  #path;
   #ref;
   #whatIf;
   #depth;
@@ -36,6 +35,7 @@ export class CaseGraph {
   /** @param {TaskVisit} visit @param {CaseRef} ref @param {WhatIf} whatIf */
   constructor(visit, ref, whatIf) {
     this.#visit = visit;
+    this.#path = `${domainPath(visit)}/graph`;
     this.#ref = ref;
     this.#whatIf = whatIf;
     const onchange = () => this.reload();
@@ -90,31 +90,45 @@ export class CaseGraph {
     }
   }
 
-  async #draw() {
+  /**
+   * @param {string | number} depth
+   * @param {number} fanout
+   */
+  #call(depth, fanout) {
     const { task, signal } = this.#visit;
-    const path = `${domainPath(this.#visit)}/graph`;
-    const [depth, chosen] = [this.#depth.value, this.#fanout.value];
-    const query = {
-      ...caseParameters(this.#ref),
-      task: task.name,
-      depth,
-      limit: MOST_VERTICES,
-      fanout: 0,
-    };
+    const extent = { depth, fanout, limit: MOST_VERTICES };
+    return { query: { ...caseParameters(this.#ref), task: task.name, ...extent }, signal };
+  }
+
+  /**
+   * The graph at the greatest of these fanouts that leaves it legible, or else at the first.
+   * @param {string} depth
+   * @param {number[]} fanouts
+   * @returns {Promise<Graph & {fanout: number}>}
+   */
+  async #unfold(depth, [fanout, ...greater]) {
     /** @type {Graph} */
-    let graph = { vertices: [], truncated: false };
-    for (query.fanout of chosen ? [Number(chosen)] : FANOUTS) {
-      graph = await api(path, { query, signal });
-      if (graph.vertices.length <= LEGIBLE || !this.#ref.case.length) break;
-    }
-    const picture = await fetchPicture(path, { query, signal });
+    const graph = await api(this.#path, this.#call(depth, fanout));
+    const hasRoom = graph.vertices.length < LEGIBLE && graph.vertices.some(({ folded }) => folded);
+    const wider = hasRoom && greater.length > 0 && (await this.#unfold(depth, greater));
+    return wider && wider.vertices.length <= LEGIBLE ? wider : { ...graph, fanout };
+  }
+
+  async #draw() {
+    const [depth, chosen] = [this.#depth.value, this.#fanout.value];
+    const graph = await this.#unfold(depth, chosen ? [Number(chosen)] : FANOUTS);
+    const picture = await fetchPicture(this.#path, this.#call(depth, graph.fanout));
+    // The case's own facts can be removed even where they are folded away.
+    const hidesOwn = graph.vertices.some(({ mark, folded }) => mark && folded);
+    /** @type {Graph} */
+    const own = hidesOwn ? await api(this.#path, this.#call(1, MOST_VERTICES)) : graph;
     if (depth !== this.#depth.value || chosen !== this.#fanout.value) return null;
 
     const factOf = (/** @type {Element} */ vertex) =>
       vertex.querySelector("title")?.textContent ?? "";
     const shapes = /** @type {SVGElement[]} */ ([...picture.querySelectorAll("g.vertex")]);
     this.#drawn = new Map(shapes.map((shape) => [factOf(shape), shape]));
-    this.#whatIf.offer(graph.vertices);
+    this.#whatIf.offer([...own.vertices, ...graph.vertices]);
     this.highlight(this.#explanation);
     /** @param {SVGElement | null} shape */
     const pick = (shape) => {

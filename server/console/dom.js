@@ -41,6 +41,17 @@ export function fill(element, ...content) {
 }
 
 /**
+ * The server's words, with the names that it puts in backticks as code.
+ * @param {string} words
+ */
+export const prose = (words) =>
+  h(
+    "span",
+    "prose",
+    words.split(/`([^`]+)`/).map((part, at) => (at % 2 ? h("code", "", part) : part)),
+  );
+
+/**
  * The policy forbids `style` attributes, so sizes reach the style sheets as variables.
  * @param {HTMLElement} element
  * @param {Record<string, number>} variables

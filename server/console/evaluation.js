@@ -51,7 +51,7 @@ export function evaluationCards(evaluation) {
     ];
     return card(
       name ? `Evaluation of ${name}` : "Evaluation",
-      `${tested}, at commit ${evaluation.commit}`,
+      `Pooled over ${tested}, at commit ${evaluation.commit}`,
       figures(scores),
       h("div", "panels", panels),
       h("details", "", h("summary", "", `Scores of each ${unit}`), foldTable(job, unit)),
@@ -64,9 +64,10 @@ function curvePanels(all) {
   if (!all.length) return null;
   /** @param {"roc" | "precision_recall"} curve @param {"auroc" | "auprc"} area */
   const series = (curve, area) =>
-    all
-      .slice(0, MOST_SERIES)
-      .map((each) => ({ name: `${text(each.class)} ${decimal(each[area])}`, points: each[curve] }));
+    all.slice(0, MOST_SERIES).map((each) => ({
+      name: `${text(each.class)}: ${decimal(each[area])}`,
+      points: each[curve],
+    }));
   const some = all.length > MOST_SERIES ? `, ${MOST_SERIES} of ${all.length} classes` : "";
   return [
     panel(

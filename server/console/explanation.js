@@ -1,8 +1,8 @@
 // A prediction in large, and the features that made it.
 
 /** @import {Estimate, Explanation, JobTraining} from "./types.js" */
-import { featureWords, meter, weighed } from "./bars.js";
-import { h } from "./dom.js";
+import { meter, weighed } from "./bars.js";
+import { h, prose } from "./dom.js";
 import { aligned, figureText, isNumber, labelText, movement } from "./estimate.js";
 import { percent, signed, text } from "./format.js";
 import { badge } from "./parts.js";
@@ -65,11 +65,11 @@ export function reasons(explanation, spotlight) {
     const summary = h(
       "summary",
       { class: "reason", onpointerenter: on, onfocus: on, onpointerleave: off, onblur: off },
-      weighed(featureWords(description), signed(contribution), contribution / (largest || 1)),
+      weighed(prose(description), signed(contribution), contribution / (largest || 1)),
     );
     const counted = facts.map((fact) => h("li", "", h("code", "", fact)));
     return h("li", "", h("details", "", summary, h("ul", "facts", counted)));
   });
-  const rest = `Other features add ${signed(remainder)}, and the intercept ${signed(intercept)}.`;
+  const rest = `Other features ${signed(remainder)} · intercept ${signed(intercept)}`;
   return [h("ol", "reasons", items), h("p", "faint", rest)];
 }

@@ -72,11 +72,13 @@ export const caseText = (ref) =>
   ref.case.length ? ref.case.map(text).join(", ") : text(ref.interpretation);
 
 /**
- * A value as a query string spells it.
+ * A value as a query string or a field spells it. A field would lose a line end.
  * @param {Value} value
  */
-export const parameter = (value) =>
-  typeof value === "object" ? JSON.stringify(value) : String(value);
+export function parameter(value) {
+  if (typeof value === "object") return JSON.stringify(value);
+  return /^\{|[\n\r]/.test(String(value)) ? JSON.stringify({ atom: value }) : String(value);
+}
 
 /**
  * The reverse of `parameter`.

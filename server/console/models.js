@@ -2,8 +2,8 @@
 
 /** @import {CaseRef, Jobs, Model, TaskVisit, Value} from "./types.js" */
 import { api, taskPath } from "./api.js";
-import { featureWords, weighed } from "./bars.js";
-import { fill, h } from "./dom.js";
+import { weighed } from "./bars.js";
+import { fill, h, prose } from "./dom.js";
 import { SCORE_NAMES, decimal, jobsOf, mainScore, signed, text, whole } from "./format.js";
 import { badge, button, card, caseLink, table } from "./parts.js";
 import { empty, load, success } from "./states.js";
@@ -120,7 +120,7 @@ function featureList(features) {
   const items = strongest.map(({ weight, description, example, ...feature }) => {
     const side = "class" in feature && `${weight < 0 ? "against" : "for"} ${text(feature.class)}`;
     const words = [
-      featureWords(description ?? "A feature that no present case has"),
+      prose(description ?? "A feature that no present case has"),
       h("small", "", side, example && [side && ", ", "as in ", caseLink(example)]),
     ];
     return h(
@@ -129,5 +129,5 @@ function featureList(features) {
       weighed(words, signed(weight), weight / Math.abs(strongest[0].weight)),
     );
   });
-  return h("ol", "reasons", items);
+  return h("ol", "reasons wide", items);
 }

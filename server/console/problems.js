@@ -2,7 +2,7 @@
 
 /** @import {DomainVisit, Problem, Problems} from "./types.js" */
 import { api, domainPath } from "./api.js";
-import { h } from "./dom.js";
+import { h, prose } from "./dom.js";
 import { domainHeading } from "./domain-parts.js";
 import { text, whole } from "./format.js";
 import { badge, card, link, table } from "./parts.js";
@@ -30,7 +30,7 @@ export async function problemsView(visit) {
   /** @type {Problems} */
   const found = await api(`${domainPath(visit)}/problems`, { signal: visit.signal });
   const remarks = found.diagnostics.map(({ line, message }) =>
-    h("p", "notice warning", h("span", "", lineLink(line), ": ", message)),
+    h("p", "notice warning", h("span", "", lineLink(line), ": ", prose(message))),
   );
   const cards = found.problems.map(problemCard);
   if (remarks.length) cards.push(card("Warnings about the program", null, remarks));
@@ -55,7 +55,7 @@ function problemCard({ kind, count, task, rule, line, examples }) {
     table(
       [
         { title: "Interpretation", cell: (example) => text(example.interpretation) },
-        { title: "What is wrong", cell: (example) => example.message },
+        { title: "What is wrong", cell: (example) => prose(example.message) },
       ],
       examples,
     ),

@@ -2,7 +2,7 @@
 
 /** @import {Content, Diagnostic, DomainVisit} from "./types.js" */
 import { ApiError, api, pathOfDomain } from "./api.js";
-import { h } from "./dom.js";
+import { h, prose } from "./dom.js";
 import { domainHeading } from "./domain-parts.js";
 import { Editor } from "./editor.js";
 import { counted } from "./format.js";
@@ -70,7 +70,7 @@ export function programForm({ source, action, fields, beside, domain, saved }) {
       return h(
         "div",
         `notice ${severity}`,
-        h("p", "", message, help && h("span", "help", help)),
+        h("p", "", prose(message), help && h("span", "help", prose(help))),
         place,
       );
     });

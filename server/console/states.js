@@ -2,7 +2,7 @@
 
 /** @import {Content} from "./types.js" */
 import { ApiError } from "./api.js";
-import { fill, h } from "./dom.js";
+import { fill, h, prose } from "./dom.js";
 import { askForToken } from "./token.js";
 
 /** @type {Record<number, string>} */
@@ -30,7 +30,8 @@ export const empty = (title, ...advice) =>
 export const success = (content) => h("p", { class: "notice good", role: "status" }, content);
 
 /** @param {string[]} [list] */
-export const warnings = (list = []) => list.map((warning) => h("p", "notice warning", warning));
+export const warnings = (list = []) =>
+  list.map((warning) => h("p", "notice warning", prose(warning)));
 
 /**
  * @param {unknown} error
@@ -44,7 +45,12 @@ export function failure(error, retry) {
   const mend = ["unauthorized", "forbidden"].includes(code)
     ? h("button", { type: "button", onclick: change }, "Enter a token")
     : retry && mayPass && h("button", { type: "button", onclick: retry }, "Try again");
-  const words = h("p", "", status in HEADLINES && h("strong", "", HEADLINES[status]), message);
+  const words = h(
+    "p",
+    "",
+    status in HEADLINES && h("strong", "", HEADLINES[status]),
+    prose(message),
+  );
   return h("div", { class: "notice error", role: "alert" }, words, mend);
 }
 

@@ -14,6 +14,8 @@ import { settingsCard } from "./task-settings.js";
 
 /** Beyond this many cases, an evaluation does not list its predictions. */
 const MOST_LISTED = 20_000;
+/** Beyond this many interpretations, leaving each one out in turn is not offered. */
+const MOST_FOLDS = 100;
 
 /**
  * Each task's last evaluation.
@@ -81,7 +83,9 @@ function evaluateCard(visit, results) {
   const schemes = [
     ["", "The scheme that suits the data"],
     ...(slices.length ? [["rolling", "Rolling, slice by slice"]] : []),
-    ...(interpretation_count > 1 ? [["leave_one_out", "Leave one interpretation out"]] : []),
+    ...(interpretation_count > 1 && interpretation_count <= MOST_FOLDS
+      ? [["leave_one_out", "Leave one interpretation out"]]
+      : []),
     ["folds", "Ten folds"],
   ];
   const extras = { curves: true, predictions: visit.task.case_count <= MOST_LISTED };

@@ -20,7 +20,7 @@ export class WhatIf {
   /** @type {Change[]} */
   #changes = [];
   /**
-   * The stored facts among those drawn.
+   * The stored facts around the case.
    * @type {Vertex[]}
    */
   #removable = [];
@@ -66,7 +66,8 @@ export class WhatIf {
 
   /** @param {Vertex[]} vertices */
   offer(vertices) {
-    this.#removable = vertices.filter(({ intensional }) => !intensional);
+    const distinct = new Map(vertices.map((vertex) => [vertex.label, vertex]));
+    this.#removable = [...distinct.values()].filter(({ intensional }) => !intensional);
     const options = this.#removable.map(({ label }, value) => h("option", { value }, label));
     const prompt = options.length
       ? "Choose one, or click it in the graph"

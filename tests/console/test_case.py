@@ -1,0 +1,80 @@
+"""The Case view: what-ifs, highlights and hubs."""
+
+import pytest
+from page import card
+
+FRIENDS = """
+signature person(id::self)::extensional.
+signature knows(one@pal::person, other@pal::person, years::property)::extensional.
+signature happy(who::person)::extensional.
+"""
+# More digits than a JavaScript number keeps.
+LONG = 9007199254740993
+
+
+def test_removing_a_fact_of_an_earlier_slice_and_undoing_it(page, town):
+    case = {"interpretation": "town", "case": ["annex"]}
+    fact = {"interpretation": "town", "slice": 2015, "relation": "stands_on"}
+    later = {"interpretation": "town", "slice": 2016}
+    town.call("d/facts", [{**later, "relation": "restaurant", "args": ["annex", "grill", 60]}])
+    town.call("d/facts", [{**later, "relation": "stands_on", "args": ["annex", "old_wall"]}])
+    without = {"retract": [{**fact, "args": ["amber_goose", "old_wall"]}]}
+    scores = [
+        town.call("d/tasks/t/predict", {"cases": [case], **what_if})["predictions"][0]["score"]
+        for what_if in [{}, {"facts": without}]
+    ]
+    before, after = (f"score {score:+.3f}".replace("-", "−") for score in scores)
+    assert before != after
+
+    page.open(town, "case", domain="d", interpretation="town", id="annex")
+    page.sees(before, card("Prediction"))
+    page.vertex("stands_on(amber_goose,old_wall)").click()
+    page.click("What if it were gone?")
+    page.sees(after, card("Prediction"))
+    assert page.texts("g.removed title") == ["stands_on(amber_goose,old_wall)"]
+    page.click("Undo")
+    page.sees(before, card("Prediction"))
+    assert not page.texts("g.removed") and "was" not in page.text(".verdict")
+
+
+def test_the_tinted_vertices_are_the_explanations_facts(page, town):
+    answer = town.call("d/tasks/t/predict?id=wild_goose&explain=8")
+    features = answer["predictions"][0]["explanation"]["features"]
+    page.open(town, "case", domain="d", interpretation="town", id="wild_goose")
+    facts = {fact for feature in features for fact in feature["facts"]}
+    assert set(page.texts("g.vertex:is(.up, .down) title")) == facts
+    page.run("arguments[0].focus()", page.find("summary.reason"))
+    assert set(page.texts("g.vertex:not(.dim) title")) == set(features[0]["facts"])
+
+
+def test_a_removal_finds_the_fact_as_it_was_stored(page, server):
+    facts = f"person({LONG}). person(0). knows({LONG}, 0, 2.0). happy(0). happy({LONG})."
+    facts += "".join(f" person({n})." for n in range(1, 6))
+    server.load(FRIENDS, facts, {"target": "happy"})
+    page.open(server, "cases", domain="d")
+    page.go(str(LONG))
+    [label] = [text for text in page.texts("[name=fact] option") if text.startswith("knows")]
+    page.choose("[name=fact]", label)
+    page.click("Remove")
+    page.sees("−", ".verdict .move.down")
+
+
+@pytest.mark.logs("status of 4")
+def test_a_refused_what_if_is_not_kept_and_an_unknown_case_is_named(page, town):
+    page.open(town, "case", domain="d", interpretation="town", id="wild_goose")
+    page.choose("[name=fact]", "restaurant(wild_goose,grill,20)")
+    page.click("Remove")
+    page.sees("wild_goose", f"{card('What if')} [role=alert]")
+    assert not page.texts(".changes li")
+    page.open(town, "case", domain="d", interpretation="town", id="nowhere")
+    page.sees("no restaurant with the identifier nowhere", "[role=alert]")
+
+
+def test_a_hub_is_folded(page, server):
+    facts = "person(hub)." + "".join(f" person({n}). knows(hub, {n}, 1)." for n in range(2000))
+    server.load(FRIENDS, facts + " happy(hub). happy(1).", {"target": "happy", "distance": 1})
+    page.open(server, "case", domain="d", interpretation="default", id="hub")
+    drawn = len(page.texts("g.relationship"))
+    assert 3 < drawn < 25 and page.texts("g.folded .more") == [f"+{2000 - drawn}"]
+    page.choose("[aria-label='Folding of hubs']", "Fold beyond 3")
+    page.sees("+1997", "g.folded .more")
