@@ -18,7 +18,6 @@ RUN apt-get update \
 COPY deploy/image/ /usr/local/bin/
 COPY examples/restaurants/ /usr/local/share/klog/restaurants/
 COPY LICENSE-APACHE LICENSE-MIT /usr/local/share/doc/klog/
-COPY --from=build /out/bin/klog /usr/local/bin/
 # The checkout may have been made under any umask.
 RUN chmod a+rx /usr/local/bin/klog-* && chmod -R a+rX /usr/local/share
 
@@ -31,3 +30,6 @@ HEALTHCHECK --interval=10s --timeout=5s --start-period=10m \
     CMD busybox wget -q -O /dev/null "http://127.0.0.1:${KLOG_LISTEN##*:}/readyz"
 ENTRYPOINT ["klog"]
 CMD ["serve"]
+
+# Last, so that a new binary changes one layer.
+COPY --from=build /out/bin/klog /usr/local/bin/

@@ -13,11 +13,17 @@ EXAMPLE = "/v1/domains/restaurants"
 THRIVES = f"{EXAMPLE}/tasks/thrives"
 # What a request raises when no answer comes.
 NO_ANSWER = (OSError, http.client.HTTPException)
+RESERVED = []
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """The port stays bound, so that the system gives it to no one else. A server that names it can
+    still listen there."""
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind(("127.0.0.1", 0))
+    RESERVED.append(holder)
+    return holder.getsockname()[1]
 
 
 def eventually(what, condition, seconds=180):

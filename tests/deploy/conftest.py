@@ -8,6 +8,11 @@ from api import KLOG, Api, eventually, free_port
 from stack import PLAIN, Stack
 
 
+def pytest_collection_modifyitems(items):
+    """The long tests go first, so that each gets a worker of its own."""
+    items.sort(key=lambda item: {"new_stack", "kubectl"}.isdisjoint(item.fixturenames))
+
+
 @pytest.fixture
 def cleanup():
     with ExitStack() as steps:
