@@ -66,6 +66,7 @@ pub enum GraphFormat {
     Json,
     Dot,
     Gml,
+    Svg,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, IntoParams)]

@@ -162,3 +162,16 @@ fn a_closed_pipe_ends_a_command_quietly() {
         assert!(!run.stderr.contains("pipe"), "{}", run.stderr);
     }
 }
+
+#[test]
+fn completions_and_manual_pages_cover_the_commands_and_their_flags() {
+    for shell in ["bash", "zsh", "fish"] {
+        assert_mentions(klog(&["completions", shell]).ok(), &["retrain", "peer-timeout"]);
+    }
+    let scratch = Scratch::new();
+    klog(&["man", &scratch.path("man/man1")]).ok();
+    let page = |name: &str| std::fs::read_to_string(scratch.path(&format!("man/man1/{name}.1")));
+    assert_mentions(&page("klog").unwrap(), &[".TH klog 1", r"klog\-retrain(1)"]);
+    assert_mentions(&page("klog-serve").unwrap(), &[r"\-\-peers"]);
+    klog(&["man", &scratch.write("file", "")]).fails(1, &["cannot write to", "file"]);
+}

@@ -38,7 +38,7 @@ impl Demo {
         let server = Server::start(Config { listen: self.address()?, ..Config::default() })?;
         let url = format!("http://{}", server.address());
         output.say(format!(
-            "A server is running in memory at {url}.\n\n\
+            "A server is running in memory, with its console at {url}/\n\n\
              The example is made up: each year new restaurants open in a town. Which will thrive?\n"
         ))?;
         let domain = Client::new(&url).domain("restaurants");
@@ -56,7 +56,9 @@ impl Demo {
             server.stop();
             return output.say("The server has stopped. Without --exit it stays up for those.");
         }
-        output.say("The server stays up until you press Ctrl-C.")?;
+        output.say(format!(
+            "Open the console at {url}/\nThe server stays up until you press Ctrl-C."
+        ))?;
         server.wait();
         Ok(())
     }

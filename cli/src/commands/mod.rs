@@ -2,12 +2,14 @@
 
 mod backup;
 mod check;
+mod completions;
 mod demo;
 mod eval;
 mod evaluate;
 mod features;
 mod init;
 mod load;
+mod man;
 mod models;
 mod predict;
 mod push;
@@ -63,6 +65,10 @@ pub enum Command {
     Status(status::Status),
     /// Copy a running server's store to a file
     Backup(backup::Backup),
+    /// Print a shell's completion script
+    Completions(completions::Completions),
+    /// Write the manual pages
+    Man(man::Man),
 }
 
 impl Command {
@@ -87,6 +93,8 @@ impl Command {
             Command::Models(command) => command.run(output),
             Command::Status(command) => command.run(output),
             Command::Backup(command) => command.run(output),
+            Command::Completions(command) => command.run(),
+            Command::Man(command) => command.run(output),
         }
     }
 }

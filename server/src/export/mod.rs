@@ -3,3 +3,4 @@
 pub mod facts;
 pub mod features;
 pub mod graph;
+pub mod svg;

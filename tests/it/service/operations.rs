@@ -61,3 +61,44 @@ fn the_openapi_document_is_whole_and_the_manual_lists_its_routes() {
         }
     }
 }
+
+#[test]
+fn the_console_needs_no_token_and_allows_nothing_from_elsewhere() {
+    let scratch = Scratch::new();
+    let tokens = scratch.write("tokens", "secret");
+    let server = Server::start_with(&["--memory", "--token-file", &tokens]);
+    let page = get(&server, "/");
+    assert_eq!(page.headers["content-type"], "text/html; charset=utf-8");
+    let policy = page.headers["content-security-policy"].to_str().unwrap();
+    assert!(policy.starts_with("default-src 'none';") && !policy.contains("unsafe"), "{policy}");
+    for file in std::fs::read_dir("server/console").unwrap().map(Result::unwrap) {
+        let served = get(&server, &format!("/console/{}", file.file_name().display()));
+        assert_eq!(served.text, std::fs::read_to_string(file.path()).unwrap());
+    }
+    get(&server, "/console/..%2FCargo.toml").refused(404, "unknown_route");
+}
+
+#[test]
+fn the_manual_names_every_command_and_flag() {
+    let pages = ["commands", "operations", "data"].map(|page| format!("docs/{page}.md"));
+    let manual = pages.map(|page| std::fs::read_to_string(page).unwrap()).concat();
+    let help = |args: &[&str]| crate::harness::klog(&[args, &["--help"]].concat()).ok().to_owned();
+    let overview = help(&[]);
+    let listed = overview.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands = listed.map_while(|line| line.split_whitespace().next());
+    let (mut flags, mut missing) = (0, Vec::new());
+    for command in commands.filter(|command| *command != "help") {
+        missing.extend(Some(format!("`klog {command}")).filter(|name| !manual.contains(name)));
+        for line in help(&[command]).lines().filter(|line| line.trim().starts_with('-')) {
+            let flag = line.split_whitespace().find(|word| word.starts_with("--")).unwrap();
+            let flag = flag.split('[').next().unwrap();
+            // The flags for reading facts are listed once, as parameters.
+            let parameter = format!("`{}`", flag[2..].replace('-', "_"));
+            if !manual.contains(flag) && !manual.contains(&parameter) {
+                missing.push(format!("{command} {flag}"));
+            }
+            flags += 1;
+        }
+    }
+    assert!(flags > 100 && missing.is_empty(), "{missing:?}");
+}

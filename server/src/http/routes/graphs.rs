@@ -2,12 +2,14 @@
 
 use axum::Json;
 use axum::extract::State;
+use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use klog_proto::{DiagramQuery, Graph, GraphFormat, GraphQuery};
 
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::export::graph::{Dot, Gml};
+use crate::export::svg::{Subject, Svg};
 use crate::http::Shared;
 use crate::http::extract::Query;
 use crate::http::stream::{TEXT, at_commit};
@@ -17,14 +19,14 @@ use crate::http::stream::{TEXT, at_commit};
     get,
     path = "/v1/domains/{domain}/diagram",
     params(DiagramQuery),
-    responses((status = 200, content((Graph = "application/json"), (String = "text/vnd.graphviz"), (String = "text/plain"))))
+    responses((status = 200, content((Graph = "application/json"), (String = "text/vnd.graphviz"), (String = "text/plain"), (String = "image/svg+xml"))))
 )]
 pub async fn get_diagram(
     State(app): Shared,
     domain: Domain,
     Query(query): Query<DiagramQuery>,
 ) -> Result<Response> {
-    app.queries.run(move || Ok(drawn(&domain.diagram(), query.format))).await
+    app.queries.run(move || Ok(drawn(&domain.diagram(), Subject::Signatures, query.format))).await
 }
 
 /// An interpretation's graph, or with `task` and `id` the part of it around a case.
@@ -32,22 +34,28 @@ pub async fn get_diagram(
     get,
     path = "/v1/domains/{domain}/graph",
     params(GraphQuery),
-    responses((status = 200, content((Graph = "application/json"), (String = "text/vnd.graphviz"), (String = "text/plain"))))
+    responses((status = 200, content((Graph = "application/json"), (String = "text/vnd.graphviz"), (String = "text/plain"), (String = "image/svg+xml"))))
 )]
 pub async fn get_graph(
     State(app): Shared,
     domain: Domain,
     Query(query): Query<GraphQuery>,
 ) -> Result<Response> {
-    app.queries.run(move || Ok(drawn(&domain.graph(&query)?, query.format))).await
+    app.queries.run(move || Ok(drawn(&domain.graph(&query)?, Subject::Atoms, query.format))).await
 }
 
-fn drawn(graph: &Graph, format: Option<GraphFormat>) -> Response {
+fn drawn(graph: &Graph, subject: Subject, format: Option<GraphFormat>) -> Response {
     match format.unwrap_or_default() {
         GraphFormat::Json => Json(graph).into_response(),
         GraphFormat::Dot => {
             at_commit(graph.commit, "text/vnd.graphviz; charset=utf-8", Dot(graph).to_string())
         }
         GraphFormat::Gml => at_commit(graph.commit, TEXT, Gml(graph).to_string()),
+        GraphFormat::Svg => {
+            // A browser runs an SVG document's scripts, so it is told that there are none.
+            let policy = [(header::CONTENT_SECURITY_POLICY, "default-src 'none'")];
+            let picture = Svg::new(graph, subject).to_string();
+            (policy, at_commit(graph.commit, "image/svg+xml", picture)).into_response()
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The handlers, by resource. Each one's comment and attribute are its OpenAPI description.
 
+mod console;
 mod domains;
 mod facts;
 mod graphs;
@@ -57,4 +58,6 @@ pub fn all() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(operations::readyz))
         .routes(routes!(operations::metrics))
         .routes(routes!(operations::openapi))
+        .routes(routes!(console::console))
+        .routes(routes!(console::console_file))
 }
