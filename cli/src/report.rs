@@ -1,8 +1,8 @@
 //! Answers in words and tables, for the commands that share them.
 
 use klog_proto::{
-    Estimate, Evaluation, FoldScores, JobEvaluation, Prediction, ScoreName, Scores, TaskInfo,
-    TrainAnswer, WriteAnswer,
+    DomainInfo, Estimate, Evaluation, FoldScores, JobEvaluation, Prediction, ScoreName, Scores,
+    TaskInfo, TrainAnswer, WriteAnswer,
 };
 use serde::Serialize;
 
@@ -20,6 +20,15 @@ pub fn write(answer: &WriteAnswer) -> String {
         "Commit {commit}: {inserted} inserted, {retracted} retracted, {unchanged} unchanged; \
          {recomputed} recomputed."
     )
+}
+
+pub fn counts(info: &DomainInfo) -> String {
+    let mut rows = vec![["relation", "kind", "rows"].map(String::from).to_vec()];
+    rows.extend(info.counts.iter().map(|count| {
+        let kind = if count.derived { "derived" } else { "stored" };
+        vec![format!("{}/{}", count.relation, count.arity), kind.into(), count.rows.to_string()]
+    }));
+    table(&rows, 2)
 }
 
 pub fn task(info: &TaskInfo) -> String {

@@ -2,8 +2,8 @@
 
 use klog_proto::{
     Deleted, EvaluateRequest, Evaluation, FeaturesQuery, ModelInfo, ModelList, PredictAnswer,
-    PredictRequest, RetrainAnswer, RetrainRequest, Task, TaskInfo, TrainAnswer, TrainRequest,
-    TuneRequest, Tuning,
+    PredictRequest, RetrainAnswer, RetrainRequest, StrongestFeatures, StrongestQuery, Task,
+    TaskInfo, TrainAnswer, TrainRequest, TuneRequest, Tuning,
 };
 use ureq::http::Method;
 
@@ -69,6 +69,16 @@ impl TaskClient {
 
     pub fn model(&self, version: u64) -> Result<ModelInfo, Error> {
         self.transport().get(&self.route(&format!("models/{version}")))
+    }
+
+    /// A linear model's features of greatest weight, in words.
+    pub fn strongest_features(
+        &self,
+        version: u64,
+        query: &StrongestQuery,
+    ) -> Result<StrongestFeatures, Error> {
+        let path = self.route(&format!("models/{version}/features"));
+        self.transport().get(&with_query(path, query)?)
     }
 
     /// Makes a version the live one. With an earlier version, this rolls back.

@@ -15,7 +15,7 @@ pub struct ProgramAnswer {
     pub created: bool,
     /// Warnings about the program's text.
     pub diagnostics: Vec<Diagnostic>,
-    /// The same in a line each, and what the program does to tasks and live models.
+    /// The same in a line each, and what the program does to facts, tasks and live models.
     pub warnings: Vec<String>,
 }
 

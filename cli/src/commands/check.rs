@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use klog_proto::{DomainInfo, Problem, Problems, ProblemsQuery};
+use klog_proto::{Problem, Problems, ProblemsQuery};
 
 use crate::failure::Result;
 use crate::flags::{EngineFlags, ReadingFlags, TaskFlags};
-use crate::local;
-use crate::output::{Output, counted, note, table};
+use crate::output::{Output, counted, note};
+use crate::{local, report};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  klog check domain.klog tables/ --slice-column year")]
@@ -41,17 +41,10 @@ impl Check {
         problems.diagnostics.iter().for_each(|diagnostic| note(&diagnostic.rendered));
         problems.diagnostics.splice(..0, program.warnings);
         let info = domain.info()?;
-        output.result(&problems, || [sound, counts(&info), listed(&problems.problems)].join("\n\n"))
+        output.result(&problems, || {
+            [sound, report::counts(&info), listed(&problems.problems)].join("\n\n")
+        })
     }
-}
-
-fn counts(info: &DomainInfo) -> String {
-    let mut rows = vec![["relation", "", "rows"].map(String::from).to_vec()];
-    rows.extend(info.counts.iter().map(|count| {
-        let kind = if count.derived { "derived" } else { "stored" };
-        vec![format!("{}/{}", count.relation, count.arity), kind.into(), count.rows.to_string()]
-    }));
-    table(&rows, 2)
 }
 
 fn listed(problems: &[Problem]) -> String {

@@ -4,7 +4,7 @@ use klog_proto::{DomainInfo, DomainList, TaskInfo};
 
 use crate::failure::Result;
 use crate::flags::Connection;
-use crate::output::{Output, counted, table};
+use crate::output::{Output, counted};
 use crate::report;
 
 #[derive(clap::Args)]
@@ -55,11 +55,6 @@ fn in_full(info: &DomainInfo) -> String {
         let slices = counted(info.slices.len() as u64, "slice");
         extent += &format!(", with {slices} from {} to {}", first.slice, last.slice);
     }
-    let mut rows = vec![["relation", "kind", "rows"].map(String::from).to_vec()];
-    rows.extend(info.counts.iter().map(|count| {
-        let kind = if count.derived { "derived" } else { "stored" };
-        vec![format!("{}/{}", count.relation, count.arity), kind.into(), count.rows.to_string()]
-    }));
     let summary = summary(&info.name, info.commit, info.facts, &info.tasks);
-    format!("{summary}\n{extent}.\n\n{}", table(&rows, 2))
+    format!("{summary}\n{extent}.\n\n{}", report::counts(info))
 }

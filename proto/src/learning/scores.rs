@@ -95,7 +95,7 @@ pub enum ScoreName {
 }
 
 impl ScoreName {
-    pub const ALL: [ScoreName; 10] = {
+    const ALL: [ScoreName; 10] = {
         use ScoreName::*;
         [Auroc, Auprc, Accuracy, Precision, Recall, F1, Rmse, Mae, Mape, Scc]
     };

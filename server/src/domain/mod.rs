@@ -10,6 +10,7 @@ mod feed;
 mod keeper;
 mod models;
 mod predict;
+mod problems;
 mod program;
 mod queries;
 mod reasons;

@@ -17,7 +17,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::catalog::{Model, TaskEntry};
 use super::keeper::Keeper;
-use super::queries::problems_of;
+use super::problems::problems_of;
 use super::{Domain, State};
 use crate::error::{Error, Result};
 use crate::learning::{self, Progress, Trained};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use klog_dataflow::Domain as Flow;
 use klog_formats::{ReadOptions, batch_from_json};
-use klog_kernel::{Answer, Case, Question, Tuple, case_key};
+use klog_kernel::{Answer, Case, Question, Tuple, TupleError, case_key};
 use klog_lang::{Batch, Row, Tick};
 use klog_proto::{CaseRef, Explanation, PredictAnswer, PredictRequest, Selection, Wanted};
 
@@ -129,7 +129,9 @@ impl Keeper {
         let suppose = || {
             let warnings = flow.stage(batch)?.warnings;
             flow.step()?;
-            Ok(Found { warnings, ..find_in(flow, state, model, request)? })
+            let mut found = find_in(flow, state, model, request)?;
+            found.warnings.extend(warnings);
+            Ok(found)
         };
         let found = suppose();
         self.revert();
@@ -158,14 +160,18 @@ fn find_in(
     let Answer::Vectors(computed) = flow.ask(Some(&model.spec.frame), question)? else {
         return Err(Error::wrong_answer());
     };
-    let mut computed = computed.into_iter();
-    let case = |key: Row| match known(&key).cloned().map(Ok).or_else(|| computed.next()) {
-        Some(case) => Ok((key, case?)),
-        None => Err(Error::internal("a tuple got no answer")),
-    };
-    let cases = keys.into_iter().map(case).collect::<Result<Vec<_>>>()?;
+    let (mut computed, mut cases, mut absent) = (computed.into_iter(), Vec::new(), 0);
+    for key in keys {
+        match known(&key).cloned().map(Ok).or_else(|| computed.next()) {
+            Some(Err(TupleError::AbsentEntity { .. })) if request.cases.is_none() => absent += 1,
+            Some(case) => cases.push((key, case?)),
+            None => return Err(Error::internal("a tuple got no answer")),
+        }
+    }
+    let left_out = |as_of| format!("{absent} selected cases are not in the world as of {as_of}");
+    let warnings = as_of.filter(|_| absent > 0).map(left_out).into_iter().collect();
     let explanations = explain(flow, &model, (&cases, at), explained(request))?;
-    Ok(Found { state, model, cases, explanations, warnings: Vec::new() })
+    Ok(Found { state, model, cases, explanations, warnings })
 }
 
 impl Found {

@@ -64,6 +64,8 @@ impl Domain {
             let in_a_line =
                 |d: &Diagnostic| format!("line {}, column {}: {}", d.line, d.column, sentence(d));
             let mut warnings: Vec<String> = diagnostics.iter().map(in_a_line).collect();
+            // The program is stored by now, so a failure here must not read as its refusal.
+            warnings.extend(keeper.misfits().unwrap_or_default());
             let state = keeper.state();
             warnings.extend(state.task_infos().into_iter().flat_map(|task| task.warnings));
             Ok(ProgramAnswer {

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use klog_dataflow::{self as dataflow, AsOf, Domain as Flow, RuleError};
-use klog_kernel::{self as kernel, Answer, Extent, ProblemKind, Question, Tuple, case_key};
+use klog_dataflow::{self as dataflow, AsOf, Domain as Flow};
+use klog_kernel::{Answer, Extent, Question, Tuple, case_key};
 use klog_lang::{Frame, Predicate, Row, Tick};
 use klog_proto::{
-    DomainInfo, Graph, GraphQuery, InterpretationInfo, Problem, ProblemExample, Problems,
-    ProblemsQuery, RelationCount, RelationPage, RelationQuery, RelationRow, SliceCount,
+    DomainInfo, Graph, GraphQuery, InterpretationInfo, RelationCount, RelationPage, RelationQuery,
+    RelationRow, SliceCount,
 };
 
 use super::keeper::Keeper;
@@ -16,8 +16,8 @@ use crate::error::{Error, Result};
 use crate::export::facts::StoredFacts;
 use crate::export::graph::picture_out;
 use crate::wire::{
-    as_of_in, fact_out, key_out, parameter_interpretation, parameter_value, signature_out,
-    slice_out, value_in, value_out,
+    as_of_in, key_out, parameter_interpretation, parameter_value, signature_out, slice_out,
+    value_in, value_out,
 };
 
 const INTERPRETATIONS_LISTED: usize = 1000;
@@ -26,7 +26,6 @@ const INTERPRETATIONS_LISTED: usize = 1000;
 struct Size(usize, usize);
 
 const ROWS: Size = Size(1000, 100_000);
-const EXAMPLES: Size = Size(10, 1000);
 const FANOUT: Size = Size(100, usize::MAX);
 const VERTICES: Size = Size(10_000, 1_000_000);
 
@@ -53,11 +52,6 @@ impl Domain {
         let rows =
             rows.map(|(interpretation, args)| RelationRow { interpretation, args }).collect();
         Ok(RelationPage { commit, rows, next: page.next.map(|row| hex::encode(row.as_bytes())) })
-    }
-
-    pub fn problems(&self, query: &ProblemsQuery) -> Result<Problems> {
-        let examples = EXAMPLES.given(query.examples);
-        self.call(move |keeper| keeper.problems(examples))
     }
 
     /// An interpretation's graph, or the part of it around a case.
@@ -118,73 +112,6 @@ impl Keeper {
         }
         let count = |(slice, facts)| SliceCount { slice: slice_out(slice), facts };
         Ok(DomainInfo { slices: slices.into_iter().map(count).collect(), ..info })
-    }
-
-    fn problems(&mut self, examples: usize) -> Result<Problems> {
-        let (state, diagnostics) = (self.state(), self.diagnose_facts());
-        let flow = self.flow()?;
-        let of_graph = problems_of(flow, None, &ProblemKind::OF_GRAPH, examples)?;
-        let mut problems: Vec<_> = of_graph.into_iter().map(|p| problem_out(p, None)).collect();
-        problems.extend(flow.rule_errors(examples)?.into_iter().map(rule_error_out));
-        for task in state.catalog.tasks.values().filter(|task| task.fault.is_none()) {
-            let of_cases =
-                problems_of(flow, Some(&task.spec.frame), &ProblemKind::OF_CASES, examples)?;
-            problems.extend(of_cases.into_iter().map(|p| problem_out(p, Some(&task.name))));
-        }
-        Ok(Problems { commit: state.commit, problems, diagnostics })
-    }
-}
-
-/// Those of the kinds that occur.
-pub fn problems_of(
-    flow: &mut Flow,
-    frame: Option<&Frame>,
-    kinds: &[ProblemKind],
-    examples: usize,
-) -> Result<Vec<kernel::Problem>> {
-    match flow.ask(frame, Question::Problems { kinds: kinds.to_vec(), examples })? {
-        Answer::Problems { problems, .. } => {
-            Ok(problems.into_iter().filter(|p| p.count > 0).collect())
-        }
-        _ => Err(Error::wrong_answer()),
-    }
-}
-
-fn problem_out(problem: kernel::Problem, task: Option<&str>) -> Problem {
-    let kind = match problem.kind {
-        ProblemKind::DanglingReference => "dangling_reference",
-        ProblemKind::KeyConflict => "key_conflict",
-        ProblemKind::UnfitValue => "unfit_value",
-        ProblemKind::VisibleLabel => "visible_label",
-        ProblemKind::TwoLabels => "two_labels",
-    };
-    let example = |kernel::Example { interpretation, facts, message }| ProblemExample {
-        facts: facts.iter().map(|fact| fact_out(&interpretation, fact)).collect(),
-        interpretation: value_out(&interpretation),
-        message,
-    };
-    Problem {
-        kind: kind.into(),
-        count: problem.count,
-        task: task.map(Into::into),
-        examples: problem.examples.into_iter().map(example).collect(),
-        ..Problem::default()
-    }
-}
-
-fn rule_error_out(error: RuleError) -> Problem {
-    let example = |(interpretation, message)| ProblemExample {
-        interpretation: value_out(&interpretation),
-        message,
-        facts: Vec::new(),
-    };
-    Problem {
-        kind: "rule_error".into(),
-        count: error.count,
-        task: None,
-        rule: Some(error.rule.to_string()),
-        line: Some(error.line),
-        examples: error.examples.into_iter().map(example).collect(),
     }
 }
 

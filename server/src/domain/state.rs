@@ -56,14 +56,20 @@ impl State {
 
     pub fn task_info(&self, task: &TaskEntry) -> TaskInfo {
         let live = task.record.live.and_then(|version| task.models.get(&version));
+        let case_count = self.data(&task.spec).map(|data| data.cases.len() as u64);
+        let faults = task.fault.iter().chain(task.live_fault()).map(Error::to_string);
+        let listing = task.spec.frame.cases.as_ref();
+        let unlisted = listing.filter(|_| case_count == Some(0) && self.facts > 0).map(|name| {
+            format!("the task has no cases: `cases` names `{name}`, which lists none so far")
+        });
         TaskInfo {
             name: task.name.clone(),
             task: task.record.settings.clone(),
             commit: self.commit,
-            case_count: self.data(&task.spec).map_or(0, |data| data.cases.len() as u64),
+            case_count: case_count.unwrap_or(0),
             model: task.record.live,
             stale: live.is_some_and(|model| self.catalog.is_stale(model)),
-            warnings: task.fault.iter().chain(task.live_fault()).map(Error::to_string).collect(),
+            warnings: faults.chain(unlisted).collect(),
         }
     }
 }

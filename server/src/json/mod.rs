@@ -96,6 +96,10 @@ mod tests {
                 r#"{"target": ["a", 1]}"#,
                 "line 1, column 18: an item of `target` must be a string, not an integer",
             ),
+            (
+                r#"{"learner": {"c": "0.5"}}"#,
+                r#"line 1, column 14: `c` must be a number or "auto", not "0.5""#,
+            ),
             (r#"{"radius": 1}"#, "line 1, column 13: missing field `target`"),
             (r#"["a"]"#, "line 1, column 1: the body must be an object, not an array"),
             (r#"{"target": }"#, "line 1, column 12: the JSON is not valid: expected value"),

@@ -59,6 +59,10 @@ impl Shape {
             choices.iter().filter(admits).map(|choice| self.check_choice(json, choice, name));
         match outcomes.next() {
             Some(Err(_)) if outcomes.any(|outcome| outcome.is_ok()) => Ok(()),
+            Some(Err(misfit)) if json.is_string() => Err(match worded(&choices) {
+                Some(wanted) => invalid(format!("{} must be {wanted}, not {json}", name())).into(),
+                None => misfit,
+            }),
             Some(outcome) => outcome,
             None => {
                 let wanted = choices.iter().flat_map(|choice| types(choice));
@@ -149,6 +153,14 @@ const TYPES: [&str; 7] = ["null", "boolean", "integer", "number", "string", "arr
 fn types(schema: &Value) -> impl Iterator<Item = &str> {
     let listed = schema["type"].as_array().into_iter().flatten().filter_map(Value::as_str);
     listed.chain(schema["type"].as_str()).chain(schema.get("allOf").map(|_| "object"))
+}
+
+/// What a setting takes that is either a word or something other than a string.
+fn worded(choices: &[&Value]) -> Option<String> {
+    let mut kinds = choices.iter().flat_map(|choice| types(choice));
+    let other = kinds.find(|kind| !["null", "string"].contains(kind))?;
+    let words = choices.iter().filter_map(|choice| choice["enum"].as_array()).flatten();
+    Some(words.fold(with_article(other), |all, word| format!("{all} or {word}")))
 }
 
 fn is_a(json: &Value, kind: &str) -> bool {

@@ -88,7 +88,7 @@ pub(super) fn check_factor(name: &str, value: f64) -> Result<()> {
         return Ok(());
     }
     let (least, most) = FACTORS.into_inner();
-    Err(bad(format!("{name} must be positive, from {least:e} to {most:e}, and is {value}")))
+    Err(bad(format!("{name} must be positive, from {least:e} to {most:e}, and is {value:?}")))
 }
 
 fn bad(message: impl ToString) -> Error {

@@ -94,3 +94,24 @@ fn a_task_is_stored_in_full_and_put_takes_back_what_get_gave() {
     assert_eq!(call(&server, "DELETE", T, &[], b"").status, 200);
     get(&server, T).refused(404, "unknown_task");
 }
+
+#[test]
+fn a_task_warns_while_its_list_of_cases_is_empty() {
+    let server = Server::start();
+    let shop = Shop::open(&server.client);
+    let task = Task { cases: Some("wanted".into()), ..Task::new("sold") };
+    assert_mentions(&shop.task.put(&task).unwrap().warnings.concat(), &["no cases", "`wanted`"]);
+    shop.send("interpretation(town(1), wanted(i1_0)).");
+    let info = shop.task.info().unwrap();
+    assert_eq!((info.case_count, info.warnings), (1, vec![]));
+}
+
+#[test]
+fn the_client_lists_a_models_strongest_features() {
+    let server = Server::start();
+    let task = Shop::trained(&server.client).task;
+    let query = klog_client::proto::StrongestQuery { limit: Some(2) };
+    let features = task.strongest_features(1, &query).unwrap().job.unwrap().features;
+    assert_eq!(features.len(), 2);
+    assert!(features[0].weight.abs() >= features[1].weight.abs());
+}

@@ -35,6 +35,17 @@ fn as_of_scores_a_tuple_on_a_later_graph() {
 }
 
 #[test]
+fn an_earlier_as_of_leaves_later_cases_out_of_a_selection_but_refuses_a_named_one() {
+    let server = Server::start();
+    let shop = Shop::trained(&server.client);
+    let early = |request| shop.task.predict(&PredictRequest { as_of: Some(1.into()), ..request });
+    let answer = early(PredictRequest::default()).unwrap();
+    assert_eq!(answer.predictions.len(), 12);
+    assert_eq!(answer.warnings, ["36 selected cases are not in the world as of 1"]);
+    assert_eq!(early(about("i2_0")).unwrap_err().code(), Some("unknown_entity"));
+}
+
+#[test]
 fn a_what_if_scores_as_the_real_change_would_and_leaves_no_trace() {
     let server = Server::start();
     let shop = Shop::trained(&server.client);

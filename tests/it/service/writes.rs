@@ -88,6 +88,16 @@ fn problems_are_listed_until_their_cause_is_retracted() {
 }
 
 #[test]
+fn a_new_program_warns_of_the_stored_facts_that_do_not_fit_it() {
+    let server = Server::start();
+    let shop = Shop::open(&server.client);
+    let numeric = PROGRAM.replace("colour::property", "colour::property(numeric)");
+    let warnings = shop.domain.put_program(&numeric).unwrap().warnings;
+    assert_mentions(&warnings.concat(), &["item(i1_0,red)", "47 more"]);
+    assert!(shop.domain.put_program(PROGRAM).unwrap().warnings.is_empty());
+}
+
+#[test]
 fn a_bad_program_gets_every_mistake_and_changes_nothing() {
     let server = Server::start();
     let shop = Shop::open(&server.client);
