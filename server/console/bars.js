@@ -24,11 +24,11 @@ export function barChart(bars, spell) {
   const top = roundUp(Math.max(...bars.map(({ value }) => value)));
   const longest = Math.max(...bars.map(({ label }) => label.length));
   const room = longest > 10 ? 2 : longest > 6 ? 3 : longest > 2 ? MOST_LABELS : 2 * MOST_LABELS;
-  const every = Math.ceil(bars.length / room);
+  const every = bars.length <= MOST_LABELS ? 1 : Math.ceil(bars.length / room);
   const columns = bars.map(({ label, value, title }, at) => {
     const caption = at % every === Math.floor((every - 1) / 2) && h("span", "", label);
     const column = h("div", { title, role: "img", "aria-label": title }, h("i"), caption);
-    return sized(column, { share: value / top });
+    return sized(column, { share: value / top, every });
   });
   const ticks = [top, top / 2, 0].map((tick) => h("span", "", spell(tick)));
   return h("div", "bars", h("div", "ticks", ticks), h("div", "plot", columns));

@@ -1,7 +1,8 @@
 // What a task's events have told so far: the predictions that changed, and the last commits.
 
 /** @import {Prediction, Update} from "./types.js" */
-import { keyOf, newestFirst } from "./estimate.js";
+import { keyOf, newestFirst, shift } from "./estimate.js";
+import { jobsOf } from "./format.js";
 
 /** @typedef {Prediction & {before?: Prediction, commit?: number}} Row */
 /**
@@ -11,6 +12,13 @@ import { keyOf, newestFirst } from "./estimate.js";
 
 const ROWS_SHOWN = 20;
 export const COMMITS_SHOWN = 10;
+
+/**
+ * A new case counts as having moved furthest.
+ * @param {Row} row
+ */
+const distanceMoved = ({ before, ...now }) =>
+  before ? Math.abs(shift(jobsOf(before)[0][1], jobsOf(now)[0][1])) : Number.MAX_VALUE;
 
 export class Board {
   /** @type {Map<string, Prediction>} */
@@ -54,9 +62,9 @@ export class Board {
   /** @param {Update} update */
   #apply({ commit, model, predictions, removed }) {
     const fresh = predictions
-      .toSorted(newestFirst)
-      .slice(0, ROWS_SHOWN)
-      .map((each) => ({ ...each, commit, before: this.known.get(keyOf(each)) }));
+      .map((each) => ({ ...each, commit, before: this.known.get(keyOf(each)) }))
+      .sort((a, b) => distanceMoved(b) - distanceMoved(a))
+      .slice(0, ROWS_SHOWN);
     const touched = new Set([...predictions, ...removed].map(keyOf));
     this.rows = [...fresh, ...this.rows.filter((row) => !touched.has(keyOf(row)))].slice(
       0,

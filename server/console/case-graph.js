@@ -6,13 +6,13 @@ import { api, domainPath } from "./api.js";
 import { fill, h } from "./dom.js";
 import { counted, whole } from "./format.js";
 import { button, card, select } from "./parts.js";
-import { fetchPicture, legend, viewer } from "./picture.js";
+import { fetchPicture, viewer } from "./picture.js";
 import { caseParameters } from "./route.js";
 import { load } from "./states.js";
 
 const FANOUTS = [1, 2, 3, 5, 10, 30];
 /** Unless told otherwise, hubs are unfolded for as long as there are at most so many vertices. */
-const LEGIBLE = 25;
+const LEGIBLE = 20;
 const MOST_VERTICES = 500;
 
 export class CaseGraph {
@@ -122,13 +122,13 @@ export class CaseGraph {
     const hidesOwn = graph.vertices.some(({ mark, folded }) => mark && folded);
     /** @type {Graph} */
     const own = hidesOwn ? await api(this.#path, this.#call(1, MOST_VERTICES)) : graph;
+    await this.#whatIf.offer([...own.vertices, ...graph.vertices]);
     if (depth !== this.#depth.value || chosen !== this.#fanout.value) return null;
 
     const factOf = (/** @type {Element} */ vertex) =>
       vertex.querySelector("title")?.textContent ?? "";
     const shapes = /** @type {SVGElement[]} */ ([...picture.querySelectorAll("g.vertex")]);
     this.#drawn = new Map(shapes.map((shape) => [factOf(shape), shape]));
-    this.#whatIf.offer([...own.vertices, ...graph.vertices]);
     this.highlight(this.#explanation);
     /** @param {SVGElement | null} shape */
     const pick = (shape) => {
@@ -136,16 +136,16 @@ export class CaseGraph {
       this.#describe(graph.vertices.find(({ label }) => shape && label === factOf(shape)));
     };
     pick(null);
-    const keys = legend({
+    const kinds = {
       viewpoint: this.#ref.case.length > 0 && "The case",
       up: "Raises the score",
       down: "Lowers it",
       derived: graph.vertices.some(({ intensional }) => intensional) && "Derived",
       folded: graph.vertices.some(({ folded }) => folded) && "+n neighbours folded",
-    });
-    const frame = viewer(picture, "The case's graph", pick);
+    };
+    const frame = viewer(picture, "The case's graph", kinds, pick);
     frame.append(this.#picked);
-    return [frame, keys];
+    return frame;
   }
 
   /** @param {Vertex | undefined} vertex */

@@ -4,7 +4,7 @@
 import { api, taskPath } from "./api.js";
 import { CaseGraph } from "./case-graph.js";
 import { fill, h } from "./dom.js";
-import { noModel } from "./estimate.js";
+import { aligned, figureText, movement, noModel } from "./estimate.js";
 import { reasons, verdict } from "./explanation.js";
 import { caseText, fromParameter, jobsOf, text } from "./format.js";
 import { isLinear } from "./models.js";
@@ -44,6 +44,8 @@ export async function caseView(visit) {
   const [outcome, why] = [h("div", { class: "stack", role: "status" }), h("div", "stack")];
   const jobs = jobsOf(model).map(([name]) => name);
   const job = select({ "aria-label": "Job", onchange: () => draw() }, jobs);
+  /** @type {(answer: Predictions) => Estimate} */
+  const estimate = ({ predictions: [only] }) => only.jobs?.[job.value] ?? only;
   const whatIf = new WhatIf(visit, prediction, async (facts) => {
     const answer = facts && (await predict(facts));
     // A what-if is compared with the facts of its own commit.
@@ -53,12 +55,14 @@ export async function caseView(visit) {
     }
     supposed = answer;
     draw();
+    if (!supposed) return null;
+    const [before, now] = [estimate(actual), estimate(supposed)];
+    const words = `From ${figureText(aligned(before, now))} to ${figureText(now)}: `;
+    return h("p", "", words, movement(before, now));
   });
   const graph = new CaseGraph(visit, prediction, whatIf);
 
   function draw() {
-    /** @type {(answer: Predictions) => Estimate} */
-    const estimate = ({ predictions: [only] }) => only.jobs?.[job.value] ?? only;
     const [before, now] = [estimate(actual), estimate(supposed ?? actual)];
     const training = model.jobs?.[job.value] ?? model;
     const target = job.value || [task.target].flat()[0];

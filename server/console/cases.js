@@ -50,7 +50,7 @@ async function predictions(visit) {
   /** @type {Predictions} */
   const { predictions: all } = await api(`${taskPath(visit)}/predict`, { json: {}, signal });
   if (!all.length) return empty("No cases", link(address("upload"), "Add facts", "button"));
-  const columns = predictionColumns(visit, all[0]);
+  const columns = predictionColumns(visit, all);
   const search = input("search", {
     type: "search",
     value: query.get("search"),

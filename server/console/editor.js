@@ -2,7 +2,7 @@
 // line numbers and the marks. Both must lay their text out alike.
 
 /** @import {Diagnostic} from "./types.js" */
-import { fill, h } from "./dom.js";
+import { fill, h, prose } from "./dom.js";
 
 const TOKENS = new RegExp(
   [
@@ -104,6 +104,6 @@ function markedLine(line, { severity, message, line: first, column, end_line, en
     part(0, column - 1),
     fault,
     part(end),
-    h("span", "remark", message),
+    h("span", "remark", prose(message)),
   );
 }

@@ -54,26 +54,45 @@ export function aligned(before, after) {
  * @param {Estimate} before
  * @param {Estimate} after
  */
+export function shift(before, after) {
+  const from = aligned(before, after);
+  return (after.probability ?? after.score) - (from.probability ?? from.score);
+}
+
+/**
+ * The same in words.
+ * @param {Estimate} before
+ * @param {Estimate} after
+ */
 export function movement(before, after) {
-  const [from, to] = [aligned(before, after), after];
-  const [by, spell] =
-    from.probability === undefined || to.probability === undefined
-      ? [to.score - from.score, decimal]
-      : [
-          to.probability - from.probability,
-          (/** @type {number} */ size) => `${(100 * size).toFixed(1)} points`,
-        ];
-  if (to.score === from.score) return h("span", "move faint", "no change");
-  return h("span", `move ${by < 0 ? "down" : "up"}`, signed(by, spell));
+  const by = shift(before, after);
+  if (aligned(before, after).score === after.score) return h("span", "faint", "no change");
+  const inPoints = after.probability !== undefined;
+  if (inPoints && Math.abs(by) < 0.0005) return h("span", "faint", "under 0.1 points");
+  const words = inPoints ? `${signed(100 * by, (size) => size.toFixed(1))} points` : signed(by);
+  return h("span", `move ${by < 0 ? "down" : "up"}`, words);
+}
+
+/**
+ * Of two classes, the figures speak for the positive one whatever the label is.
+ * @param {Estimate[]} estimates
+ */
+function figureTitle(estimates) {
+  const [{ label, classes, probability }] = estimates;
+  const title = probability === undefined ? "Score" : "Probability";
+  const positive =
+    text(label) === "false" ? "true" : estimates.find(({ score }) => score > 0)?.label;
+  return classes || positive === undefined ? title : `${title} of ${text(positive)}`;
 }
 
 /**
  * The columns of a table of predictions.
  * @param {TaskVisit} visit
- * @param {Prediction} sample
+ * @param {Prediction[]} predictions at least one
  * @returns {(TableColumn<Prediction> | false)[]}
  */
-export function predictionColumns({ domain }, sample) {
+export function predictionColumns({ domain }, predictions) {
+  const [sample] = predictions;
   const ofJobs = jobsOf(sample).flatMap(([name, first]) => {
     const own = (/** @type {Prediction} */ prediction) => prediction.jobs?.[name] ?? prediction;
     /** @param {Prediction} prediction */
@@ -92,7 +111,7 @@ export function predictionColumns({ domain }, sample) {
         numeric: isNumber(first),
       },
       !isNumber(first) && {
-        title: "probability" in first ? "Probability" : "Score",
+        title: figureTitle(predictions.map(own)),
         cell: figure,
         numeric: true,
       },
@@ -103,7 +122,7 @@ export function predictionColumns({ domain }, sample) {
   return [
     { title: "Case", cell: caseLink },
     ambiguous && { title: "Interpretation", cell: (each) => text(each.interpretation) },
-    domain.slices.length > 0 && { title: "Slice", cell: (each) => each.slice ?? "–" },
+    domain.slices.length > 0 && { title: "Slice", minor: true, cell: (each) => each.slice ?? "–" },
     ...ofJobs,
   ];
 }

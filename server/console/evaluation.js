@@ -134,7 +134,5 @@ function confusionPanel({ confusion, classes = [] }) {
   const some =
     classes.length > MOST_CLASSES ? `, ${MOST_CLASSES} of ${classes.length} classes` : "";
   const key = h("p", "faint", "Rows are actual classes, and columns predicted ones.");
-  const figure = panel(`Confusion${some}`, h("div", "scroll", grid), key);
-  figure.classList.toggle("wide", names.length > 3);
-  return figure;
+  return panel(`Confusion${some}`, h("div", "scroll", grid), key);
 }

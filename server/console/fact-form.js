@@ -1,4 +1,4 @@
-// A form for one new fact about a case, with a field for each column of the chosen relation.
+// A form for any fact about a case, with a field for each column of the chosen relation.
 
 /** @import {Fact, Prediction, TaskVisit, Value} from "./types.js" */
 /** @import {Relation} from "./domain-parts.js" */
@@ -8,22 +8,26 @@ import { caseColumns, relationsOf } from "./domain-parts.js";
 import { fromParameter, parameter } from "./format.js";
 import { field, form, input, select, suggesting } from "./parts.js";
 
-const SUGGESTIONS = 200;
+/** @typedef {"insert" | "upsert" | "retract"} Operation */
+
+const SOME_ROWS = 200;
 const MISSING = "_";
 
 /**
  * The fact is put in the case's own interpretation and slice, where the case can see it.
  * @param {TaskVisit} visit
  * @param {Prediction} prediction
- * @param {(fact: Fact, isEntity: boolean) => void} add
+ * @param {(op: Operation, fact: Fact) => void} take
  */
-export function factForm(visit, prediction, add) {
+export function factForm(visit, prediction, take) {
   const { domain, task } = visit;
   const relations = relationsOf(domain).filter(({ derived }) => !derived);
   if (!relations.length) return null;
   const hidden = [task.target, task.outcomes].flat();
+  const sets = caseColumns(domain, task).map(({ type }) => type);
   const likely = relations.findIndex(
-    ({ relation, entity }) => !entity && !hidden.includes(relation),
+    ({ relation, columns }) =>
+      !hidden.includes(relation) && columns.some(({ type }) => sets.includes(type)),
   );
   const names = relations.map(({ relation }, at) => [`${at}`, relation]);
   const choice = select({ name: "relation" }, names, `${likely}`);
@@ -32,20 +36,32 @@ export function factForm(visit, prediction, add) {
   const showColumns = () => fill(columns, argumentFields(visit, prediction, chosen()));
   choice.onchange = showColumns;
 
-  async function submit() {
+  /** @param {Record<string, string>} fields */
+  async function submit({ remove }) {
     const { relation, entity } = chosen();
     const typed = [...columns.querySelectorAll("input")].map(({ value }) => value);
     const args = typed.map((value) => (value === MISSING ? null : fromParameter(value)));
-    add(
-      { interpretation: prediction.interpretation, slice: prediction.slice, relation, args },
-      entity,
-    );
+    const { interpretation, slice } = prediction;
+    // An entity has one atom at a time, so a new one replaces the old.
+    take(remove ? "retract" : entity ? "upsert" : "insert", {
+      interpretation,
+      slice,
+      relation,
+      args,
+    });
     return null;
   }
 
   return form(
     submit,
-    h("div", "row fields", field("Add a fact", choice), showColumns(), h("button", "", "Add")),
+    h(
+      "div",
+      "row fields",
+      field("Relation", choice),
+      showColumns(),
+      h("button", "", "Add"),
+      h("button", { name: "remove", value: "true" }, "Remove"),
+    ),
   );
 }
 
@@ -56,7 +72,7 @@ export function factForm(visit, prediction, add) {
  * @param {Relation} chosen
  */
 function argumentFields(visit, prediction, { relation, columns }) {
-  const { domain, task, signal } = visit;
+  const { domain, task } = visit;
   const unused = caseColumns(domain, task).map(({ type }, at) => ({
     set: type,
     id: prediction.case[at],
@@ -64,15 +80,8 @@ function argumentFields(visit, prediction, { relation, columns }) {
 
   /** @param {string} name @param {number} arity @param {number} at */
   async function values(name, arity, at) {
-    const query = {
-      arity,
-      interpretation: parameter(prediction.interpretation),
-      limit: SUGGESTIONS,
-    };
-    const path = `${domainPath(visit)}/relations/${encodeURIComponent(name)}`;
-    /** @type {{rows: {args: Value[]}[]}} */
-    const { rows } = await api(path, { query, signal });
-    return [...new Set(rows.map(({ args }) => parameter(args[at] ?? MISSING)))];
+    const rows = await someRows(visit, prediction, { relation: name, arity });
+    return [...new Set(rows.map((args) => parameter(args[at] ?? MISSING)))];
   }
 
   return columns.map(({ name, type }, at) => {
@@ -93,4 +102,18 @@ function argumentFields(visit, prediction, { relation, columns }) {
     );
     return suggesting(name, control, known);
   });
+}
+
+/**
+ * The arguments of a relation's first rows in a case's interpretation.
+ * @param {TaskVisit} visit
+ * @param {Prediction} prediction
+ * @param {{relation: string, arity: number}} predicate
+ */
+export async function someRows(visit, prediction, { relation, arity }) {
+  const query = { arity, interpretation: parameter(prediction.interpretation), limit: SOME_ROWS };
+  const path = `${domainPath(visit)}/relations/${encodeURIComponent(relation)}`;
+  /** @type {{rows: {args: Value[]}[]}} */
+  const { rows } = await api(path, { query, signal: visit.signal });
+  return rows.map(({ args }) => args);
 }

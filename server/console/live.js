@@ -19,7 +19,7 @@ const DRAW_MS = 100;
 /** @param {TaskVisit} visit */
 export function liveView(visit) {
   const { task, signal } = visit;
-  const board = new Board();
+  let board = new Board();
   const few = task.case_count <= MANY_CASES;
   const [status, trouble] = [
     h("div", { role: "status" }, badge("Connecting")),
@@ -31,14 +31,23 @@ export function liveView(visit) {
   const draw = () => {
     due ||= setTimeout(() => {
       due = 0;
+      const focused = rows.querySelector("a:focus")?.getAttribute("href");
       fill(rows, predictionTable(visit, board, few));
+      [...rows.querySelectorAll("a")]
+        .find((a) => a.getAttribute("href") === focused)
+        ?.focus({ preventScroll: true });
       fill(log, commitTable(board.log));
     }, DRAW_MS);
   };
-  // The predictions are fetched once the stream is open, so that no commit falls between the two.
-  async function connected() {
+  /**
+   * The predictions are fetched once the stream is open, so that no commit falls between the two.
+   * @param {number} commit
+   */
+  async function connected(commit) {
+    // The server has begun anew, or from a backup.
+    if (commit < board.commit) board = new Board();
     if (board.commit < 0) {
-      const none = { commit: task.commit, model: task.model, predictions: [] };
+      const none = { commit, model: task.model, predictions: [] };
       board.reset(
         few && task.model ? await api(`${taskPath(visit)}/predict`, { json: {}, signal }) : none,
       );
@@ -100,7 +109,7 @@ function predictionTable(visit, { model, rows, commit }, complete) {
     return moves.length ? moves : badge(complete ? "new" : "changed", "accent");
   };
   const columns = [
-    ...predictionColumns(visit, rows[0]),
+    ...predictionColumns(visit, rows),
     { title: "Change", cell: change, numeric: true },
   ];
   return table(columns, rows, (/** @type {Row} */ row) => (row.commit === commit ? "fresh" : ""));
@@ -124,7 +133,11 @@ function commitTable(log) {
         cell: (entry) => (entry.complete ? "–" : whole(entry.recomputed)),
         numeric: true,
       },
-      { title: "Changed", cell: (entry) => whole(entry.changed), numeric: true },
+      {
+        title: "Changed",
+        cell: (entry) => (entry.model ? whole(entry.changed) : "–"),
+        numeric: true,
+      },
     ],
     log,
   );

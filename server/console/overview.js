@@ -7,7 +7,7 @@ import { h } from "./dom.js";
 import { domainHeading } from "./domain-parts.js";
 import { counted, short, whole } from "./format.js";
 import { badge, card, link, table } from "./parts.js";
-import { fetchPicture, legend, viewer } from "./picture.js";
+import { fetchPicture, viewer } from "./picture.js";
 import { address, go } from "./route.js";
 import { empty, load } from "./states.js";
 
@@ -48,10 +48,8 @@ async function diagram(visit) {
     if (!signature) return;
     go(address("relations", { relation: signature.name, arity: signature.columns.length }));
   };
-  return [
-    viewer(picture, "The E/R diagram", open),
-    legend({ entity: "Entity set", relationship: "Relationship", derived: "Derived by rules" }),
-  ];
+  const kinds = { entity: "Entity set", relationship: "Relationship", derived: "Derived by rules" };
+  return viewer(picture, "The E/R diagram", kinds, open);
 }
 
 /** @param {Task[]} list */

@@ -43,7 +43,8 @@ export const figures = (pairs) =>
 
 /**
  * @template Row
- * @typedef {{title: string, cell: (row: Row) => Content, numeric?: boolean}} TableColumn
+ * @typedef {{title: string, cell: (row: Row) => Content, numeric?: boolean,
+ *   minor?: boolean}} TableColumn a narrow window leaves out a minor one
  */
 
 /**
@@ -54,7 +55,9 @@ export const figures = (pairs) =>
  */
 export function table(columns, rows, kindOf = () => "") {
   const shown = columns.filter((column) => column !== false);
-  const kinds = shown.map((column) => (column.numeric ? "number" : ""));
+  const kinds = shown.map(
+    ({ numeric, minor }) => `${numeric ? "number" : ""} ${minor ? "minor" : ""}`,
+  );
   const titles = shown.map(({ title }, at) => h("th", { class: kinds[at], scope: "col" }, title));
   /** @param {Row} row */
   const cells = (row) => shown.map(({ cell }, at) => h("td", kinds[at], cell(row)));

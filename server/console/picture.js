@@ -2,13 +2,11 @@
 
 /** @import {Call} from "./api.js" */
 import { request } from "./api.js";
+import { Camera } from "./camera.js";
 import { h } from "./dom.js";
 import { button } from "./parts.js";
 
 const STEP = 1.4;
-/** Scales, where 1 is the size that the server drew. */
-const LARGEST_FIT = 1.25;
-const LARGEST = 4;
 /** A pointer that moves further than this many pixels drags, and does not click. */
 const SLACK = 4;
 /** @type {Record<string, number[]>} */
@@ -26,81 +24,13 @@ export async function fetchPicture(path, call) {
   );
 }
 
-/** @param {Record<string, string | false>} entries the meaning of each kind of vertex */
-export const legend = (entries) =>
-  h(
-    "ul",
-    "legend",
-    Object.entries(entries).map(
-      ([kind, meaning]) => meaning && h("li", "", h("i", `key ${kind}`), meaning),
-    ),
-  );
-
-/** Which part of a picture its frame shows. */
-class Camera {
-  /** How much larger than the size that fits. */
-  zoom = 1;
-
-  /** @param {SVGSVGElement} picture @param {HTMLElement} frame */
-  constructor(picture, frame) {
-    const { width, height } = picture.viewBox.baseVal;
-    this.picture = picture;
-    this.frame = frame;
-    this.size = [width, height];
-    this.centre = [width / 2, height / 2];
-  }
-
-  get #room() {
-    return [this.frame.clientWidth, this.frame.clientHeight];
-  }
-
-  get #fitting() {
-    return Math.min(LARGEST_FIT, ...this.#room.map((length, axis) => length / this.size[axis]));
-  }
-
-  get #scale() {
-    return this.#fitting * this.zoom;
-  }
-
-  show() {
-    if (!this.#scale) return;
-    const seen = this.#room.map((length) => length / this.#scale);
-    const corner = this.centre.map((middle, axis) => middle - seen[axis] / 2);
-    this.picture.setAttribute("viewBox", [...corner, ...seen].join(" "));
-    this.frame.classList.toggle("zoomed", this.zoom > 1);
-  }
-
-  fit() {
-    this.zoom = 1;
-    this.centre = this.size.map((length) => length / 2);
-    this.show();
-  }
-
-  /** @param {number[]} by pixels */
-  pan(by) {
-    const moved = this.centre.map((middle, axis) => middle - by[axis] / this.#scale);
-    this.centre = moved.map((middle, axis) => Math.min(Math.max(middle, 0), this.size[axis]));
-    this.show();
-  }
-
-  /**
-   * @param {number} factor
-   * @param {number[]} [about] pixels from the middle, which stay in place
-   */
-  magnify(factor, about = [0, 0]) {
-    const zoom = Math.min(Math.max(this.zoom * factor, 1), LARGEST / this.#fitting);
-    const shift = about.map((offset) => offset * (1 - zoom / this.zoom));
-    this.zoom = zoom;
-    this.pan(shift);
-  }
-}
-
 /**
  * @param {SVGSVGElement} picture
  * @param {string} label
+ * @param {Record<string, string | false>} kinds the legend: what each kind of vertex means
  * @param {(vertex: SVGElement | null) => void} onpick is given null for a click on the ground
  */
-export function viewer(picture, label, onpick) {
+export function viewer(picture, label, kinds, onpick) {
   const keys = "Arrow keys pan, plus and minus zoom, and 0 fits.";
   const frame = h(
     "div",
@@ -108,7 +38,13 @@ export function viewer(picture, label, onpick) {
     picture,
   );
   const camera = new Camera(picture, frame);
-  new ResizeObserver(() => camera.show()).observe(frame);
+  let started = false;
+  new ResizeObserver(() => {
+    if (!frame.clientWidth) return;
+    if (started) camera.pan([0, 0]);
+    else camera.start();
+    started = true;
+  }).observe(frame);
   followPointer(frame, camera, onpick);
   frame.onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
@@ -126,7 +62,10 @@ export function viewer(picture, label, onpick) {
     button("−", () => camera.magnify(1 / STEP), { "aria-label": "Zoom out" }),
     button("Fit", () => camera.fit()),
   );
-  return h("div", "viewer", frame, controls);
+  const legend = Object.entries(kinds).map(
+    ([kind, meaning]) => meaning && h("li", "", h("i", `key ${kind}`), meaning),
+  );
+  return h("div", "viewer", frame, h("div", "row", h("ul", "legend", legend), controls));
 }
 
 /**

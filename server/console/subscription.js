@@ -11,7 +11,7 @@ const LAST_RETRY_MS = 8000;
  * @param {string} path
  * @param {number} after the commit to start after
  * @param {AbortSignal} signal
- * @param {{connected: () => Promise<void>, broken: () => void,
+ * @param {{connected: (commit: number) => Promise<void>, broken: () => void,
  *   update: (update: Update) => void}} on
  */
 export async function subscribe(path, after, signal, on) {
@@ -27,7 +27,7 @@ export async function subscribe(path, after, signal, on) {
         headers: { "Last-Event-ID": `${after}` },
         signal: either,
       });
-      await on.connected();
+      await on.connected(Number(response.headers.get("Klog-Commit")));
       wait = FIRST_RETRY_MS;
       for await (const line of lines(response)) {
         if (!line.startsWith("data:")) continue;

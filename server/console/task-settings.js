@@ -1,6 +1,6 @@
 // Makes a task, and changes one's settings.
 
-/** @import {DomainVisit, TaskVisit} from "./types.js" */
+/** @import {DomainVisit, Task, TaskVisit} from "./types.js" */
 import { api, domainPath, taskPath } from "./api.js";
 import { h } from "./dom.js";
 import { isProperty } from "./domain-parts.js";
@@ -53,10 +53,16 @@ export function newTaskView(visit) {
   return [top, card("What to predict", null, form(create, fields, h("p", "faint", about)))];
 }
 
+/**
+ * A task as JSON, without how it stands.
+ * @param {Task} task
+ */
+export const settingsText = ({ name, commit, case_count, model, stale, warnings, ...settings }) =>
+  JSON.stringify(settings, null, 2);
+
 /** @param {TaskVisit} visit */
 export function settingsCard(visit) {
-  const { name, commit, case_count, model, stale, warnings, ...settings } = visit.task;
-  const json = JSON.stringify(settings, null, 2);
+  const json = settingsText(visit.task);
   const attributes = {
     name: "body",
     rows: json.split("\n").length,

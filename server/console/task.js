@@ -10,7 +10,7 @@ import { modelCards } from "./models.js";
 import { card, field, form, heading, input, link, select, suggesting } from "./parts.js";
 import { address } from "./route.js";
 import { success, warnings } from "./states.js";
-import { settingsCard } from "./task-settings.js";
+import { settingsCard, settingsText } from "./task-settings.js";
 
 /** Beyond this many cases, an evaluation does not list its predictions. */
 const MOST_LISTED = 20_000;
@@ -18,7 +18,7 @@ const MOST_LISTED = 20_000;
 const MOST_FOLDS = 100;
 
 /**
- * Each task's last evaluation.
+ * The last evaluation, by task and settings.
  * @type {Map<string, Evaluation>}
  */
 const evaluations = new Map();
@@ -71,12 +71,13 @@ function trainCard(visit, trained) {
 /** @param {TaskVisit} visit @param {HTMLElement} results */
 function evaluateCard(visit, results) {
   const path = `${taskPath(visit)}/evaluate`;
+  const key = path + settingsText(visit.task);
   const runner = jobRunner(path, visit.signal, (evaluation) => {
-    evaluations.set(path, evaluation);
+    evaluations.set(key, evaluation);
     fill(results, evaluationCards(evaluation));
     return warnings(evaluation.warnings);
   });
-  const last = evaluations.get(path);
+  const last = evaluations.get(key);
   if (last) fill(results, evaluationCards(last));
 
   const { slices, interpretation_count } = visit.domain;

@@ -1,14 +1,17 @@
 // Facts supposed to be there or gone. They go with a prediction's request, and are never stored.
 
-/** @import {Fact, Prediction, TaskVisit, Value, Vertex} from "./types.js" */
+/** @import {Content, Fact, Prediction, TaskVisit, Value, Vertex} from "./types.js" */
+/** @import {Operation} from "./fact-form.js" */
 import { ApiError, domainPath, lines, parse, parseNumbers, request } from "./api.js";
 import { fill, h } from "./dom.js";
-import { factForm } from "./fact-form.js";
+import { relationsOf } from "./domain-parts.js";
+import { factForm, someRows } from "./fact-form.js";
 import { factText, parameter } from "./format.js";
 import { button, card, field, form, select } from "./parts.js";
 import { load } from "./states.js";
 
-/** @typedef {{op: "insert" | "upsert" | "retract", label: string, facts: Fact[]}} Change */
+/** @typedef {Pick<Vertex, "name" | "args" | "label">} Atom */
+/** @typedef {{op: Operation, label: string, facts: Fact[]}} Change */
 
 /**
  * Keeps a number's spelling for the way back, since 1.0 is not 1 to klog.
@@ -21,7 +24,7 @@ export class WhatIf {
   #changes = [];
   /**
    * The stored facts around the case.
-   * @type {Vertex[]}
+   * @type {Atom[]}
    */
   #removable = [];
   /**
@@ -39,40 +42,64 @@ export class WhatIf {
   /**
    * @param {TaskVisit} visit
    * @param {Prediction} prediction
-   * @param {(changes: object | null) => Promise<void>} suppose predicts with them, and shows it
+   * @param {(changes: object | null) => Promise<Content>} suppose predicts with them, and tells
+   *   the result
    */
   constructor(visit, prediction, suppose) {
     this.#visit = visit;
     this.#prediction = prediction;
     this.#suppose = suppose;
-    const addition = factForm(visit, prediction, (fact, isEntity) => {
-      // An entity has one atom at a time, so a new one replaces the old.
-      const op = isEntity ? "upsert" : "insert";
-      this.#put(async () => ({ op, label: factText(fact), facts: [fact] }));
+    const anyFact = factForm(visit, prediction, (op, fact) => {
+      const label = factText(fact);
+      if (op === "retract") this.remove({ name: fact.relation, args: fact.args, label });
+      else this.#put(async () => ({ op, label, facts: [fact] }));
     });
     const removal = form(
       async ({ fact }) => void this.remove(this.#removable[Number(fact)]),
-      h("div", "row fields", field("Remove a fact", this.#choice), h("button", "", "Remove")),
+      h(
+        "div",
+        "row fields",
+        field("Facts near the case", this.#choice),
+        h("button", "", "Leave out"),
+      ),
     );
     this.element = card(
       "What if",
       "Nothing is stored",
-      addition,
+      anyFact,
       removal,
       this.#list,
       this.#outcome,
     );
   }
 
-  /** @param {Vertex[]} vertices */
-  offer(vertices) {
-    const distinct = new Map(vertices.map((vertex) => [vertex.label, vertex]));
-    this.#removable = [...distinct.values()].filter(({ intensional }) => !intensional);
+  /**
+   * Lists the facts that can be left out.
+   * @param {Vertex[]} vertices
+   */
+  async offer(vertices) {
+    const stored = vertices.filter(({ intensional }) => !intensional);
+    const atoms = [...stored, ...(this.#prediction.case.length ? [] : await this.#undrawn())];
+    this.#removable = [...new Map(atoms.map((atom) => [atom.label, atom])).values()];
     const options = this.#removable.map(({ label }, value) => h("option", { value }, label));
-    const prompt = options.length
-      ? "Choose one, or click it in the graph"
-      : "All that is drawn is derived by rules";
+    const prompt = options.length ? "Choose…" : "All that is drawn is derived by rules";
     fill(this.#choice, h("option", { value: "" }, prompt), options);
+  }
+
+  /**
+   * A whole interpretation's facts that have no signature, and so reach the graph by rules only.
+   */
+  async #undrawn() {
+    const { domain } = this.#visit;
+    const unsigned = relationsOf(domain).filter(
+      ({ relation, derived }) =>
+        !derived && !domain.signatures.some(({ name }) => name === relation),
+    );
+    const lists = unsigned.map(async ({ relation, arity }) => {
+      const rows = await someRows(this.#visit, this.#prediction, { relation, arity });
+      return rows.map((args) => ({ name: relation, args, label: factText({ relation, args }) }));
+    });
+    return (await Promise.all(lists)).flat();
   }
 
   /** @param {string} label */
@@ -80,12 +107,12 @@ export class WhatIf {
     return this.#changes.some((change) => change.op === "retract" && change.label === label);
   }
 
-  /** @param {Vertex} vertex */
-  remove(vertex) {
+  /** @param {Atom} atom */
+  remove(atom) {
     this.#put(async () => ({
       op: "retract",
-      label: vertex.label,
-      facts: await this.#stored(vertex),
+      label: atom.label,
+      facts: await this.#stored(atom),
     }));
   }
 
@@ -105,10 +132,10 @@ export class WhatIf {
     const attempt = async () => {
       const kept = this.#changes;
       this.#changes = await revised();
-      /** @type {Record<Change["op"], Fact[]>} */
+      /** @type {Record<Operation, Fact[]>} */
       const body = { retract: [], insert: [], upsert: [] };
       for (const { op, facts } of this.#changes) body[op].push(...facts);
-      await this.#suppose(this.#changes.length ? body : null).catch((error) => {
+      const result = await this.#suppose(this.#changes.length ? body : null).catch((error) => {
         this.#changes = kept;
         throw error;
       });
@@ -116,7 +143,7 @@ export class WhatIf {
         this.#list,
         this.#changes.map((change) => this.#entry(change)),
       );
-      return null;
+      return result;
     };
     load(this.#outcome, () => {
       const turn = this.#queue.then(attempt, attempt);
@@ -143,8 +170,8 @@ export class WhatIf {
   }
 
   /**
-   * The stored facts behind a vertex. A retraction must name a fact's slice, which no graph tells.
-   * @param {Vertex} vertex
+   * The stored facts behind an atom. A retraction must name a fact's slice, which no graph tells.
+   * @param {Atom} atom
    */
   async #stored({ name, args, label }) {
     const query = { interpretation: parameter(this.#prediction.interpretation), relation: name };
@@ -163,6 +190,6 @@ export class WhatIf {
       if (identity(parse(line).args ?? []) === wanted) facts.push(parseNumbers(line, exactly));
     }
     if (facts.length) return facts;
-    throw new ApiError(404, { code: "unknown_fact", message: `${label} is no longer stored.` });
+    throw new ApiError(404, { code: "unknown_fact", message: `${label} is not stored.` });
   }
 }

@@ -55,15 +55,37 @@ def test_a_removal_finds_the_fact_as_it_was_stored(page, server):
     page.go(str(LONG))
     [label] = [text for text in page.texts("[name=fact] option") if text.startswith("knows")]
     page.choose("[name=fact]", label)
-    page.click("Remove")
+    page.click("Leave out")
     page.sees("−", ".verdict .move.down")
+
+
+def test_facts_that_only_rules_read_can_be_removed(page, server):
+    program = """signature ring(id::self)::intensional. signature toxic::extensional.
+        ring(R) :- cycle(R, 6)."""
+    facts = [f"interpretation(m{n}, cycle(r, {5 + n % 2}))." for n in range(12)]
+    facts += [f"interpretation(m{n}, toxic)." for n in range(1, 12, 2)]
+    server.load(program, "\n".join(facts), {"target": "toxic"})
+    page.open(server, "case", domain="d", interpretation="m1")
+    page.choose("[name=fact]", "cycle(r, 6)")
+    page.click("Leave out")
+    page.sees("Label false")
+    page.click("Undo")
+    page.sees("Label true")
+
+    page.enter("[name=argument-1]", "r")
+    page.enter("[name=argument-2]", "7")
+    page.click("Remove")
+    page.sees("cycle(r, 7) is not stored.", "[role=alert]")
+    page.enter("[name=argument-2]", "6")
+    page.click("Remove")
+    page.sees("Label false")
 
 
 @pytest.mark.logs("status of 4")
 def test_a_refused_what_if_is_not_kept_and_an_unknown_case_is_named(page, town):
     page.open(town, "case", domain="d", interpretation="town", id="wild_goose")
     page.choose("[name=fact]", "restaurant(wild_goose,grill,20)")
-    page.click("Remove")
+    page.click("Leave out")
     page.sees("wild_goose", f"{card('What if')} [role=alert]")
     assert not page.texts(".changes li")
     page.open(town, "case", domain="d", interpretation="town", id="nowhere")
@@ -75,6 +97,6 @@ def test_a_hub_is_folded(page, server):
     server.load(FRIENDS, facts + " happy(hub). happy(1).", {"target": "happy", "distance": 1})
     page.open(server, "case", domain="d", interpretation="default", id="hub")
     drawn = len(page.texts("g.relationship"))
-    assert 3 < drawn < 25 and page.texts("g.folded .more") == [f"+{2000 - drawn}"]
+    assert 3 < drawn < 20 and page.texts("g.folded .more") == [f"+{2000 - drawn}"]
     page.choose("[aria-label='Folding of hubs']", "Fold beyond 3")
     page.sees("+1997", "g.folded .more")

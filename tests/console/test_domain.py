@@ -103,7 +103,7 @@ def test_the_diagram_pans_zooms_and_leads_to_rows(page, town):
         page.find(".frame").send_keys(*keys)
         return [float(n) for n in page.find(".klog-graph").get_dom_attribute("viewBox").split()]
 
-    fitted, zoomed, panned = view_after("0"), view_after("+"), view_after(Keys.RIGHT)
+    fitted, zoomed, panned = view_after("0"), view_after("+++"), view_after(Keys.RIGHT)
     assert zoomed[2] < fitted[2] and panned[0] > zoomed[0] and panned[1:] == zoomed[1:]
     assert view_after("0") == fitted
 

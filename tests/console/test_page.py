@@ -71,6 +71,14 @@ def test_live_resumes_after_a_restart(page, start, tmp_path):
     server.call("d/facts", "interpretation(town(2030), restaurant(seen, grill, 20)).")
     page.sees("seen", "tr.fresh")
 
+    # Another server at the same address, whose commits count from the start again.
+    server.stop()
+    other = start("serve", "--data-dir", tmp_path / "other")
+    other.load_restaurants()
+    other.stop()
+    server = start("serve", "--data-dir", tmp_path / "other", listen=server.address)
+    page.until(lambda: "missed" not in page.text(), "the old server's cases to go")
+
     server.stop()
     page.click("Task", "#views")
     page.sees("The server does not answer.", "[role=alert]")
