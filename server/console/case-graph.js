@@ -11,7 +11,7 @@ import { caseParameters } from "./route.js";
 import { load } from "./states.js";
 
 const FANOUTS = [1, 2, 3, 5, 10, 30];
-/** Unless told otherwise, hubs are unfolded for as long as there are at most so many vertices. */
+/** So many vertices can be read without zooming. */
 const LEGIBLE = 20;
 const MOST_VERTICES = 500;
 
@@ -101,27 +101,39 @@ export class CaseGraph {
   }
 
   /**
-   * The graph at the greatest of these fanouts that leaves it legible, or else at the first.
-   * @param {string} depth
-   * @param {number[]} fanouts
+   * @param {string | number} depth
+   * @param {number} fanout
    * @returns {Promise<Graph & {fanout: number}>}
    */
-  async #unfold(depth, [fanout, ...greater]) {
-    /** @type {Graph} */
-    const graph = await api(this.#path, this.#call(depth, fanout));
-    const hasRoom = graph.vertices.length < LEGIBLE && graph.vertices.some(({ folded }) => folded);
-    const wider = hasRoom && greater.length > 0 && (await this.#unfold(depth, greater));
-    return wider && wider.vertices.length <= LEGIBLE ? wider : { ...graph, fanout };
+  async #graph(depth, fanout) {
+    return { ...(await api(this.#path, this.#call(depth, fanout))), fanout };
+  }
+
+  /**
+   * The graph with its hubs folded until it is legible. A try beside a great hub is slow, so
+   * there are at most three.
+   * @param {string} depth
+   */
+  async #fitted(depth) {
+    let graph = await this.#graph(depth, 3);
+    if (!graph.vertices.some(({ folded }) => folded)) return graph;
+    if (graph.vertices.length <= LEGIBLE) {
+      const wider = await this.#graph(depth, 10);
+      return wider.vertices.length <= LEGIBLE ? wider : graph;
+    }
+    while (graph.vertices.length > LEGIBLE && graph.fanout > 1) {
+      graph = await this.#graph(depth, graph.fanout - 1);
+    }
+    return graph;
   }
 
   async #draw() {
     const [depth, chosen] = [this.#depth.value, this.#fanout.value];
-    const graph = await this.#unfold(depth, chosen ? [Number(chosen)] : FANOUTS);
+    const graph = await (chosen ? this.#graph(depth, Number(chosen)) : this.#fitted(depth));
     const picture = await fetchPicture(this.#path, this.#call(depth, graph.fanout));
     // The case's own facts can be removed even where they are folded away.
     const hidesOwn = graph.vertices.some(({ mark, folded }) => mark && folded);
-    /** @type {Graph} */
-    const own = hidesOwn ? await api(this.#path, this.#call(1, MOST_VERTICES)) : graph;
+    const own = hidesOwn ? await this.#graph(1, MOST_VERTICES) : graph;
     await this.#whatIf.offer([...own.vertices, ...graph.vertices]);
     if (depth !== this.#depth.value || chosen !== this.#fanout.value) return null;
 

@@ -1,10 +1,12 @@
 // What the pages about a domain share.
 
 /** @import {Domain, DomainVisit, Task} from "./types.js" */
+import { api, domainPath } from "./api.js";
 import { h } from "./dom.js";
 import { counted, parameter } from "./format.js";
 import { heading, input, suggesting } from "./parts.js";
 import { address, here } from "./route.js";
+import { load } from "./states.js";
 
 const PAGES = Object.entries({
   domain: "Overview",
@@ -27,6 +29,19 @@ export function domainHeading({ domain }) {
   );
   const nav = h("nav", { class: "pages", "aria-label": "Pages of the domain" }, pages);
   return heading(domain.name, about.filter(Boolean).join(" · "), nav);
+}
+
+/**
+ * A heading that a page can bring up to date after its own writes.
+ * @param {DomainVisit} visit
+ */
+export function renewableHeading(visit) {
+  const element = h("div", "", domainHeading(visit));
+  const renew = () =>
+    load(element, async () =>
+      domainHeading({ ...visit, domain: await api(domainPath(visit), { signal: visit.signal }) }),
+    );
+  return { element, renew };
 }
 
 /**

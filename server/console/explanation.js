@@ -47,6 +47,7 @@ export function verdict(target, { positive }, now, actual) {
         h("b", "", labelText(now)),
         ", score ",
         h("b", "", signed(now.score)),
+        actual && ` (was ${signed(aligned(actual, now).score)})`,
       ),
   ];
 }

@@ -135,7 +135,7 @@ function commitTable(log) {
       },
       {
         title: "Changed",
-        cell: (entry) => (entry.model ? whole(entry.changed) : "–"),
+        cell: (entry) => (!entry.model ? "–" : entry.complete ? "all" : whole(entry.changed)),
         numeric: true,
       },
     ],

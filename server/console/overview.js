@@ -72,7 +72,7 @@ function tasks(list) {
 function slices({ slices, facts }) {
   if (!facts) return empty("No facts yet", link(address("upload"), "Add facts", "button primary"));
   if (!slices.length) {
-    return h("p", "faint", "These facts have no slices, so every case sees all of them.");
+    return h("p", "faint", "These facts have no slices. Dated ones would show here.");
   }
   const width = Math.ceil(slices.length / MOST_BARS);
   const bars = Array.from({ length: Math.ceil(slices.length / width) }, (_, at) => {

@@ -3,7 +3,7 @@
 /** @import {Content, Diagnostic, DomainVisit} from "./types.js" */
 import { ApiError, api, pathOfDomain } from "./api.js";
 import { h, prose } from "./dom.js";
-import { domainHeading } from "./domain-parts.js";
+import { renewableHeading } from "./domain-parts.js";
 import { Editor } from "./editor.js";
 import { counted } from "./format.js";
 import { button, card, form } from "./parts.js";
@@ -23,6 +23,7 @@ addEventListener("beforeunload", (event) => drafts.size && event.preventDefault(
 /** @param {DomainVisit} visit */
 export function programView(visit) {
   const { name } = visit.domain;
+  const top = renewableHeading(visit);
   let saved = visit.domain.program;
   const discard = button("Discard changes", () => {
     drafts.delete(name);
@@ -35,6 +36,7 @@ export function programView(visit) {
     domain: () => name,
     saved: (source) => {
       saved = source;
+      top.renew();
       track();
     },
   });
@@ -49,7 +51,7 @@ export function programView(visit) {
   const line = Number(visit.query.get("line"));
   if (line) setTimeout(() => editor.goTo(line, 1));
   return [
-    domainHeading(visit),
+    top.element,
     card("Program", "A new program keeps the facts. A bad one changes nothing.", element),
   ];
 }

@@ -4,10 +4,10 @@
 import { api, domainPath } from "./api.js";
 import { fill, h } from "./dom.js";
 import {
-  domainHeading,
   interpretationField,
   onlyInterpretation,
   relationsOf,
+  renewableHeading,
 } from "./domain-parts.js";
 import { writeText } from "./format.js";
 import { card, field, form, input, link, select, suggesting } from "./parts.js";
@@ -23,7 +23,7 @@ const OPERATIONS = [
 /** @param {DomainVisit} visit */
 export function uploadView(visit) {
   const { domain } = visit;
-  let top = domainHeading(visit);
+  const top = renewableHeading(visit);
   const files = input("", { type: "file", multiple: true, required: true });
   const chosen = h("strong");
   const showChosen = () =>
@@ -45,8 +45,7 @@ export function uploadView(visit) {
   async function send(fields) {
     const outcomes = [];
     for (const file of files.files ?? []) outcomes.push(await sendFile(visit, file, fields));
-    const now = domainHeading({ ...visit, domain: await api(domainPath(visit)) });
-    if (top.isConnected) top.replaceWith((top = now));
+    top.renew();
     return [...outcomes, h("p", "", link(address("relations"), "Browse the relations"))];
   }
 
@@ -60,12 +59,13 @@ export function uploadView(visit) {
       stored.map((each) => each.relation),
     ),
     interpretationField(domain, { value: onlyInterpretation(domain), placeholder: "default" }),
+    field("Interpretation column", input("interpretation_column", { placeholder: "none" })),
     field("Slice", input("slice", { placeholder: "none" })),
     field("Slice column", input("slice_column", { placeholder: "none" })),
     field("Operation", select({ name: "op" }, OPERATIONS)),
     h("button", "primary", "Send"),
   );
-  return [top, card("Add facts", "Each file is one commit", form(send, zone, options))];
+  return [top.element, card("Add facts", "Each file is one commit", form(send, zone, options))];
 }
 
 /**

@@ -186,7 +186,10 @@ export class WhatIf {
     const wanted = identity(args);
     /** @type {Fact[]} */
     const facts = [];
+    // Most lines can be passed over unparsed, for lack of a word that JSON spells as it is.
+    const words = args.map(parameter).filter((word) => /^\w+$/.test(word));
     for await (const line of lines(response)) {
+      if (!words.every((word) => line.includes(word))) continue;
       if (identity(parse(line).args ?? []) === wanted) facts.push(parseNumbers(line, exactly));
     }
     if (facts.length) return facts;

@@ -97,6 +97,6 @@ def test_a_hub_is_folded(page, server):
     server.load(FRIENDS, facts + " happy(hub). happy(1).", {"target": "happy", "distance": 1})
     page.open(server, "case", domain="d", interpretation="default", id="hub")
     drawn = len(page.texts("g.relationship"))
-    assert 3 < drawn < 20 and page.texts("g.folded .more") == [f"+{2000 - drawn}"]
-    page.choose("[aria-label='Folding of hubs']", "Fold beyond 3")
-    page.sees("+1997", "g.folded .more")
+    assert 0 < drawn < 20 and page.texts("g.folded .more") == [f"+{2000 - drawn}"]
+    page.choose("[aria-label='Folding of hubs']", "Fold beyond 30")
+    page.sees("+1970", "g.folded .more")

@@ -85,6 +85,7 @@ def test_a_mistake_is_marked_in_its_line_and_a_draft_is_kept(page, server):
     assert page.texts(".line") == good.split("\n")
     page.find("textarea").send_keys(Keys.CONTROL, Keys.ENTER)
     page.sees("Saved at commit 2.")
+    page.sees("commit 2", ".heading")
     assert server.call("d")["program"] == good
 
 

@@ -61,6 +61,19 @@ def test_promote_and_roll_back(page, town):
         assert [row[-1] for row in page.rows(card("Models"))] == states
 
 
+def test_a_job_outlives_its_view_and_can_be_cancelled(page, town):
+    endless = {"kind": "sgd", "epochs": 1_000_000}
+    town.call("d/tasks/t", {"target": "thrives", "learner": endless}, "PUT")
+    page.open(town, "task", domain="d")
+    page.click("Train")
+    page.find("progress")
+    page.go("Domain", "#views")
+    page.go("Task", "#views")
+    page.click("Cancel")
+    page.sees("Cancelled.", card("Train"))
+    assert len(town.call("d/tasks/t/models")["models"]) == 1
+
+
 @pytest.mark.logs("status of 422")
 def test_failed_jobs_and_bad_settings_say_why(page, town):
     page.open(town, "task", domain="d")
