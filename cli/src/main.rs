@@ -1,5 +1,6 @@
 //! `klog`: the server, its client, and the commands that embed the same engine with no server.
 
+mod changes;
 mod commands;
 mod draft;
 mod failure;

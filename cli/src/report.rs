@@ -1,8 +1,8 @@
 //! Answers in words and tables, for the commands that share them.
 
 use klog_proto::{
-    DomainInfo, Estimate, Evaluation, FoldScores, JobEvaluation, Prediction, ScoreName, Scores,
-    TaskInfo, TrainAnswer, WriteAnswer,
+    DomainInfo, Estimate, Evaluation, FoldScores, JobEvaluation, Prediction, Problem, ScoreName,
+    Scores, TaskInfo, TrainAnswer, WriteAnswer,
 };
 use serde::Serialize;
 
@@ -29,6 +29,21 @@ pub fn counts(info: &DomainInfo) -> String {
         vec![format!("{}/{}", count.relation, count.arity), kind.into(), count.rows.to_string()]
     }));
     table(&rows, 2)
+}
+
+pub fn problems(problems: &[Problem]) -> String {
+    let mut lines = Vec::new();
+    for problem in problems {
+        let rule = problem.rule.as_ref().map(|rule| format!(" in {rule}")).unwrap_or_default();
+        let line = problem.line.map(|line| format!(", line {line}")).unwrap_or_default();
+        let kind = problem.kind.replace('_', " ");
+        lines.push(format!("{kind}{rule}{line}: {}", counted(problem.count, "problem")));
+        let examples = problem.examples.iter();
+        lines.extend(
+            examples.map(|example| format!("  {}: {}", example.interpretation, example.message)),
+        );
+    }
+    if lines.is_empty() { "These facts give no problems.".into() } else { lines.join("\n") }
 }
 
 pub fn task(info: &TaskInfo) -> String {
@@ -103,7 +118,7 @@ fn confusion(scores: &Scores) -> Option<String> {
 
 pub fn predictions(predictions: &[Prediction]) -> String {
     if predictions.is_empty() {
-        return "There is no such case.".into();
+        return "The selection holds no case.".into();
     }
     let header =
         ["interpretation", "slice", "case", "job", "label", "actual", "score", "probability"];
@@ -124,21 +139,26 @@ pub fn predictions(predictions: &[Prediction]) -> String {
 }
 
 fn prediction_row(prediction: &Prediction, job: Option<&str>, estimate: &Estimate) -> Vec<String> {
+    // A regression's label is its score.
+    let is_number = estimate.probability.is_none();
+    let score = format!("{:.4}", estimate.score);
     vec![
         prediction.interpretation.to_string(),
         joined(&prediction.slice),
         joined(&prediction.case),
         joined(job),
-        estimate.label.to_string(),
+        if is_number { String::new() } else { estimate.label.to_string() },
         joined(&estimate.actual),
-        format!("{:.4}", estimate.score),
+        score,
         joined(estimate.probability.map(|probability| format!("{probability:.3}"))),
     ]
 }
 
 fn explanation(prediction: &Prediction, estimate: &Estimate) -> Option<String> {
     let explanation = estimate.explanation.as_ref()?;
-    let case = joined([&prediction.interpretation].into_iter().chain(&prediction.case));
+    let place = Some(&prediction.interpretation);
+    let place = place.filter(|name| name.0 != "default" || prediction.case.is_empty());
+    let case = joined(place.into_iter().chain(&prediction.case));
     let mut lines = vec![format!("Why {case} scores {:.4}:", estimate.score)];
     for feature in &explanation.features {
         lines.push(format!("  {:+.4}  {}", feature.contribution, feature.description));

@@ -93,6 +93,12 @@ impl Error {
         self
     }
 
+    /// The same refusal, with more to say if there is any.
+    pub(crate) fn adding(mut self, more: Option<impl fmt::Display>) -> Error {
+        self.body.message.extend(more.map(|more| format!("; {more}")));
+        self
+    }
+
     /// Names the place of the fault, in the message and in the details.
     pub(crate) fn at(mut self, origin: Origin) -> Error {
         let line = origin.line.map(|line| format!("line {line}"));

@@ -105,8 +105,11 @@ fn recover(app: &App, mut names: Vec<String>) {
 }
 
 pub(crate) fn listen(runtime: &Runtime, address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
-    let cannot_listen =
-        |cause| Error::unavailable("cannot_listen", format!("cannot listen on {address}: {cause}"));
+    let cannot_listen = |cause: std::io::Error| {
+        let taken = cause.kind() == std::io::ErrorKind::AddrInUse;
+        Error::unavailable("cannot_listen", format!("cannot listen on {address}: {cause}"))
+            .adding(taken.then_some("stop what is there, or choose another port with --listen"))
+    };
     let listener = runtime.block_on(TcpListener::bind(address)).map_err(cannot_listen)?;
     listener.local_addr().map(|address| (listener, address)).map_err(cannot_listen)
 }

@@ -8,7 +8,6 @@ mod init;
 mod learning;
 mod movie_tables;
 mod other_learners;
-mod readme;
 mod refusals;
 mod runaway;
 mod scripts;

@@ -63,6 +63,31 @@ fn an_unknown_name_gets_the_nearest_known_one() {
 }
 
 #[test]
+fn a_file_without_its_line_ends_is_not_taken_for_a_comment_or_a_header() {
+    let server = server();
+    let joined = format!("% Films.{}", PROGRAM.replace('\n', ""));
+    refused(&server, "PUT ", &joined, &["--data-binary"]);
+    refused(&server, "POST /facts", "film(a).% The rest.film(b).", &["--data-binary"]);
+    let (_, answer) =
+        server.http("POST", "/v1/domains/d/facts?relation=film&header=true", "id,na,1b,2");
+    assert_mentions(&answer.to_string(), &["--data-binary"]);
+    let info = server.client.domain("d").info().unwrap();
+    assert_eq!((info.program.as_str(), info.facts), (PROGRAM, 0));
+}
+
+#[test]
+fn an_interpretation_has_no_identifiers_as_a_case() {
+    let server = Server::start();
+    let domain = server.client.domain("d");
+    domain.put_program("signature a(id::self)::extensional. signature good::extensional.").unwrap();
+    let facts = "interpretation(m1, a(x)). interpretation(m1, good). interpretation(m2, a(y)).";
+    server.http("POST", "/v1/domains/d/facts", facts);
+    server.http("PUT", "/v1/domains/d/tasks/t", r#"{"target": "good"}"#);
+    server.http("POST", "/v1/domains/d/tasks/t/train", "");
+    refused(&server, "GET /tasks/t/predict?id=m1", "", &["whole interpretation"]);
+}
+
+#[test]
 fn a_prediction_needs_a_model() {
     let server = server();
     server.http("POST", "/v1/domains/d/facts", "film(a).");

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use klog_proto::{Problem, Problems, ProblemsQuery};
+use klog_proto::{Problems, ProblemsQuery};
 
 use crate::failure::Result;
 use crate::flags::{EngineFlags, ReadingFlags, TaskFlags};
-use crate::output::{Output, counted, note};
+use crate::output::{Output, note};
 use crate::{local, report};
 
 #[derive(clap::Args)]
@@ -42,22 +42,7 @@ impl Check {
         problems.diagnostics.splice(..0, program.warnings);
         let info = domain.info()?;
         output.result(&problems, || {
-            [sound, report::counts(&info), listed(&problems.problems)].join("\n\n")
+            [sound, report::counts(&info), report::problems(&problems.problems)].join("\n\n")
         })
     }
-}
-
-fn listed(problems: &[Problem]) -> String {
-    let mut lines = Vec::new();
-    for problem in problems {
-        let rule = problem.rule.as_ref().map(|rule| format!(" in {rule}")).unwrap_or_default();
-        let line = problem.line.map(|line| format!(", line {line}")).unwrap_or_default();
-        let kind = problem.kind.replace('_', " ");
-        lines.push(format!("{kind}{rule}{line}: {}", counted(problem.count, "problem")));
-        let examples = problem.examples.iter();
-        lines.extend(
-            examples.map(|example| format!("  {}: {}", example.interpretation, example.message)),
-        );
-    }
-    if lines.is_empty() { "These facts give no problems.".into() } else { lines.join("\n") }
 }

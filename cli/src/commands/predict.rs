@@ -1,13 +1,15 @@
 //! `klog predict`: predictions for one case, or for a selection.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use klog_client::Client;
+use klog_formats::{Format, ReadOptions};
 use klog_proto::{CaseRef, PredictRequest, Slice, Value, Wanted};
 
 use crate::failure::Result;
 use crate::flags::{Connection, RemoteTask, SelectionFlags};
 use crate::output::{Output, counted, warn};
-use crate::{files, report};
+use crate::{changes, files, report};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -31,7 +33,7 @@ pub struct Predict {
     /// Show the features that moved each score most
     #[arg(long, value_name = "COUNT", num_args = 0..=1, default_missing_value = "10")]
     explain: Option<usize>,
-    /// A what-if: Prolog facts or a JSON change, which leave no trace
+    /// A what-if: Prolog facts, a JSON change or a table, which leave no trace
     #[arg(long, value_name = "FILE")]
     facts: Option<PathBuf>,
     /// Score in the world as of this slice, or latest
@@ -48,7 +50,9 @@ pub struct Predict {
 
 impl Predict {
     pub fn run(self, output: Output) -> Result {
-        let answer = self.remote.on(&self.connection.client()?).predict(&self.request()?)?;
+        let client = self.connection.client()?;
+        let facts = self.facts.as_deref().map(|path| self.what_if(path, &client)).transpose()?;
+        let answer = self.remote.on(&client).predict(&self.request(facts))?;
         warn(&answer.warnings);
         output.result(&answer, || {
             let stored = answer.stored.iter().map(|stored| {
@@ -62,7 +66,22 @@ impl Predict {
         })
     }
 
-    fn request(&self) -> Result<PredictRequest> {
+    fn what_if(&self, path: &Path, client: &Client) -> Result<serde_json::Value> {
+        if !matches!(Format::of_file(&path.to_string_lossy()), Some(Format::Csv | Format::Parquet))
+        {
+            let text = files::read_text(path)?;
+            return Ok(serde_json::from_str(&text).unwrap_or(serde_json::Value::String(text)));
+        }
+        let domain = client.domain(&self.remote.domain).info()?;
+        let only = domain.interpretations.first().filter(|_| domain.interpretation_count == 1);
+        let mut options = ReadOptions::default();
+        if let Some(name) = self.interpretation.clone().or(only.map(|it| it.name.to_string())) {
+            options.set("interpretation", &name)?;
+        }
+        Ok(changes::as_json(&changes::read_for(&domain, &[path.into()], &options)?.0).collect())
+    }
+
+    fn request(&self, facts: Option<serde_json::Value>) -> PredictRequest {
         let case: Vec<Value> = self.ids.iter().chain(&self.id).cloned().map(Value::from).collect();
         let interpretation = self.interpretation.clone().map(Value::from);
         let (mut selection, mut cases) = (self.selection.selection(), None);
@@ -71,18 +90,14 @@ impl Predict {
         } else if let Some(interpretation) = interpretation {
             selection.interpretations.get_or_insert_default().push(interpretation);
         }
-        Ok(PredictRequest {
+        PredictRequest {
             selection,
             cases,
             model: self.model,
             explain: self.explain.map(Wanted::Count),
-            facts: self.facts.as_deref().map(files::read_text).transpose()?.map(what_if),
+            facts,
             as_of: self.as_of.clone(),
             store_as: self.store_as.clone(),
-        })
+        }
     }
-}
-
-fn what_if(text: String) -> serde_json::Value {
-    serde_json::from_str(&text).unwrap_or(serde_json::Value::String(text))
 }

@@ -3,17 +3,15 @@
 //! One file is streamed as it is. Several are read here, by the server's own reader and program,
 //! and sent as one body, since only one request is atomic.
 
-use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::thread;
 
 use klog_client::{DomainClient, Error};
-use klog_formats::value_to_json;
-use klog_lang::{Batch, Limits, Op};
+use klog_lang::Batch;
 use klog_proto::WriteAnswer;
-use serde_json::json;
 
+use crate::changes::{as_json, read_for};
 use crate::failure::{Failure, Result, placed};
 use crate::flags::{Connection, ReadingFlags};
 use crate::output::{Output, counted, warn};
@@ -63,15 +61,7 @@ pub fn push(
         warn(&answer.warnings);
         return Ok(answer);
     }
-    // The server has limits of its own, and applies them.
-    let limits =
-        Limits { term_depth: Limits::DEEPEST_TERM, program_bytes: usize::MAX, ..Limits::default() };
-    let program = klog_lang::check(&domain.info()?.program, &limits).program.ok_or_else(|| {
-        let message =
-            "this version of klog cannot read the server's program: push one file at a time";
-        Failure::new("invalid_program", message)
-    })?;
-    let (batch, warnings) = files::read_facts(&files, &reading.options, &program, &limits)?;
+    let (batch, warnings) = read_for(&domain.info()?, &files, &reading.options)?;
     let mut answer = send(domain, &batch, request)?;
     warn(&answer.warnings);
     answer.warnings.splice(..0, warnings);
@@ -92,22 +82,7 @@ fn send(domain: &DomainClient, batch: &Batch, request: klog_client::Push) -> Res
 
 /// Writes change `n` on line `n + 1`.
 fn write_lines(batch: &Batch, mut out: impl Write) -> io::Result<()> {
-    let labelled: HashMap<_, _> = batch.labelled.iter().cloned().collect();
-    for change in &batch.changes {
-        let values: Vec<_> = change.row.values().collect();
-        let Some((interpretation, args)) = values.split_first() else { continue };
-        let fact = json!({
-            "op": match change.op {
-                Op::Insert => None,
-                Op::Retract => Some("retract"),
-                Op::Upsert => Some("upsert"),
-            },
-            "interpretation": value_to_json(interpretation),
-            "slice": change.slice.map(|slice| value_to_json(&slice.to_value())),
-            "labelled": labelled.get(interpretation),
-            "relation": batch.predicates()[change.predicate as usize].name.as_str(),
-            "args": args.iter().map(value_to_json).collect::<Vec<_>>(),
-        });
+    for fact in as_json(batch) {
         serde_json::to_writer(&mut out, &fact)?;
         out.write_all(b"\n")?;
     }

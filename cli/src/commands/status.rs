@@ -1,6 +1,6 @@
 //! `klog status`: what a server holds.
 
-use klog_proto::{DomainInfo, DomainList, TaskInfo};
+use klog_proto::{DomainInfo, DomainList, ProblemsQuery, TaskInfo};
 
 use crate::failure::Result;
 use crate::flags::Connection;
@@ -20,10 +20,17 @@ impl Status {
     pub fn run(self, output: Output) -> Result {
         let client = self.connection.client()?;
         if let Some(domain) = &self.domain {
-            let info = client.domain(domain).info()?;
-            return output.result(&info, || in_full(&info));
+            let domain = client.domain(domain);
+            let info = domain.info()?;
+            output.result(&info, || in_full(&info))?;
+            if output.json {
+                return Ok(());
+            }
+            let found = domain.problems(&ProblemsQuery { examples: Some(3) })?;
+            return output.result(&found, || format!("\n{}", report::problems(&found.problems)));
         }
-        let (health, list) = (client.ready()?, client.domains()?);
+        // Listing waits for a recovery in progress, so it comes first.
+        let (list, health) = (client.domains()?, client.ready()?);
         let server = format!("klog {} at {} is {}.", health.version, client.url(), health.status);
         output.result(&list, || format!("{server}\n{}", overview(&list)))
     }

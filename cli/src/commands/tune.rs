@@ -4,9 +4,11 @@ use klog_proto::{Learner, Match, ScoreName, Trial, TuneRequest, Tuning};
 
 use crate::failure::Result;
 use crate::flags::{Connection, RemoteTask, SelectionFlags, choice, finite};
-use crate::output::{Output, table, warn};
+use crate::output::{Output, counted, table, warn};
 use crate::progress;
 use crate::report::spelling;
+
+const TRIALS_SHOWN: usize = 10;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -70,8 +72,11 @@ fn report(tuning: &Tuning) -> String {
     };
     let name = tuning.score_name.to_string();
     let mut rows = vec![["match", "radius", "distance", "c", &name].map(String::from).to_vec()];
-    rows.extend(tuning.trials.iter().map(row));
+    let mut ranked: Vec<&Trial> = tuning.trials.iter().collect();
+    let sign = if tuning.score_name.higher_is_better() { -1.0 } else { 1.0 };
+    ranked.sort_by(|a, b| (sign * a.score).total_cmp(&(sign * b.score)));
+    rows.extend(ranked.into_iter().take(TRIALS_SHOWN).map(row));
     let ending = if tuning.applied { "It is stored: train to use it" } else { "--apply stores it" };
-    let (trials, best) = (table(&rows, 1), spelling(&tuning.best));
-    format!("{trials}\n\nThe best task, with {name} {:.4}:\n{best}\n{ending}.", tuning.score)
+    let (count, best) = (counted(tuning.trials.len() as u64, "trial"), table(&rows, 1));
+    format!("The best of {count}:\n\n{best}\n\nThe first is the best task. {ending}.")
 }

@@ -1,14 +1,17 @@
 //! Which server to call, and as whom.
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::Args;
-use klog_client::{Client, TaskClient};
+use klog_client::{Client, Error, TaskClient};
 use klog_server::Tokens;
 
 use crate::failure::{Failure, Result};
 use crate::files;
+
+/// How long a server that has just been started gets to begin listening.
+const STARTING: Duration = Duration::from_secs(2);
 
 #[derive(Args)]
 #[command(next_help_heading = "Server")]
@@ -30,6 +33,7 @@ pub struct Connection {
 
 impl Connection {
     pub fn client(&self) -> Result<Client> {
+        self.await_server();
         let client = Client::new(&self.url).with_timeout(Duration::from_secs(self.timeout.into()));
         let token = match (&self.token, &self.token_file) {
             (Some(token), _) => token.clone(),
@@ -37,6 +41,15 @@ impl Connection {
             (None, None) => return Ok(client),
         };
         Ok(client.with_token(token))
+    }
+
+    /// If none comes, the command's own request will say so.
+    fn await_server(&self) {
+        let (probe, since) = (Client::new(&self.url).with_timeout(STARTING), Instant::now());
+        while matches!(probe.health(), Err(Error::Unreachable { .. })) && since.elapsed() < STARTING
+        {
+            std::thread::sleep(STARTING / 40);
+        }
     }
 }
 

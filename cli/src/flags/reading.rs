@@ -16,13 +16,24 @@ fn parameters() -> impl Iterator<Item = (&'static str, &'static str)> {
     ReadOptions::PARAMETERS.iter().copied().filter(|(name, _)| *name != "file_name")
 }
 
+fn value_name(parameter: &str) -> &'static str {
+    match parameter {
+        "interpretation" | "relation" | "interpretation_column" | "encoding" => "NAME",
+        "columns" | "slice_column" => "NAMES",
+        "labelled" | "header" => "BOOL",
+        "slice" => "SLICE",
+        "delimiter" => "CHARACTER",
+        _ => "CHOICE",
+    }
+}
+
 impl Args for ReadingFlags {
     fn augment_args(command: Command) -> Command {
         command.args(parameters().map(|(name, help)| {
             let check = move |value: &str| {
                 ReadOptions::default().set(name, value).map(|()| value.to_owned())
             };
-            let flag = Arg::new(name).long(name.replace('_', "-")).value_name("VALUE");
+            let flag = Arg::new(name).long(name.replace('_', "-")).value_name(value_name(name));
             flag.value_parser(check).allow_negative_numbers(true).help(help).help_heading("Reading")
         }))
     }

@@ -72,7 +72,9 @@ impl Facts {
         }
 
         let (mut edits, mut touched, mut refusals) = (Vec::new(), BTreeSet::new(), Vec::new());
-        for Part { relation, edit, tally, counts, refused, .. } in parts {
+        for part in parts {
+            staged.warnings.extend(part.superseded());
+            let Part { relation, edit, tally, counts, refused, .. } = part;
             staged.inserted += counts[0];
             staged.retracted += counts[1];
             staged.unchanged += counts[2];
@@ -256,6 +258,23 @@ impl<'a> Part<'a> {
                 describe(predicate, row, *slice)
             )),
         }
+    }
+
+    /// Warns of a new atom with no slice that was probably meant to replace a dated one.
+    fn superseded(&self) -> Option<String> {
+        let Edit { predicate, added, .. } = &self.edit;
+        let has_older = self.relation.shape.versioned && added.len() < self.relation.len();
+        let mut undated = added.iter().filter(|new| has_older && new.1.is_none());
+        let (new, (old, slice)) = undated.find_map(|(new, _)| {
+            let is_rival = |old: &Entry| old.0 != *new && added.binary_search(old).is_err();
+            Some((new, self.relation.namesakes(new).into_iter().find(is_rival)?))
+        })?;
+        Some(format!(
+            "{} names no slice, so it holds only until {}: name the slice in which the change \
+             takes place",
+            describe(predicate, new, None),
+            describe(predicate, &old, slice)
+        ))
     }
 
     /// An entity has one atom a slice.

@@ -108,6 +108,11 @@ pub fn keys(state: &State, data: Data, request: &PredictRequest) -> Result<Vec<R
             Some(named) => interpretation_in(named)?,
             None => state.default_interpretation.clone(),
         };
+        if data.cases.target().columns.is_empty() && !case.is_empty() {
+            let message = "a case of this task is a whole interpretation: name it with \
+                `interpretation`, and give no identifiers";
+            return Err(Error::invalid("invalid_case", message));
+        }
         let ids = case.iter().map(value_in).collect::<Result<Vec<_>>>()?;
         Ok(case_key(data.cases.target(), &interpretation, &ids))
     };

@@ -15,6 +15,7 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
 use super::App;
+use super::line_ends::OneLine;
 use super::slots::Slot;
 use crate::error::{Error, Result};
 
@@ -90,6 +91,7 @@ pub struct Upload {
     bulk_slot: Option<Slot>,
     /// Why reading failed, which an `io::Error` would not carry through the reader of facts.
     pub fault: Option<Error>,
+    pub one_line: OneLine,
 }
 
 impl Upload {
@@ -102,6 +104,7 @@ impl Upload {
             bulk_writes: app.bulk_writes.clone(),
             bulk_slot: None,
             fault: None,
+            one_line: OneLine::new(),
         })
     }
 
@@ -109,6 +112,7 @@ impl Upload {
     async fn refill(&mut self) -> Result<()> {
         while self.chunk.is_empty() {
             let Some(chunk) = self.body.next().await? else { return Ok(()) };
+            self.one_line.read(&chunk);
             self.chunk = chunk;
         }
         let is_packed = self.chunk.first() == Some(&GZIP_MAGIC);

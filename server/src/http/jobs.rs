@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use axum::Json;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{StatusCode, header};
@@ -15,6 +14,7 @@ use tokio::sync::watch;
 use utoipa::IntoParams;
 
 use super::App;
+use super::answer::Json;
 use super::observe::new_id;
 use super::slots::{Slots, blocking};
 use crate::error::{Error, Result};

@@ -3,11 +3,13 @@
 //! Async threads only move bytes. Whatever may block takes one of a fixed number of slots and
 //! runs on a thread of its own, so a full server says 429 at once instead of growing.
 
+mod answer;
 mod body;
 mod contract;
 mod extract;
 mod guard;
 mod jobs;
+mod line_ends;
 mod observe;
 mod routes;
 mod slots;
@@ -15,17 +17,16 @@ mod stream;
 
 use std::sync::Arc;
 
-use axum::http::{HeaderValue, StatusCode, header};
-use axum::response::{IntoResponse, Response};
-use axum::{Json, Router, middleware};
-use klog_proto::{ErrorBody, Health};
+use axum::{Router, middleware};
+use klog_proto::Health;
 use tokio::sync::{Semaphore, watch};
 
+use self::answer::Json;
 use self::contract::Contract;
 use self::jobs::Jobs;
 use self::slots::Slots;
 use crate::config::Config;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::metrics::Metrics;
 use crate::service::Service;
 use crate::tokens::Tokens;
@@ -102,23 +103,5 @@ impl App {
     pub async fn reached(&self, phase: Phase) {
         // The sender is ours, so this cannot fail.
         let _ = self.phase.subscribe().wait_for(|now| *now >= phase).await;
-    }
-}
-
-impl IntoResponse for Error {
-    fn into_response(self) -> Response {
-        let body = Json(ErrorBody { error: self.body().clone() });
-        let mut response = (self.status(), body).into_response();
-        let advice = match self.status() {
-            StatusCode::UNAUTHORIZED => Some((header::WWW_AUTHENTICATE, "Bearer")),
-            StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
-                Some((header::RETRY_AFTER, "1"))
-            }
-            _ => None,
-        };
-        response.headers_mut().extend(advice.map(|(name, v)| (name, HeaderValue::from_static(v))));
-        // For the log.
-        response.extensions_mut().insert(self);
-        response
     }
 }

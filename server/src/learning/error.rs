@@ -10,11 +10,6 @@ pub(super) fn is_too_little(error: &Error) -> bool {
     [NO_CASES, ONE_CLASS].contains(&error.body().code.as_str())
 }
 
-/// The same refusal, with more to say.
-pub(super) fn adding(error: Error, more: impl std::fmt::Display) -> Error {
-    Error::invalid(&error.body().code, format!("{}; {more}", error.body().message))
-}
-
 impl From<klog_learn::Error> for Error {
     fn from(error: klog_learn::Error) -> Error {
         use klog_learn::Error::*;

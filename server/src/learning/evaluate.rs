@@ -9,7 +9,7 @@ use klog_proto::{
 };
 use rayon::prelude::*;
 
-use super::error::{NO_CASES, adding, is_too_little};
+use super::error::{NO_CASES, is_too_little};
 use super::learner::learner_for;
 use super::model::{estimate, prediction};
 use super::schemes::{Cut, Plan};
@@ -121,11 +121,10 @@ fn keep_tested(
     let count = skipped.len();
     match skipped.into_iter().next() {
         Some((at, error)) if folds.is_empty() && cuts[at].as_of != Tick::ALL => {
-            return Err(adding(
-                error,
+            return Err(error.adding(Some(
                 "a fold reads the labels known before its test slice, which an outcome with no \
                  slice never is",
-            ));
+            )));
         }
         Some((_, error)) if folds.is_empty() => return Err(error),
         Some((at, error)) => {

@@ -7,7 +7,7 @@ use klog_lang::{Slice, Tick, Value};
 use klog_proto::{EvaluateRequest, Scheme, Selection};
 
 use super::Data;
-use super::error::{NO_CASES, adding};
+use super::error::NO_CASES;
 use super::pool::Pool;
 use super::selection::{Bounds, Member, interpretation, slices};
 use crate::error::{Error, Result};
@@ -116,8 +116,7 @@ fn rolling<'a>(data: Data<'a>, bounds: &Bounds) -> Result<Plan<'a>> {
     let first_test = slices.partition_point(|&slice| Some(slice) < bounds.from).max(1);
     if first_test >= slices.len() {
         let message = "no labelled slice in the selection has an earlier one to train on";
-        let error = Error::invalid(NO_CASES, message);
-        return Err(note.into_iter().fold(error, adding));
+        return Err(Error::invalid(NO_CASES, message).adding(note));
     }
     let first_trained = |test: usize| slices[bounds.window.map_or(0, |w| test.saturating_sub(w))];
     let unsliced = members.iter().filter(|member| member.case.slice.is_none()).count();
@@ -183,7 +182,8 @@ fn split<'a>(data: Data<'a>, request: &EvaluateRequest) -> Result<Plan<'a>> {
     }
     let side = |selection: &Option<Selection>, name: &str| {
         let bounds = Bounds::new(data, &selection.clone().unwrap_or_default())?;
-        let labelled = bounds.labelled(data).map_err(|e| adding(e, format!("see `{name}`")))?;
+        let labelled =
+            bounds.labelled(data).map_err(|e| e.adding(Some(format!("see `{name}`"))))?;
         Ok::<_, Error>((labelled, bounds.is_by_slices()))
     };
     let ((mut train, _), train_by_slices) = side(&request.train, "train")?;

@@ -107,7 +107,11 @@ impl Bounds {
             data.cases.iter().filter(|(k, case)| self.has(k) && self.spans(case.slice));
         let cause = match note {
             Some(note) => note,
-            None if data.cases.is_empty() => "the task has no cases: send its facts first".into(),
+            None if data.cases.is_empty() => {
+                "the task has no cases: send its facts first, or, if rules derive its entities \
+                 from what the target reads, list that under `inputs`"
+                    .into()
+            }
             None if selected.next().is_none() => "no case is in the selection".into(),
             None => "no selected case has a label in a labelled interpretation".into(),
         };

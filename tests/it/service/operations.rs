@@ -37,9 +37,22 @@ fn metrics_and_status_follow_the_server() {
         server.klog(&["status"]).ok(),
         &["is ready", "124 facts at commit 2", "model 1 is live"],
     );
-    assert_mentions(server.klog(&["status", "shop"]).ok(), &["4 slices from 1 to 4", "made/2"]);
+    shop.send("interpretation(town(4), made(nobody, i4_0)).");
+    let parts = ["4 slices from 1 to 4", "made/2", "dangling reference: 1", "nobody"];
+    assert_mentions(server.klog(&["status", "shop"]).ok(), &parts);
+    assert!(get(&server, D).text.ends_with("}\n"));
     shop.domain.delete().unwrap();
     assert!(!get(&server, "/metrics").text.contains("shop"));
+}
+
+#[test]
+fn a_command_waits_for_a_server_that_is_starting() {
+    let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let address = address.to_string();
+    let mut status = command().args(["status", "--url", &address]).spawn().unwrap();
+    std::thread::sleep(std::time::Duration::from_millis(200));
+    let _server = Server::spawn(command().args(["serve", "--memory", "--listen", &address]));
+    assert!(status.wait().unwrap().success());
 }
 
 #[test]

@@ -64,6 +64,16 @@ fn a_what_if_scores_as_the_real_change_would_and_leaves_no_trace() {
     assert_eq!((real.commit, updates.next().unwrap().unwrap().commit), (3, 3));
 }
 
+#[test]
+fn a_table_is_a_what_if_on_the_command_line() {
+    let (server, scratch) = (Server::start(), Scratch::new());
+    let shop = Shop::trained(&server.client);
+    let table = scratch.write("item.csv", "colour,id\nred,new\n");
+    let run = server.klog(&["predict", "shop", "sells", "new", "--facts", &table, "--json"]);
+    shop.send("interpretation(town, item(new, red)).");
+    assert_eq!(run.json()["predictions"][0]["score"], shop.score(&about("new")));
+}
+
 fn items(update: &Update) -> Vec<String> {
     update.predictions.iter().map(|prediction| prediction.case[0].to_string()).collect()
 }

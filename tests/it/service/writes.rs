@@ -98,6 +98,16 @@ fn a_new_program_warns_of_the_stored_facts_that_do_not_fit_it() {
 }
 
 #[test]
+fn an_undated_version_of_a_dated_entity_is_warned_of() {
+    let server = Server::start();
+    let shop = Shop::open(&server.client);
+    let warnings = shop.send("interpretation(town, item(i2_0, blue)).").warnings;
+    assert_mentions(&warnings.concat(), &["`item(i2_0,blue)`", "no slice", "slice 2"]);
+    let history = "interpretation(town, item(a, blue)). interpretation(town(3), item(a, red)).";
+    assert!(shop.send(history).warnings.is_empty());
+}
+
+#[test]
 fn a_bad_program_gets_every_mistake_and_changes_nothing() {
     let server = Server::start();
     let shop = Shop::open(&server.client);

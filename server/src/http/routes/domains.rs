@@ -1,6 +1,5 @@
 //! Domains and their programs.
 
-use axum::Json;
 use axum::extract::{Request, State};
 use axum::response::Response;
 use klog_proto::{Deleted, DomainInfo, DomainList, ProgramAnswer};
@@ -8,9 +7,11 @@ use klog_proto::{Deleted, DomainInfo, DomainList, ProgramAnswer};
 use crate::domain::Domain;
 use crate::error::Result;
 use crate::http::Shared;
+use crate::http::answer::Json;
 use crate::http::body::Limited;
 use crate::http::extract::Names;
 use crate::http::guard::Admin;
+use crate::http::line_ends::OneLine;
 
 /// Lists the domains, with their tasks.
 #[utoipa::path(get, path = "/v1/domains", responses((status = 200, body = DomainList)))]
@@ -35,6 +36,9 @@ pub async fn put_program(
     let bytes = Limited::new(request, limit, "--max-program-bytes")?.bytes().await?;
     let put = move || {
         let source = klog_formats::read_packed_text(&bytes[..], limit)?;
+        let mut one_line = OneLine::new();
+        one_line.read(source.as_bytes());
+        one_line.check()?;
         service.put_program(names.get("domain"), &source)
     };
     app.writes.answer(put).await

@@ -67,7 +67,13 @@ pub async fn post_facts(
     let write = move || {
         let program = domain.state().catalog.program.clone();
         let reading = klog_formats::read(&mut upload, &options, &program, domain.limits());
-        let reading = upload.fault.take().map_or(Ok(reading), Err)??;
+        let reading = upload.fault.take().map_or(Ok(reading), Err)?;
+        let advice = upload.one_line.advice();
+        let mut reading = reading.map_err(|cause| Error::from(cause).adding(advice))?;
+        upload.one_line.check()?;
+        reading
+            .warnings
+            .extend(advice.filter(|_| reading.batch.changes.is_empty()).map(Into::into));
         let mut answer = domain.write_once(reading.batch, key)?;
         answer.warnings.splice(..0, reading.warnings);
         Ok(answer)

@@ -1,6 +1,5 @@
 //! The E/R diagram, and the graphs of interpretations and cases.
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
@@ -11,6 +10,7 @@ use crate::error::Result;
 use crate::export::graph::{Dot, Gml};
 use crate::export::svg::{Subject, Svg};
 use crate::http::Shared;
+use crate::http::answer::Json;
 use crate::http::extract::Query;
 use crate::http::stream::{TEXT, at_commit};
 

@@ -1,12 +1,12 @@
 //! A task's model versions.
 
-use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
 use klog_proto::{ModelInfo, ModelList, StrongestFeatures, StrongestQuery};
 
 use crate::error::Result;
 use crate::http::Shared;
+use crate::http::answer::Json;
 use crate::http::extract::{InTask, Names, Query};
 use crate::http::guard::Writer;
 

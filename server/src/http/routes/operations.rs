@@ -2,13 +2,13 @@
 
 use std::io::{self, BufReader};
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::{HeaderMap, header};
 use axum::response::{IntoResponse, Response};
 use klog_proto::Health;
 
 use crate::error::{Error, Result};
+use crate::http::answer::Json;
 use crate::http::guard::{Admin, recovering};
 use crate::http::slots::blocking;
 use crate::http::stream::written;

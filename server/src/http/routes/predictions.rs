@@ -1,11 +1,11 @@
 //! Predictions.
 
-use axum::Json;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use klog_proto::{CaseRef, PredictAnswer, PredictQuery, PredictRequest, Slice, Wanted};
 
 use crate::error::{Error, Result};
+use crate::http::answer::Json;
 use crate::http::extract::{InTask, JsonBody, Query};
 use crate::http::{App, Shared};
 use crate::tokens::Role;

@@ -1,12 +1,12 @@
 //! Tasks and their vectors.
 
-use axum::Json;
 use axum::extract::{Request, State};
 use axum::response::Response;
 use klog_proto::{Deleted, FeatureFormat, FeaturesQuery, Task, TaskInfo};
 
 use crate::domain::Domain;
 use crate::error::Result;
+use crate::http::answer::Json;
 use crate::http::extract::{InTask, Names, Query};
 use crate::http::guard::{Admin, Writer};
 use crate::http::slots::blocking;
