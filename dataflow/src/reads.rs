@@ -70,8 +70,8 @@ impl Domain {
         let mut rows = if self.program().rules().any(|rule| *rule == predicate) {
             self.derived_rows(&predicate, query.frame.as_ref(), wanted)?
         } else {
-            let hidden = query.frame.as_ref().map(|frame| self.program().hidden(frame, &predicate));
-            let hidden = hidden.transpose()?.flatten();
+            let outcomes = query.frame.as_ref().map(|frame| self.program().outcomes(frame));
+            let hidden = outcomes.transpose()?.and_then(|mut all| all.remove(&predicate));
             self.facts().with_relation(&predicate, |relation| {
                 let rows = relation.rows_at(
                     wanted.tick,

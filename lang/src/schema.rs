@@ -2,6 +2,9 @@
 
 use crate::{Atom, Predicate};
 
+/// Enough for five columns of one role.
+const MOST_SPELLINGS: usize = 120;
+
 /// Checked signatures: names are unique, and every reference names an entity set.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Schema {
@@ -74,6 +77,23 @@ impl Signature {
     /// The positions of the property columns.
     pub fn properties(&self) -> impl Iterator<Item = usize> {
         (0..self.columns.len()).filter(|&at| self.columns[at].is_property())
+    }
+
+    /// An atom's arguments in each order of the identifiers that share a role, their own first.
+    pub fn spellings<T: Clone>(&self, args: Vec<T>) -> Vec<Vec<T>> {
+        let mut orders = vec![args];
+        for last in self.identifiers() {
+            let role = &self.columns[last].role;
+            let earlier =
+                self.identifiers().filter(|&at| at < last && self.columns[at].role == *role);
+            let swaps = earlier.flat_map(|at| orders.iter().map(move |order| (at, order.clone())));
+            let swapped = swaps.take(MOST_SPELLINGS - orders.len()).map(|(at, mut order)| {
+                order.swap(at, last);
+                order
+            });
+            orders.extend(swapped.collect::<Vec<_>>());
+        }
+        orders
     }
 }
 

@@ -72,7 +72,7 @@ impl Slice {
     }
 }
 
-fn parse_moment(text: &str) -> Option<Timestamp> {
+pub(crate) fn parse_moment(text: &str) -> Option<Timestamp> {
     let in_utc = |time: DateTime| Offset::UTC.to_timestamp(time).ok();
     let month = || format!("{text}-01").parse::<Date>().ok().map(DateTime::from);
     text.parse().ok().or_else(|| text.parse().ok().or_else(month).and_then(in_utc))

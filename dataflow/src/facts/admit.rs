@@ -5,9 +5,6 @@ use klog_lang::{
     Slice, Usage, Value,
 };
 
-/// Enough for five columns of one role.
-const MOST_SPELLINGS: usize = 120;
-
 /// A stable code and a message.
 pub(super) type Refusal = (&'static str, String);
 
@@ -95,19 +92,12 @@ pub(super) fn normalized(row: &Row, signature: &Signature) -> Row {
 
 /// The row in each order of the identifiers that share a role, its own first.
 pub(super) fn spellings(row: &Row, signature: &Signature) -> Vec<Row> {
-    let mut orders: Vec<Vec<Value>> = vec![row.values().collect()];
-    for last in signature.identifiers() {
-        let role = &signature.columns[last].role;
-        let earlier =
-            signature.identifiers().filter(|&at| at < last && signature.columns[at].role == *role);
-        let swaps = earlier.flat_map(|at| orders.iter().map(move |order| (at, order.clone())));
-        let swapped = swaps.take(MOST_SPELLINGS - orders.len()).map(|(at, mut order)| {
-            order.swap(at + 1, last + 1);
-            order
-        });
-        orders.extend(swapped.collect::<Vec<_>>());
-    }
-    orders.iter().map(Row::new).collect()
+    let (interpretation, args) = (row.prefix(1), row.values().skip(1).collect());
+    signature
+        .spellings(args)
+        .iter()
+        .map(|args| interpretation.followed_by(&Row::new(args)))
+        .collect()
 }
 
 /// Checks that each value fits its column.

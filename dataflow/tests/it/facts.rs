@@ -127,8 +127,8 @@ fn what_a_derived_target_groups_by_is_an_outcome() {
         signature p(id::self, u::property, v::property)::extensional.
         signature alone(who::p)::intensional.
         alone(P) :- bagof(Q, V^p(Q, _, V), [P]).";
-    let hidden = program(rules).hidden(&spec(rules, "alone", 0, 0).frame, &Predicate::new("p", 3));
-    assert_eq!(hidden, Ok(Some(Hidden::Columns([1].into()))));
+    let outcomes = program(rules).outcomes(&spec(rules, "alone", 0, 0).frame).unwrap();
+    assert_eq!(outcomes[&Predicate::new("p", 3)], Hidden::Columns([1].into()));
 }
 
 #[test]
@@ -137,8 +137,8 @@ fn what_a_derived_target_reads_through_maplist_is_an_outcome() {
         signature p(id::self, paid::property)::extensional.
         signature good(who::p)::intensional.
         good(P) :- group(P, Members), maplist(p, Members, Paid), \\+ memberchk(no, Paid).";
-    let hidden = program(rules).hidden(&spec(rules, "good", 0, 0).frame, &Predicate::new("p", 2));
-    assert_eq!(hidden, Ok(Some(Hidden::Columns([1].into()))));
+    let outcomes = program(rules).outcomes(&spec(rules, "good", 0, 0).frame).unwrap();
+    assert_eq!(outcomes[&Predicate::new("p", 2)], Hidden::Columns([1].into()));
 }
 
 #[test]

@@ -111,10 +111,6 @@ fn cases_agree_with_swi_prolog_after_random_retractions() {
     });
 }
 
-/// This program calls `p1(V, V, V)` with `V` unbound, and `p1` negates a goal on one of those
-/// arguments. The manual lists that among the differences from Prolog.
-const DIFFERING_SEED: u64 = 58;
-
 /// `SEEDS=500..900` tries others.
 #[test]
 #[ignore = "needs swipl"]
@@ -133,10 +129,6 @@ fn random_programs_agree_with_swi_prolog() {
         }
         let worlds = retractions(&generator::facts(&mut rng), &mut rng);
         let agreed = agree(&program, &shown, &worlds, &[1, 3]);
-        if seed == DIFFERING_SEED {
-            assert!(agreed.is_err(), "seed {seed} agrees now: mend the manual and this test");
-            continue;
-        }
         rows += agreed.unwrap_or_else(|fault| panic!("seed {seed}:\n{program}\n{fault}"));
     }
     println!("{programs} programs, of which {refused} nest recursions; {rows} rows compared");

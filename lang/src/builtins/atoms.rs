@@ -2,6 +2,7 @@
 
 use super::{Builtin, clauses, function};
 use crate::read::read_number;
+use crate::slice::parse_moment;
 use crate::solve::{Addr, Fault, Heap, Node, Solved};
 use crate::{Atom, Value, read_term};
 
@@ -61,6 +62,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
     ),
     function("term_to_atom", &["+-", "-+"], TERM, term_to_atom),
     function("term_string", &["+-", "-+"], TERM, term_to_atom),
+    function("parse_time", &["+-"], "An ISO 8601 date or time, as seconds since 1970.", parse_time)
+        .differs("Without an offset it is in UTC. Any other text is an error."),
     function("upcase_atom", &["+-"], UPPER, |heap, goal| recase(heap, goal, upper)),
     function("string_upper", &["+-"], UPPER, |heap, goal| recase(heap, goal, upper)),
     function("downcase_atom", &["+-"], LOWER, |heap, goal| recase(heap, goal, lower)),
@@ -216,6 +219,13 @@ fn term_to_atom(heap: &mut Heap, goal: Addr) -> Solved<bool> {
         Err(error) => return Err(heap.complaint("syntax_error", &error.message)),
     };
     heap.unify(term, found)
+}
+
+fn parse_time(heap: &mut Heap, goal: Addr) -> Solved<bool> {
+    let [text, seconds] = goal.args();
+    let moment =
+        parse_moment(&heap.text(text)?).ok_or(Fault::Domain("date_like_2020-03-04", text))?;
+    Ok(heap.unify_atomic(seconds, Node::Float(moment.as_microsecond() as f64 / 1e6)))
 }
 
 /// A character stays as it is where its other case has several, as that of `ß` does.

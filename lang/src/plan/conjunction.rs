@@ -1,10 +1,10 @@
 //! Orders the steps of a conjunction by the variables that they share, and plans each in turn.
 
-use super::steps::{Kind, Step};
 use foldhash::HashMap;
 
 use super::nodes::{Table, Traits};
 use super::predicates::Planner;
+use super::steps::{Given, Kind, Step};
 use super::{Call, Node, written};
 use crate::program::{Literal, Vars, vars_of};
 use crate::{Atom, Diagnostic, Term};
@@ -60,9 +60,7 @@ impl Planner<'_> {
             let mut live = needed.clone();
             rest.iter().for_each(|step| live.extend(step.vars.iter().cloned()));
             table = match &run[0].kind {
-                Kind::Literal { literal, passed } => {
-                    self.literal(&table, literal, passed, &live)?
-                }
+                Kind::Literal { literal, given } => self.literal(&table, literal, given, &live)?,
                 Kind::Call { goal, outputs } => self.call(&table, run[0], goal, outputs, &live),
                 Kind::Or(branches) => {
                     let live = &live & &(&table.vars() | &run[0].vars);
@@ -82,26 +80,26 @@ impl Planner<'_> {
         &mut self,
         table: &Table,
         literal: &Literal,
-        passed: &[usize],
+        given: &Given,
         live: &Vars,
     ) -> Result<Table, Diagnostic> {
         let rows = if literal.stored {
             self.stored(&literal.predicate)
-        } else if passed.is_empty() {
+        } else if given.is_empty() {
             self.relation(&literal.predicate).map_err(|error| self.called_from(error, literal))?
         } else {
             // Whatever else is known narrows the answers down.
-            let bound = table.vars();
-            let known = |at: &usize| vars_of([&literal.args[*at]]).is_subset(&bound);
-            let recursive = self.program.rules[&literal.predicate].recursive;
-            let wanted = &self.program.rules[&literal.predicate].wants;
-            let free_to_pass = |at: &usize| !recursive && !wanted[*at] && known(at);
-            let passed: Vec<usize> = (0..literal.args.len())
-                .filter(|at| passed.contains(at) || free_to_pass(at))
-                .collect();
-            let args: Vec<Term> = passed.iter().map(|&at| literal.args[at].clone()).collect();
-            let demand = self.nodes.build(table, &args);
-            self.answers(&literal.predicate, passed, Some(demand))
+            let (bound, definition) = (table.vars(), &self.program.rules[&literal.predicate]);
+            let known = |at: usize| vars_of([&literal.args[at]]).is_subset(&bound);
+            let may_pass = !definition.recursive && !given.passed.is_empty();
+            let narrows =
+                |at: usize| may_pass && !definition.wants[at] && !given.is_tied(at) && known(at);
+            let passed =
+                (0..literal.args.len()).filter(|&at| given.passed.contains(&at) || narrows(at));
+            let given = Given { passed: passed.collect(), tied: given.tied.clone() };
+            let args = given.select(&literal.args);
+            let demand = (!args.is_empty()).then(|| self.nodes.build(table, &args));
+            self.answers(&literal.predicate, given, demand)
                 .map_err(|error| self.called_from(error, literal))?
         };
         let rows = self.nodes.scan(rows, &literal.args);

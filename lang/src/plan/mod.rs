@@ -11,6 +11,7 @@
 mod agenda;
 mod aggregate;
 mod calls;
+mod clauses;
 mod conjunction;
 mod cuts;
 mod modes;

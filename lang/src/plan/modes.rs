@@ -1,8 +1,10 @@
 //! Follows a rule from left to right to find what is bound at each goal, as Prolog would.
 
+use std::collections::BTreeMap;
+
 use super::agenda::Agenda;
 use super::calls::{Binds, is_total, never_holds, require, unbound};
-use super::steps::{Collection, Kind, Step, Subquery, collection, summary};
+use super::steps::{Collection, Given, Kind, Step, Subquery, collection, summary};
 use super::{Aggregate, cuts};
 use crate::program::{Budget, Collect, DEEPEST, Goal, Literal, Vars, rule_too_large, vars_of};
 use crate::{Atom, CheckedProgram, Diagnostic, Span, Term, TermKind, Value};
@@ -95,11 +97,21 @@ impl<'a> Modes<'a> {
         {
             passed.retain(wanted);
         }
+        let mut places = BTreeMap::<&Atom, Vec<usize>>::new();
+        for (at, arg) in literal.args.iter().enumerate() {
+            if let Some(name) = arg.as_var().filter(|name| !bound.sure.contains(*name)) {
+                places.entry(name).or_default().push(at);
+            }
+        }
+        let repeated = places.values().filter(|places| places.iter().any(wanted));
+        let mut tied: Vec<_> =
+            repeated.flat_map(|places| places[1..].iter().map(|&at| (places[0], at))).collect();
+        tied.sort_unstable();
         Step {
             requires: vars_of(passed.iter().map(|&at| &literal.args[at])),
             vars: vars_of(&literal.args),
             careful: !passed.is_empty(),
-            kind: Kind::Literal { literal, passed },
+            kind: Kind::Literal { literal, given: Given { passed, tied } },
         }
     }
 

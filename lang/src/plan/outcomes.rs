@@ -9,28 +9,10 @@ use super::nodes::Table;
 use super::predicates::Planner;
 use super::{NodeId, Port};
 use crate::program::{Framed, Vars, vars_of};
-use crate::{CaseColumn, CaseSource, Diagnostic, Hidden, Predicate, Span, Term, Value};
-
-/// Listed cases match a target's atom in any order of the columns that share a role.
-const MOST_ORDERS: usize = 24;
+use crate::{CaseSource, Diagnostic, Hidden, Predicate, Signature, Span, Term, Value};
 
 fn columns(arity: usize) -> Vec<Term> {
     (0..arity).map(|at| Term::var(format!("C{at}"), Span::default())).collect()
-}
-
-/// The ways to reorder `ids` within their roles.
-fn orders(ids: &[Term], columns: &[CaseColumn]) -> Vec<Vec<Term>> {
-    let mut orders = vec![ids.to_vec()];
-    for last in 1..ids.len() {
-        let earlier = (0..last).filter(|&at| columns[at].role == columns[last].role);
-        let swaps = earlier.flat_map(|at| orders.iter().map(move |order| (at, order.clone())));
-        let swapped = swaps.take(MOST_ORDERS - orders.len()).map(|(at, mut order)| {
-            order.swap(at, last);
-            order
-        });
-        orders.extend(swapped.collect::<Vec<_>>());
-    }
-    orders
 }
 
 impl Planner<'_> {
@@ -66,7 +48,7 @@ impl Planner<'_> {
         let all =
             Table { node: rows, columns: args.iter().filter_map(Term::as_var).cloned().collect() };
         let due = match framed.derived.get(predicate) {
-            Some(identifiers) => self.due(&all, &args, identifiers, predicate, framed)?,
+            Some(target) => self.due(&all, &args, target, framed)?,
             None => self.nodes.delay(rows, true),
         };
         self.hiding.remove(predicate);
@@ -102,24 +84,17 @@ impl Planner<'_> {
         &mut self,
         all: &Table,
         args: &[Term],
-        identifiers: &[usize],
-        predicate: &Predicate,
+        target: &Signature,
         framed: &Framed,
     ) -> Result<NodeId, Diagnostic> {
-        let ids: Vec<Term> = identifiers.iter().map(|&at| args[at].clone()).collect();
-        let makers = self.makers(all, &ids, predicate, framed)?;
+        let makers = self.makers(all, args, target, framed)?;
         let (vars, mut past) = (all.vars(), all.clone());
         for maker in &makers {
             past = self.join_delayed(&past, maker, false, &vars);
         }
         let unit = self.nodes.unit();
         let mut due = vec![self.join_delayed(all, &unit, true, &vars)];
-        due.extend(
-            makers
-                .iter()
-                .map(|maker| self.join_delayed(&past, maker, true, &vars))
-                .collect::<Vec<_>>(),
-        );
+        due.extend(makers.iter().map(|maker| self.join_delayed(&past, maker, true, &vars)));
         let due = due.iter().map(|table| self.nodes.build(table, args)).collect();
         Ok(self.nodes.union(args.len(), due))
     }
@@ -130,14 +105,17 @@ impl Planner<'_> {
         self.nodes.join(table, &delayed, vars)
     }
 
-    /// What has to be there for `ids` to be a case.
+    /// What has to be there for the identifiers among `args` to be a case.
     fn makers(
         &mut self,
         all: &Table,
-        ids: &[Term],
-        predicate: &Predicate,
+        args: &[Term],
+        target: &Signature,
         framed: &Framed,
     ) -> Result<Vec<Table>, Diagnostic> {
+        let ids_of =
+            |args: &[Term]| Vec::from_iter(target.identifiers().map(|at| args[at].clone()));
+        let (ids, predicate) = (&ids_of(args)[..], &target.predicate());
         let mut makers = Vec::new();
         for (id, column) in ids.iter().zip(&framed.target.columns) {
             let set = &self.program.schema().signatures[column.set];
@@ -155,8 +133,9 @@ impl Planner<'_> {
         if let Some(cases) = &framed.cases {
             let listed = if cases == predicate { all.node } else { self.relation(cases)? };
             let listed = self.nodes.scan(listed, ids);
-            let orders = orders(ids, &framed.target.columns);
-            let each = orders.iter().map(|order| self.nodes.build(&listed, order)).collect();
+            // A listed case matches the atom in any order of the columns that share a role.
+            let orders = target.spellings(args.to_vec());
+            let each = orders.iter().map(|args| self.nodes.build(&listed, &ids_of(args))).collect();
             makers.push((self.nodes.union(ids.len(), each), ids.to_vec()));
         } else if framed.target.cases == CaseSource::Atoms {
             let tuples = self.nodes.narrow(all, &vars_of(ids));

@@ -8,12 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
-use super::calls::{never_holds, require};
-use super::modes::{Bindings, Modes};
+use super::clauses::rule_steps;
 use super::nodes::Nodes;
-use super::steps::Step;
+use super::steps::Given;
 use super::{Call, NodeId, written};
-use crate::program::{Budget, DEEPEST, Definition, Framed, Goal, Rule, vars_of};
+use crate::program::{Budget, DEEPEST, Definition, Framed, Rule, vars_of};
 use crate::{CheckedProgram, Diagnostic, Predicate, Span, Term};
 
 const MOST_NODES: usize = 20_000;
@@ -48,43 +47,13 @@ struct Recursion {
     instances: Vec<Instance>,
 }
 
-/// A recursive predicate with one choice of arguments passed in.
+/// A recursive predicate with one choice of what it is given.
 struct Instance {
     predicate: Predicate,
-    passed: Vec<usize>,
+    given: Given,
     answers: NodeId,
     demand: Option<NodeId>,
     demands: Vec<NodeId>,
-}
-
-/// The steps of a predicate's rule with this index, when the `passed` arguments are bound.
-/// A rule that ends in `fail` has none.
-pub(super) fn rule_steps(
-    program: &CheckedProgram,
-    definition: &Definition,
-    index: usize,
-    passed: &[usize],
-    budget: &Budget,
-) -> Result<Option<Vec<Step>>, Diagnostic> {
-    let rule = &definition.rules[index];
-    if never_holds(&rule.body) {
-        return Ok(None);
-    }
-    let given = |rule: &Rule| {
-        Term::apply("f", passed.iter().map(|&at| rule.head[at].clone()).collect(), rule.span)
-    };
-    // A rule applies only where no earlier one has reached its cut.
-    let earlier = definition.guarded.iter().take_while(|&&at| at < index);
-    let uncut = earlier.map(|&at| &definition.rules[at]).filter_map(|earlier| {
-        let same = Goal::Call(Term::apply("=", vec![given(earlier), given(rule)], earlier.span));
-        Some(Goal::negation(Goal::And(vec![same, earlier.guard.clone()?])))
-    });
-    let goal = Goal::And(uncut.chain(rule.goals().cloned()).collect());
-    let mut bound = Bindings::new(vars_of([&given(rule)]));
-    let steps =
-        Modes::new(program, budget, rule.span).steps(&goal, &mut bound, &vars_of(&rule.head))?;
-    rule.head.iter().try_for_each(|arg| require(arg, &bound.sure, "in the head of this rule"))?;
-    Ok(Some(steps))
 }
 
 impl<'a> Planner<'a> {
@@ -154,39 +123,39 @@ impl<'a> Planner<'a> {
             return Ok(self.stored(predicate));
         };
         if self.within(definition) {
-            return self.answers(predicate, Vec::new(), None);
+            return self.answers(predicate, Given::default(), None);
         }
         if let Some(&node) = self.whole.get(predicate) {
             return Ok(node);
         }
         let derived = match self.rested.get(predicate) {
             Some(&node) => node,
-            None => self.answers(predicate, Vec::new(), None)?,
+            None => self.answers(predicate, Given::default(), None)?,
         };
         let visible = self.hide(predicate, derived)?;
         self.whole.insert(predicate.clone(), visible);
         Ok(visible)
     }
 
-    /// The rows of a derived predicate whose `passed` arguments are a row of `demand`.
+    /// The rows of a derived predicate whose passed arguments are a row of `demand`.
     pub fn answers(
         &mut self,
         predicate: &Predicate,
-        passed: Vec<usize>,
+        given: Given,
         demand: Option<NodeId>,
     ) -> Result<NodeId, Diagnostic> {
         let definition = &self.program.rules[predicate];
-        if demand.is_some() && self.framed.is_some_and(|f| f.delayed.contains_key(predicate)) {
+        if !given.is_empty() && self.framed.is_some_and(|f| f.delayed.contains_key(predicate)) {
             // An outcome is hidden as a whole relation, however it is called.
             return self.relation(predicate);
         }
         if !definition.recursive {
             let demand = demand.map(|demand| self.nodes.distinct(demand));
-            let rows = self.union_of_rules(predicate, &passed, demand)?;
+            let rows = self.union_of_rules(predicate, &given, demand)?;
             return Ok(self.nodes.distinct(rows));
         }
         if self.within(definition) {
-            return Ok(self.instance(predicate, passed, demand));
+            return Ok(self.instance(predicate, given, demand));
         }
         let outer = demand.and_then(|demand| self.nodes.traits(demand).looping);
         // Sharing its rounds, a negation or an aggregate sees answers that are not complete yet.
@@ -205,29 +174,24 @@ impl<'a> Planner<'a> {
             instances: Vec::new(),
         });
         let enclosed = std::mem::replace(&mut self.enclosed, false);
-        self.instance(predicate, passed, demand);
+        self.instance(predicate, given, demand);
         let rows = self.close_recursion(outer.is_none())?;
         self.enclosed = enclosed;
         Ok(rows)
     }
 
     /// The variable that holds the answers of an instance of the innermost recursion.
-    fn instance(
-        &mut self,
-        predicate: &Predicate,
-        passed: Vec<usize>,
-        demand: Option<NodeId>,
-    ) -> NodeId {
+    fn instance(&mut self, predicate: &Predicate, given: Given, demand: Option<NodeId>) -> NodeId {
         let innermost = self.recursions.len() - 1;
         let Recursion { looping, instances, .. } = &mut self.recursions[innermost];
-        let known = instances.iter().position(|i| i.predicate == *predicate && i.passed == passed);
+        let known = instances.iter().position(|i| i.predicate == *predicate && i.given == given);
         let at = known.unwrap_or_else(|| {
             instances.push(Instance {
                 predicate: predicate.clone(),
                 answers: self.nodes.variable(predicate.arity, *looping),
-                demand: demand.map(|_| self.nodes.variable(passed.len(), *looping)),
+                demand: demand.map(|_| self.nodes.variable(given.passed.len(), *looping)),
                 demands: Vec::new(),
-                passed,
+                given,
             });
             instances.len() - 1
         });
@@ -240,8 +204,8 @@ impl<'a> Planner<'a> {
         let innermost = self.recursions.len() - 1;
         let mut planned = Vec::new();
         while let Some(instance) = self.recursions[innermost].instances.get(planned.len()) {
-            let (predicate, passed) = (instance.predicate.clone(), instance.passed.clone());
-            let rows = self.union_of_rules(&predicate, &passed, instance.demand)?;
+            let (predicate, given) = (instance.predicate.clone(), instance.given.clone());
+            let rows = self.union_of_rules(&predicate, &given, instance.demand)?;
             planned.push((predicate, rows));
         }
         let instances = self.recursions.remove(innermost).instances;
@@ -254,11 +218,11 @@ impl<'a> Planner<'a> {
             if let Some(variable) = instance.demand {
                 // Demands that come and go with an outer recursion could circle for ever.
                 instance.demands.extend((!leave).then_some(variable));
-                let demands = self.nodes.union(instance.passed.len(), instance.demands);
+                let demands = self.nodes.union(instance.given.passed.len(), instance.demands);
                 self.loops.push((variable, self.nodes.force_distinct(demands)));
             }
             let result = if leave { self.nodes.leave(rows) } else { rows };
-            if leave && instance.passed.is_empty() {
+            if leave && instance.given.is_empty() {
                 self.rested.insert(predicate, result);
             }
             results.push(result);
@@ -298,7 +262,7 @@ impl<'a> Planner<'a> {
     fn union_of_rules(
         &mut self,
         predicate: &Predicate,
-        passed: &[usize],
+        given: &Given,
         demand: Option<NodeId>,
     ) -> Result<NodeId, Diagnostic> {
         let (definition, caller) = (&self.program.rules[predicate], self.nodes.rule);
@@ -306,11 +270,10 @@ impl<'a> Planner<'a> {
         for (index, rule) in definition.rules.iter().enumerate() {
             self.blame(predicate, rule.span);
             self.charge(rule.head.iter().map(Term::parts).sum())?;
-            let steps = rule_steps(self.program, definition, index, passed, &self.budget)?;
+            let steps = rule_steps(self.program, definition, index, given, &self.budget)?;
             let Some(steps) = steps else { continue };
-            let given: Vec<Term> = passed.iter().map(|&at| rule.head[at].clone()).collect();
             let start = match demand {
-                Some(demand) => self.nodes.scan(demand, &given),
+                Some(demand) => self.nodes.scan(demand, &given.select(&rule.head)),
                 None => self.nodes.unit(),
             };
             let solutions = self.conjunction(start, &steps, &vars_of(&rule.head))?;

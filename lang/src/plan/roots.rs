@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Plan;
-use super::predicates::{Planner, rule_steps};
+use super::clauses::rule_steps;
+use super::predicates::Planner;
+use super::steps::Given;
 use crate::program::{Budget, Definition, Framed};
 use crate::{CheckedProgram, Diagnostic, Frame, FrameError, Hidden, Predicate, Severity};
 
@@ -52,8 +54,8 @@ fn check_each(
 ) -> Budget {
     let budget = Budget::default();
     for (_, definition) in rules {
-        let wanted: Vec<usize> =
-            (0..definition.wants.len()).filter(|&at| definition.wants[at]).collect();
+        let passed = (0..definition.wants.len()).filter(|&at| definition.wants[at]).collect();
+        let wanted = Given { passed, tied: Vec::new() };
         for index in (0..definition.rules.len()).take_while(|_| !budget.is_spent()) {
             diagnostics.extend(rule_steps(program, definition, index, &wanted, &budget).err());
         }

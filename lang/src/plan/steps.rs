@@ -18,19 +18,36 @@ pub(super) struct Step {
 
 #[derive(Debug)]
 pub(super) enum Kind {
-    /// `passed` are the positions that the predicate wants, and this call binds.
-    Literal {
-        literal: Literal,
-        passed: Vec<usize>,
-    },
-    Call {
-        goal: Term,
-        outputs: Vars,
-    },
+    Literal { literal: Literal, given: Given },
+    Call { goal: Term, outputs: Vars },
     Or(Vec<Vec<Step>>),
     Not(Subquery),
     Exists(Subquery),
     Collect(Box<Collection>),
+}
+
+/// What a call tells a predicate of the arguments that it wants. By default, nothing.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Given {
+    /// The positions that the call binds.
+    pub passed: Vec<usize>,
+    /// The pairs of positions that hold one unbound variable, so that binding either binds both.
+    pub tied: Vec<(usize, usize)>,
+}
+
+impl Given {
+    pub fn is_empty(&self) -> bool {
+        self.passed.is_empty() && self.tied.is_empty()
+    }
+
+    pub fn is_tied(&self, position: usize) -> bool {
+        self.tied.iter().any(|&(first, later)| position == first || position == later)
+    }
+
+    /// Those of a head's or a call's arguments that are passed.
+    pub fn select(&self, args: &[Term]) -> Vec<Term> {
+        self.passed.iter().map(|&at| args[at].clone()).collect()
+    }
 }
 
 #[derive(Debug)]

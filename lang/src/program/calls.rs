@@ -32,7 +32,7 @@ impl Sections {
     }
 
     /// Visits each goal in `goal` that is no control construct, with its further arguments.
-    fn visit_goals<'t>(&self, goal: &'t Term, visit: &mut dyn FnMut(&'t Term, usize)) {
+    pub fn visit_goals<'t>(&self, goal: &'t Term, visit: &mut dyn FnMut(&'t Term, usize)) {
         let mut rest = vec![(goal, 0usize)];
         while let Some((goal, more)) = rest.pop() {
             if let Some((parameters, body)) = lambda(goal) {

@@ -3,25 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::CheckedProgram;
-use super::goal::vars_of;
-use super::rules::Rule;
+use super::hidden::{Hidden, Parts, add, overlap};
 use crate::{
-    Atom, CaseColumn, CaseSource, ColumnKind, Frame, Job, Predicate, Signature, Target, Term,
-    nearest,
+    Atom, CaseColumn, CaseSource, ColumnKind, Frame, Job, Predicate, Signature, Target, nearest,
 };
 
 /// Why a task does not fit a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct FrameError(pub(crate) String);
-
-/// The part of a predicate's atoms that waits until their slice is over.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Hidden {
-    Atom,
-    /// Until then, these properties are missing.
-    Columns(BTreeSet<usize>),
-}
 
 /// A checked frame.
 #[derive(Debug)]
@@ -32,18 +22,8 @@ pub(crate) struct Framed {
     /// The derived relations that the task names as targets or outcomes.
     pub delayed: BTreeMap<Predicate, Hidden>,
     pub cases: Option<Predicate>,
-    /// The targets that rules derive, with the positions of their identifiers.
-    pub derived: BTreeMap<Predicate, Vec<usize>>,
-}
-
-type Parts = BTreeMap<Predicate, Hidden>;
-
-fn add(parts: &mut Parts, predicate: Predicate, hidden: Hidden) {
-    match (parts.get_mut(&predicate), hidden) {
-        (Some(Hidden::Atom), _) => {}
-        (Some(Hidden::Columns(columns)), Hidden::Columns(more)) => columns.extend(more),
-        (_, hidden) => drop(parts.insert(predicate, hidden)),
-    }
+    /// The targets that rules derive, with their signatures.
+    pub derived: BTreeMap<Predicate, Signature>,
 }
 
 fn unknown<'a>(
@@ -62,7 +42,29 @@ impl CheckedProgram {
     pub fn target(&self, frame: &Frame) -> Result<Target, FrameError> {
         let framed = self.framed(frame)?;
         crate::plan::check_frame(self, &framed)?;
+        self.check_entities(&framed)?;
         Ok(framed.target)
+    }
+
+    /// Refuses a property of derived entities that could only ever arrive with their labels.
+    fn check_entities(&self, framed: &Framed) -> Result<(), FrameError> {
+        for (set, _) in framed.derived.iter().filter(|(_, signature)| signature.key().is_some()) {
+            if let Some(source) = self.awaited(set, &framed.outcomes) {
+                return Err(FrameError(format!(
+                    "the task can have no case: `{0}` is derived from `{source}`, and what a \
+                     target's rules read is an outcome, so no `{0}` is there before its label. \
+                     List `{1}` under `inputs`, and see that no other signature reads the label \
+                     from it; the target's own column stays hidden",
+                    set.name, source.name
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// What a task with this frame hides of each stored predicate that it hides anything of.
+    pub fn outcomes(&self, frame: &Frame) -> Result<BTreeMap<Predicate, Hidden>, FrameError> {
+        Ok(self.framed(frame)?.outcomes)
     }
 
     pub(crate) fn framed(&self, frame: &Frame) -> Result<Framed, FrameError> {
@@ -97,7 +99,7 @@ impl CheckedProgram {
         };
         let derived: BTreeMap<_, _> = (targets.iter())
             .filter(|signature| self.rules.contains_key(&signature.predicate()))
-            .map(|signature| (signature.predicate(), signature.identifiers().collect()))
+            .map(|signature| (signature.predicate(), (*signature).clone()))
             .collect();
 
         for (predicate, hidden) in self.parts("outcomes", &frame.outcomes)? {
@@ -243,76 +245,4 @@ impl CheckedProgram {
         }
         Ok(parts)
     }
-
-    /// Adds to `outcomes` the stored predicates that derived targets read, other than `inputs`.
-    fn hide_sources<'a>(
-        &'a self,
-        targets: impl Iterator<Item = &'a Predicate>,
-        inputs: &Parts,
-        outcomes: &mut Parts,
-    ) {
-        let mut rest: Vec<&Predicate> = targets.collect();
-        let mut seen: BTreeSet<&Predicate> = rest.iter().copied().collect();
-        while let Some(predicate) = rest.pop() {
-            for rule in &self.rules[predicate].rules {
-                let mut literals = Vec::new();
-                rule.goals()
-                    .for_each(|goal| goal.visit_literals(false, &mut |l, _| literals.push(l)));
-                for literal in literals {
-                    let (read, input) = (&literal.predicate, inputs.get(&literal.predicate));
-                    if input == Some(&Hidden::Atom) {
-                        continue;
-                    }
-                    if self.rules.contains_key(read) {
-                        rest.extend(seen.insert(read).then_some(read));
-                        if !literal.stored {
-                            continue;
-                        }
-                    }
-                    if let Some(hidden) = self.part_read(read, &literal.args, rule, input) {
-                        add(outcomes, read.clone(), hidden);
-                    }
-                }
-            }
-        }
-    }
-
-    fn part_read(
-        &self,
-        predicate: &Predicate,
-        args: &[Term],
-        rule: &Rule,
-        input: Option<&Hidden>,
-    ) -> Option<Hidden> {
-        let signature = self.signature_of(predicate).map(|index| &self.schema.signatures[index]);
-        let Some(signature) = signature.filter(|s| s.key().is_some() || input.is_some()) else {
-            return Some(Hidden::Atom);
-        };
-        let read = signature.properties().filter(|&at| is_used(&args[at], rule));
-        let allowed =
-            |at: &usize| matches!(input, Some(Hidden::Columns(open)) if open.contains(at));
-        let columns: BTreeSet<usize> = read.filter(|at| !allowed(at)).collect();
-        (!columns.is_empty()).then_some(Hidden::Columns(columns))
-    }
-}
-
-fn overlap(input: &Hidden, outcome: Option<&Hidden>) -> bool {
-    match (input, outcome) {
-        (Hidden::Columns(a), Some(Hidden::Columns(b))) => !a.is_disjoint(b),
-        (Hidden::Columns(_), Some(Hidden::Atom)) | (Hidden::Atom, Some(_)) => true,
-        (_, None) => false,
-    }
-}
-
-/// Whether an argument is more than a variable that the rule uses nowhere else.
-fn is_used(arg: &Term, rule: &Rule) -> bool {
-    let Some(var) = arg.as_var() else { return true };
-    let mut terms: Vec<&Term> = rule.head.iter().collect();
-    rule.goals().for_each(|goal| goal.visit_terms(&mut |term| terms.push(term)));
-    let mut elsewhere = rule.goals().any(|goal| goal.groups_by(var));
-    for term in terms {
-        term.visit_vars(&mut |name, span| elsewhere |= name == var && span != arg.span);
-    }
-    // A copy of a library predicate has all its own variables at the place of its head.
-    elsewhere || arg.span == rule.span || vars_of(&rule.head).contains(var)
 }

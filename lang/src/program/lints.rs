@@ -4,48 +4,10 @@ use std::collections::BTreeMap;
 
 use super::CheckedProgram;
 use super::clause::Clause;
+use super::lacking;
 use super::sections::Sections;
 use crate::diagnostic::MOST_DIAGNOSTICS;
 use crate::{Diagnostic, Predicate, Span, builtin, builtins, nearest};
-
-/// Predicates with which other Prologs reach outside the program, or change it.
-const EFFECTS: &[&str] = &[
-    "assert/1",
-    "asserta/1",
-    "assertz/1",
-    "retract/1",
-    "retractall/1",
-    "abolish/1",
-    "write/1",
-    "writeln/1",
-    "writeq/1",
-    "print/1",
-    "nl/0",
-    "format/2",
-    "format/3",
-    "open/3",
-    "open/4",
-    "see/1",
-    "tell/1",
-    "consult/1",
-    "shell/1",
-    "shell/2",
-    "halt/0",
-    "halt/1",
-    "get_time/1",
-    "random/1",
-    "random_between/3",
-    "random_member/2",
-    "nb_setval/2",
-    "nb_getval/2",
-    "b_setval/2",
-    "b_getval/2",
-    "getenv/2",
-    "sleep/1",
-    "read_term/2",
-    "read_term/3",
-    "delete_file/1",
-];
 
 /// Shorter names resemble too many others.
 const SHORTEST_MISSPELLING: usize = 4;
@@ -95,13 +57,14 @@ pub(super) fn predicates(
         let known = sections.clauses.keys().take(if searched < searches { usize::MAX } else { 0 });
         diagnostics.push(no_rule(&signature.predicate(), span, known));
     }
-    let library = builtins().map(|builtin| Predicate::new(builtin.name, builtin.arity));
+    let library = builtins().map(|builtin| builtin.predicate());
     let declared = signatures.iter().map(|signature| signature.predicate());
     let known: Vec<_> = declared.chain(sections.clauses.keys().cloned()).chain(library).collect();
     let undeclared = program.reads.iter().filter(|(p, _)| !sections.declares(p));
     for (searched, (predicate, &span)) in undeclared.enumerate() {
         let known = if searched < MOST_COMPARISONS / known.len() { &known[..] } else { &[] };
-        diagnostics.extend(undeclared_read(predicate, span, program, known));
+        let lacking = lacking::refusal(predicate, span, sections);
+        diagnostics.extend(lacking.or_else(|| undeclared_read(predicate, span, program, known)));
     }
 }
 
@@ -125,12 +88,6 @@ fn undeclared_read(
     known: &[Predicate],
 ) -> Option<Diagnostic> {
     let declare = format!("if `{predicate}` is stored as facts, say `:- dynamic {predicate}.`");
-    if EFFECTS.contains(&predicate.to_string().as_str()) {
-        let message = format!("a rule cannot call `{predicate}`: rules only read facts");
-        return Some(
-            Diagnostic::error("side_effect", span, message).help(format!("remove it; {declare}")),
-        );
-    }
     if let Some(signature) = program.schema.get(&predicate.name).filter(|s| !s.intensional) {
         let names: Vec<&str> = signature.columns.iter().map(|column| &*column.name).collect();
         let message = format!(

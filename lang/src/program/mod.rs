@@ -10,7 +10,9 @@ mod clause;
 mod convert;
 mod frame;
 mod goal;
+mod hidden;
 mod higher_order;
+mod lacking;
 mod lints;
 mod rules;
 mod sections;
@@ -21,14 +23,14 @@ use std::sync::Arc;
 
 pub(crate) use budget::{Budget, rule_too_large};
 pub(crate) use convert::DEEPEST;
+pub use frame::FrameError;
 pub(crate) use frame::Framed;
-pub use frame::{FrameError, Hidden};
 pub(crate) use goal::{Collect, Goal, Literal, Vars, vars_of};
+pub use hidden::Hidden;
 pub(crate) use rules::{Definition, Rule};
 
 use crate::{
-    Diagnostic, Frame, Library, Limits, Predicate, Schema, Severity, Span, diagnostic, plan,
-    read_terms,
+    Diagnostic, Library, Limits, Predicate, Schema, Severity, Span, diagnostic, plan, read_terms,
 };
 use clause::Clause;
 use sections::Sections;
@@ -210,15 +212,6 @@ impl CheckedProgram {
 
     pub(crate) fn is_table(&self, predicate: &Predicate) -> bool {
         self.tables.contains(predicate)
-    }
-
-    /// What a task with this frame hides of a stored predicate.
-    pub fn hidden(
-        &self,
-        frame: &Frame,
-        predicate: &Predicate,
-    ) -> Result<Option<Hidden>, FrameError> {
-        Ok(self.framed(frame)?.outcomes.remove(predicate))
     }
 
     pub fn line(&self, span: Span) -> u32 {

@@ -130,8 +130,8 @@ fn indicators(specs: &[Term], into: &mut BTreeSet<Predicate>) -> Result<(), Diag
         match (&spec.kind, indicator) {
             (_, Some((name, arity))) => drop(into.insert(Predicate::new(name, arity as usize))),
             (TermKind::List(items, None), _) => indicators(items, into)?,
-            (TermKind::Compound(name, _), _) if name == "," => {
-                indicators(std::slice::from_ref(spec), into)?;
+            (TermKind::Compound(name, args), _) if name == "," && args.len() == 2 => {
+                indicators(args, into)?;
             }
             _ => {
                 return Err(Diagnostic::error("bad_directive", spec.span, "expected `name/arity`")

@@ -108,7 +108,7 @@ impl Operators {
 
     fn declare(&mut self, priority: &Term, specifier: &Term, names: &Term) -> Option<()> {
         let TermKind::Const(Value::Int(priority @ 0..=1200)) = priority.kind else { return None };
-        let specifier = atom(specifier)?;
+        let specifier = specifier.as_atom()?;
         let fixity = match specifier.as_str() {
             "fx" | "fy" => Fixity::Prefix,
             "xfx" | "xfy" | "yfx" => Fixity::Infix,
@@ -120,13 +120,9 @@ impl Operators {
             _ => std::slice::from_ref(names),
         };
         for name in names {
-            let name = atom(name).filter(|name| *name != ",")?;
+            let name = name.as_atom().filter(|name| *name != ",")?;
             self.0.insert((fixity, name.clone()), Operator::new(priority as u16, specifier));
         }
         Some(())
     }
-}
-
-fn atom(term: &Term) -> Option<&Atom> {
-    term.callable().filter(|(_, args)| args.is_empty()).map(|(name, _)| name)
 }

@@ -9,7 +9,7 @@ use super::convert::{Names, unplaced};
 use super::heap::Link;
 use super::walk::Stored;
 use super::{Addr, Heap, Node, Solved};
-use crate::{Atom, Limits, Predicate, Term, TermKind, Value};
+use crate::{Atom, Limits, Predicate, Term, TermKind};
 
 /// Fewer clauses than this are scanned faster than they are looked up.
 const LEAST_INDEXED: usize = 8;
@@ -64,7 +64,7 @@ pub(super) struct Clause {
 
 impl Clause {
     pub fn new(head: &Term, body: Option<&Term>, link_to: Linker<'_>) -> Solved<Clause> {
-        let is_true = |body: &Term| body.kind == TermKind::Const(Value::atom("true"));
+        let is_true = |body: &Term| body.as_atom().is_some_and(|name| name == "true");
         let body = body.filter(|body| !is_true(body)).map(as_body);
         let parts: Vec<Term> = std::iter::once(head.clone()).chain(body).collect();
         let (stored, roots) = store_terms(&parts, link_to)?;

@@ -31,3 +31,5 @@ atomic_list_concat(X, -, 'a-1--b') ; atomic_list_concat([a,X], -, 'a-b') ==> [[a
 atomic_list_concat([a,_], _) ==> error(instantiation_error).
 split_string('a, b,,c ', ',', ' ', X) ; split_string('  a b ', '', ' ', X) ; split_string('', ',', '', X) ==> [[a,b,'',c],['a b'],['']].
 split_string('/a//b/', /, '', X) ; split_string(' a  b ', ' ', ' ', X) ==> [['',a,'',b,''],[a,b]].
+
+parse_time('2020-03-04T10:30:00.5+01:00', X) ==> [1583314200.5].

@@ -24,3 +24,6 @@ member(X, [abc,'ABC',a1,12]), re_match('^[a-c]+$', X) ==> [abc].
 member(X, [abc,'ABC',a1,12]), re_match('b'/i, X) ==> [abc,'ABC'].
 member(X, [abc,'ABC',a1,12]), re_match("\\d", X) ==> [a1,12].
 re_match('(a*)*b', aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa) ==> no.
+
+parse_time('2020-03-04', X) ==> [1583280000.0].
+parse_time('04/03/2020', _) ==> error(domain_error('date_like_2020-03-04', '04/03/2020')).

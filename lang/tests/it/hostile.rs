@@ -98,6 +98,7 @@ fn hostile_programs_get_a_verdict() {
             chain(40, |n| format!("Y is X + 1, p{n}(Y), Z is X - 1, p{n}(Z)")),
             PROGRAM,
         ),
+        ("three sides to a comma", ":- dynamic ','(a/1, b/1, c/1).".into(), Some("bad_directive")),
         (
             "a growing goal",
             "m(G) :- G ; m((G, G)).\np(X) :- a(X), m(b(X)).".into(),

@@ -1,4 +1,5 @@
 mod facts;
+mod frames;
 mod fuzz;
 mod goals;
 mod hostile;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use jiff::Timestamp;
 use klog_dataflow::{Cases, Domain as Flow};
 use klog_kernel::{FEATURE_SCHEME, ProblemKind};
-use klog_lang::{Frame, Predicate};
+use klog_lang::Frame;
 use klog_proto::{
     EvaluateRequest, Evaluation, Learner, ModelInfo, ModelList, Selection, TrainAnswer,
     TrainRequest,
@@ -207,9 +207,9 @@ fn dated_sources(flow: &Flow, frame: &Frame, cases: &Cases) -> Option<String> {
     let job = jobs.iter().find(|job| program.schema().signatures[job.signature].intensional)?;
     let undated = cases.iter().filter(|(_, case)| case.slice.is_none()).count();
     let targets = Frame { outcomes: Vec::new(), ..frame.clone() };
-    let is_source = |p: &Predicate| program.hidden(&targets, p).is_ok_and(|part| part.is_some());
+    let sources = program.outcomes(&targets).ok()?;
     let mut stored = program.stored().into_iter().filter(|_| undated > 0);
-    let source = stored.find(|p| is_source(p) && flow.facts().is_dated(p))?;
+    let source = stored.find(|p| sources.contains_key(p) && flow.facts().is_dated(p))?;
     Some(format!(
         "{undated} cases have no slice, so their features see the dated `{source}` facts that the \
          target `{}` is derived from, which may give their labels away: give the cases slices, or \
