@@ -3,6 +3,7 @@
 //! Input passes through `unpack` (gzip, size), `text` (encoding, line ends), and `format` and
 //! `sniff` (which reader). A reader guesses only where it also says so in a warning.
 
+mod encoding;
 mod error;
 mod format;
 mod json;
@@ -27,11 +28,12 @@ pub use learners::Examples;
 pub use names::{fold, snake_case};
 pub use options::ReadOptions;
 pub use table::{DateOrder, Decimal, Period};
-pub use value::{value_from_json, value_from_text, value_to_json};
+pub use value::{value_from_json, value_to_json};
 
 use error::Result;
 use table::Layout;
 use text::Text;
+use value::value_from_text;
 
 /// What was read, with notes on whatever was skipped or guessed.
 #[derive(Debug, Default)]
@@ -46,7 +48,7 @@ pub struct Reading {
 pub struct TableShape {
     /// The column behind each argument: its name, or its number from 1 if it has none.
     pub columns: Vec<String>,
-    pub has_slice_column: bool,
+    pub slice_column: Option<String>,
     pub has_interpretation_column: bool,
 }
 

@@ -1,11 +1,14 @@
 //! What a request's parameters, or a command's flags, say about the input.
 
 use encoding_rs::Encoding;
-use klog_lang::{Op, Slice, Value};
+use klog_lang::{Limits, Op, Slice, Value};
+use serde_json::value::RawValue;
 
+use crate::encoding::encoding_named;
 use crate::error::{ReadError, Result, quoted, suggest};
 use crate::format::Format;
-use crate::{DateOrder, Decimal, Examples, Period, value_from_text};
+use crate::value::{value_from_raw, value_from_text};
+use crate::{DateOrder, Decimal, Examples, Period};
 
 /// Whatever is `None` is recognised from the input, or has a default.
 #[derive(Clone, Debug, Default)]
@@ -48,14 +51,17 @@ impl ReadOptions {
         ("slice", "The slice of facts that name none: an integer or an ISO 8601 date"),
         ("labelled", "false if the labels of these interpretations are not complete"),
         ("relation", "The relation that a table holds"),
-        ("slice_column", "The table column that holds each row's slice"),
+        (
+            "slice_column",
+            "The table column that holds each row's slice, or several to try, with commas between",
+        ),
         ("interpretation_column", "The table column that holds each row's interpretation"),
         ("columns", "The table columns to take as arguments, in order, with commas between"),
         ("header", "Whether a table's first row names its columns: true or false"),
         ("delimiter", "The character between a table's cells, or tab"),
         ("decimal", "The decimal mark of a table's numbers: point or comma"),
         ("date_order", "The order of dates like 03/04/2020 in the slice column: dmy, mdy or ymd"),
-        ("slice_by", "Groups the dates of the slice column by day, month or year"),
+        ("slice_by", "Groups the dates of the slice column by day, week, month, quarter or year"),
         ("examples", "positive or negative, for another learner's file of examples"),
         ("format", "prolog, json, ndjson, csv, tsv, parquet, aleph, boostsrl, tilde or alchemy"),
         ("encoding", "The encoding of text without a byte-order mark, such as windows-1252"),
@@ -81,7 +87,9 @@ impl ReadOptions {
     fn assign(&mut self, parameter: &str, value: &str) -> std::result::Result<(), String> {
         match parameter {
             "op" => self.op = choose(value, OPS)?,
-            "interpretation" => self.interpretation = Some(interpretation(value_from_text(value))?),
+            "interpretation" => {
+                self.interpretation = Some(interpretation(parameter_value(value)?)?)
+            }
             "slice" => self.slice = Some(value.parse::<Slice>().map_err(|e| e.to_string())?),
             "labelled" => self.labelled = Some(choose(value, BOOLEANS)?),
             "relation" => self.relation = Some(value.into()),
@@ -95,19 +103,20 @@ impl ReadOptions {
             "slice_by" => self.slice_by = Some(choose(value, Period::NAMES)?),
             "examples" => self.examples = Some(choose(value, Examples::NAMES)?),
             "format" => self.format = Some(choose(value, Format::NAMES)?),
-            "encoding" => self.encoding = Some(crate::text::encoding_named(value)?),
+            "encoding" => self.encoding = Some(encoding_named(value)?),
             _ => self.file_name = Some(value.into()),
         }
         Ok(())
     }
 
     /// Takes what `other` says of a table wherever these options say nothing.
-    pub(crate) fn fill_from(&mut self, other: ReadOptions) {
+    pub(crate) fn fill_from(&mut self, other: &ReadOptions) {
         // A slice column that is named for many tables at once yields to one table's own.
         let shared = self.among_others && other.slice_column.is_some();
-        self.slice_column = self.slice_column.take().filter(|_| !shared).or(other.slice_column);
+        self.slice_column =
+            self.slice_column.take().filter(|_| !shared).or(other.slice_column.clone());
         self.interpretation_column =
-            self.interpretation_column.take().or(other.interpretation_column);
+            self.interpretation_column.take().or(other.interpretation_column.clone());
         self.header = self.header.or(other.header);
         self.delimiter = self.delimiter.or(other.delimiter);
         self.decimal = self.decimal.or(other.decimal);
@@ -137,6 +146,14 @@ pub(crate) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> std::result:
         let advice = suggest(name, choices.iter().map(|(known, _)| *known));
         format!("{} is not known: {advice}", quoted(name))
     })
+}
+
+/// A parameter's text is a value as a table's cell is, or else a JSON object like `{"atom": "12"}`.
+fn parameter_value(text: &str) -> std::result::Result<Value, String> {
+    match serde_json::from_str::<&RawValue>(text) {
+        Ok(object) if text.starts_with('{') => value_from_raw(object, &Limits::default()),
+        _ => Ok(value_from_text(text)),
+    }
 }
 
 fn delimiter(text: &str) -> std::result::Result<u8, String> {

@@ -8,7 +8,7 @@ use crate::error::quoted;
 use crate::json::Object;
 
 /// A number if the text spells one plainly, and otherwise an atom.
-pub fn value_from_text(text: &str) -> Value {
+pub(crate) fn value_from_text(text: &str) -> Value {
     plain_number(text).unwrap_or_else(|| Value::atom(text))
 }
 

@@ -89,6 +89,65 @@ fn an_entitys_references_become_links_and_its_layout_is_kept() {
 }
 
 #[test]
+fn a_lone_table_with_no_identifier_gets_numbered_rows() {
+    // Neither its first column nor the one that names things tells its rows apart.
+    let row = |n: usize| {
+        let (soil, depth) = (["clay", "sand"][n % 2], n % 5);
+        format!("{soil},{},{depth}.5,{}\n", n % 7 + 1, soil == "clay" && depth > 0)
+    };
+    let tables = Scratch::new();
+    let rows: String = (0..70).map(row).collect();
+    let file = tables.write("plots.csv", format!("soil,farm_id,depth,floods\n{rows}"));
+    let draft = Drafted::new(&file, &["--target", "floods"]);
+    assert_eq!(draft.task()["target"], "plots.floods");
+    let guesses = ["row::self", "row_number(row)", "soil::property(categorical)", "farm_id::farm"];
+    assert_mentions(&draft.program(), &guesses);
+    let scores = draft.run("eval", &[]);
+    assert_eq!((&scores["cases"], &scores["pooled"]["auroc"]), (&json!(70), &json!(1.0)));
+
+    let file = tables.write("sizes.csv", "width,height\n1.5,2.5\n1.5,3.5\n");
+    assert_mentions(&Drafted::new(&file, &[]).program(), &["row::self"]);
+}
+
+#[test]
+fn a_property_is_learned_from_facts_that_are_named_like_a_builtin_and_partly_left_out() {
+    let fact = |n: usize| {
+        let (sign, club) = (["+", "-"][n % 2], n % 4);
+        let facts = [format!("select(m{n}, [tag], {sign})"), format!("joins(m{n}, c{club})")];
+        facts.map(|fact| format!("interpretation(w({}), {fact}).\n", n / 8)).concat()
+    };
+    let (folder, clubs) =
+        (Scratch::new(), (0..4).map(|n| format!("interpretation(w, club(c{n})).\n")));
+    let file = folder.write("facts.pl", clubs.chain((0..40).map(fact)).collect::<String>());
+    let draft = Drafted::new(&file, &["--target", "select"]);
+    assert_mentions(&draft.program(), &["signature club_record"]);
+    // The cases of slice 0 see no record yet, so slice 1 has nothing to learn from.
+    assert_eq!(draft.mean_auroc(&["--from", "2"]), 1.0);
+}
+
+#[test]
+fn the_row_that_brings_a_label_is_hidden_with_it_and_each_table_has_its_own_dates() {
+    let tables = Scratch::new();
+    let write = |name, header: &str, row: &dyn Fn(usize) -> String| {
+        tables.write(name, (0..60).fold(format!("{header}\n"), |text, n| text + &row(n) + "\n"));
+    };
+    // An order is late if it arrives in the year after. Nothing else tells.
+    write("orders.csv", "order_id,placed", &|n| format!("{n},{}", 2000 + n / 10));
+    write("arrivals.csv", "order_id,arrived,dock,late", &|n| {
+        format!("{n},{},north,{}", 2000 + n / 10 + n % 2, n % 2)
+    });
+    write("calls.csv", "order_id,placed,topic", &|n| format!("{},2000,price", n % 10));
+    let draft =
+        Drafted::new(&tables.path(""), &["--target", "late", "--slice-column", "placed,arrived"]);
+    assert_eq!(draft.task()["outcomes"], json!(["arrivals"]));
+    assert_mentions(
+        &draft.program(),
+        &["slice_column(arrived)", "slice_column(placed)", "10 facts"],
+    );
+    assert_eq!(draft.mean_auroc(&["--from", "2002"]), 0.5);
+}
+
+#[test]
 fn an_unknown_target_and_an_earlier_draft_are_refused() {
     let folder = Scratch::new();
     let init =

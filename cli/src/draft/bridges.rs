@@ -1,8 +1,8 @@
 //! Bridges: for a target on pairs, rules that count what the two ends have in common. Soft match
 //! sees each end's neighbours, but not that they are the same ones.
 
-use super::atom;
-use super::parts::{Design, call};
+use super::names::{atom, call};
+use super::parts::Design;
 use super::target::Target;
 
 /// The text of the rules, or nothing where they do not apply.

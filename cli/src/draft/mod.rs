@@ -5,7 +5,9 @@
 //! guess is told in a comment beside it.
 
 mod bridges;
+mod guesses;
 mod leaks;
+mod names;
 mod parts;
 mod property;
 mod records;
@@ -15,12 +17,12 @@ mod target;
 mod text;
 
 use klog_formats::Reading;
-use klog_lang::Value;
 use klog_proto::{Match, Task};
 
 use crate::failure::{Failure, Result};
 use parts::Design;
-use target::Target;
+use table::Table;
+use target::{Place, Target};
 
 pub struct Draft {
     pub program: String,
@@ -35,25 +37,31 @@ pub fn draft(
     target: Option<&str>,
     parameters: &[(String, String)],
 ) -> Result<Draft> {
-    let tables = table::gather(readings);
-    let named = target.map(|name| target::find(&tables, name)).transpose()?;
-    let place = named.or_else(|| target::guess(&tables));
+    let mut tables = table::gather(readings);
+    let locate = |tables: &[Table]| match target {
+        Some(name) => target::find(tables, name).map(Some),
+        None => Ok(target::guess(tables)),
+    };
+    for table in unidentified(&tables, locate(&tables)?) {
+        tables[table].number_rows();
+    }
+    let (place, is_named) = (locate(&tables)?, target.is_some());
     let design = Design::new(&tables, place);
     if design.parts.is_empty() {
         let message = "no column identifies the rows: give each table of things an id column";
         return Err(Failure::new("no_entities", message));
     }
     let target = match place.map(|place| Target::new(&design, place)) {
-        Some(Err(failure)) if named.is_some() => return Err(failure),
+        Some(Err(failure)) if is_named => return Err(failure),
         resolved => resolved.and_then(Result::ok),
     };
     let leaks = target.as_ref().map(|target| leaks::find(&design, target)).unwrap_or_default();
     let rules =
         |target| [records::draft(&design, target), bridges::draft(&design, target)].concat();
     let rules = target.as_ref().map(rules).unwrap_or_default();
-    let mut guesses = text::guesses(&design);
+    let mut guesses = guesses::all(&design);
     guesses.push(match &target {
-        Some(target) if named.is_some() => format!("The target is {}.", target.describe()),
+        Some(target) if is_named => format!("The target is {}.", target.describe()),
         Some(target) => {
             format!("The target is guessed to be {}; --target names another.", target.describe())
         }
@@ -67,6 +75,16 @@ pub fn draft(
     })
 }
 
+/// The tables whose rows have to be entities, although no column identifies them.
+fn unidentified(tables: &[Table], target: Option<Place>) -> Vec<usize> {
+    let design = Design::new(tables, target);
+    match target {
+        Some(Place { table, column: Some(_) }) if !design.identifies_rows(table) => vec![table],
+        None if design.parts.is_empty() => (0..tables.len()).collect(),
+        _ => Vec::new(),
+    }
+}
+
 fn task(design: &Design, target: &Target, leaks: &[leaks::Leak]) -> Task {
     // Small worlds are told apart by their shapes. A pair needs to see what lies between its ends.
     let (radius, distance, matching) = match target.sets().len() {
@@ -74,17 +92,14 @@ fn task(design: &Design, target: &Target, leaks: &[leaks::Leak]) -> Task {
         1 => (1, 2, Match::Soft),
         _ => (2, 2, Match::Soft),
     };
+    let own = target.is_late(design).then(|| target.part.name.clone());
     Task {
-        outcomes: leaks.iter().map(|leak| leak.outcome.clone()).collect(),
+        outcomes: own.into_iter().chain(leaks.iter().map(|leak| leak.outcome.clone())).collect(),
+        inputs: target.source(design).into_iter().collect(),
         cases: design.examples_of(target.part),
         radius: Some(radius),
         distance: Some(distance),
         matching: Some(matching),
         ..Task::new(target.name())
     }
-}
-
-/// A name as Prolog spells it, in quotes if need be.
-fn atom(name: &str) -> String {
-    Value::atom(name).to_string()
 }

@@ -3,35 +3,10 @@
 use klog_formats::snake_case;
 use klog_lang::{ColumnKind, PropertyType};
 
-use super::atom;
+use super::names::{RESERVED, atom, call, distinct_name};
 use super::roles::{self, Role, Set};
 use super::table::Table;
 use super::target::Place;
-use crate::output::joined;
-
-/// Words that a signature cannot use as they are.
-const RESERVED: &[&str] = &[
-    "is",
-    "mod",
-    "rem",
-    "div",
-    "xor",
-    "as",
-    "table",
-    "dynamic",
-    "discontiguous",
-    "initialization",
-    "multifile",
-    "signature",
-    "self",
-    "property",
-    "atom",
-    "number",
-    "integer",
-    "float",
-    "var",
-    "call",
-];
 
 pub struct Design<'a> {
     pub tables: &'a [Table],
@@ -178,6 +153,35 @@ impl<'a> Design<'a> {
         }
     }
 
+    pub fn parts_of(&self, table: usize) -> impl Iterator<Item = &Part> {
+        self.parts.iter().filter(move |part| part.table == table)
+    }
+
+    /// The sets that no table lists, and that some signature refers to.
+    pub fn implied(&self) -> impl Iterator<Item = usize> {
+        let args = || self.parts.iter().flat_map(|part| &part.args);
+        let is_used = move |set: usize| args().any(|arg| arg.set == Some(set));
+        (0..self.sets.len()).filter(move |&set| self.sets[set].home.is_none() && is_used(set))
+    }
+
+    /// Whether a table has a key, or references that nearly tell its rows apart.
+    pub fn identifies_rows(&self, index: usize) -> bool {
+        let (table, roles) = (&self.tables[index], &self.roles[index]);
+        if roles.iter().any(|role| matches!(role, Role::Key(_))) {
+            return true;
+        }
+        let references = (0..roles.len()).filter(|&at| matches!(roles[at], Role::Reference(_)));
+        10 * table.distinct_rows(&Vec::from_iter(references)) >= 9 * table.rows.len()
+    }
+
+    /// The relation that holds a table's rows as they are.
+    pub fn stored_name(&self, table: &Table) -> String {
+        match table.shape {
+            Some(_) => self.unused(&format!("{}_row", table.name)),
+            None => table.name.clone(),
+        }
+    }
+
     /// The relation that lists a part's positive and negative examples, if the data has one.
     pub fn examples_of(&self, part: &Part) -> Option<String> {
         let name = format!("{}_example", self.tables[part.table].name);
@@ -239,16 +243,4 @@ impl Part {
             self.args.iter().enumerate().map(|(at, arg)| variable(at, arg).unwrap_or("_")),
         )
     }
-}
-
-pub fn call(name: &str, args: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
-    match joined(args) {
-        args if args.is_empty() => atom(name),
-        args => format!("{}({args})", atom(name)),
-    }
-}
-
-fn distinct_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let mut names = [wanted.to_owned()].into_iter().chain((2..).map(|n| format!("{wanted}_{n}")));
-    names.find(|name| !is_taken(name) && !RESERVED.contains(&name.as_str())).unwrap_or_default()
 }

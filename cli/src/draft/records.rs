@@ -3,8 +3,8 @@
 
 use klog_lang::Value;
 
-use super::atom;
-use super::parts::{Arg, Design, call};
+use super::names::{atom, call};
+use super::parts::{Arg, Design};
 use super::target::Target;
 
 /// The text of the rules, or nothing where they do not apply.
@@ -25,22 +25,22 @@ pub fn draft(design: &Design, target: &Target) -> Vec<String> {
 fn past_label(target: &Target, name: &str) -> Option<String> {
     let intro =
         "% Track records. They read the target, and so see the labels of earlier slices only.";
-    let variable = |arg: &Arg| match arg.set {
-        Some(_) => Some("Case"),
-        None => target.label.filter(|label| label.column == arg.column).map(|_| "Label"),
+    let goal = |value: &str| {
+        let is_label = |arg: &Arg| target.label.is_some_and(|label| label.column == arg.column);
+        target.part.goal(|_, arg| arg.set.map(|_| "Case").or(is_label(arg).then_some(value)))
     };
-    let goal = target.part.goal(|_, arg| variable(arg));
     let rule = match target.label {
-        None => format!("{name}(Case, 1) :- {goal}."),
-        Some(_) if target.is_number() => format!("{name}(Case, Label) :- {goal}, number(Label)."),
+        None => format!("{name}(Case, 1) :- {}.", goal("_")),
+        Some(_) if target.is_number() => {
+            format!("{name}(Case, Label) :- {}, number(Label).", goal("Label"))
+        }
         Some(label) => {
             let mut classes: Vec<&Value> =
                 target.table.columns[label.column].kinds().into_iter().collect();
             classes.sort();
             let [no, yes] = classes[..] else { return None };
-            format!(
-                "{name}(Case, 0) :- {goal}, Label == {no}.\n{name}(Case, 1) :- {goal}, Label == {yes}."
-            )
+            let [no, yes] = [no, yes].map(|class| goal(&class.to_string()));
+            format!("{name}(Case, 0) :- {no}.\n{name}(Case, 1) :- {yes}.")
         }
     };
     Some(format!("{intro}\n{rule}"))

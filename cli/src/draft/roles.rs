@@ -56,8 +56,8 @@ enum Evidence {
 }
 
 impl Finder<'_> {
-    /// Named keys and then larger sets come first, so that a table about some of their members is seen to
-    /// refer to them.
+    /// Named keys and then larger sets come first, so that a table about some of their members is
+    /// seen to refer to them.
     fn find_keys(&mut self) {
         let key = |table: usize| {
             let columns = 0..self.tables[table].columns.len();
@@ -85,6 +85,9 @@ impl Finder<'_> {
 
     fn evidence(&self, index: usize, at: usize) -> Option<Evidence> {
         let (table, column) = (&self.tables[index], &self.tables[index].columns[at]);
+        if table.is_numbered {
+            return (at == 0).then_some(Evidence::Name);
+        }
         let is_label = self.target.is_some_and(|t| {
             t.table == index && t.column.map_or(table.columns.len() == 1, |c| c == at)
         });

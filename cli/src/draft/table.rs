@@ -4,6 +4,8 @@ use foldhash::{HashMap, HashSet};
 use klog_formats::{Reading, TableShape, fold, snake_case};
 use klog_lang::{Predicate, Slice, Value};
 
+use super::names::distinct_name;
+
 /// A value within its interpretation, which is where identifiers belong.
 pub type Scoped = (Value, Value);
 
@@ -14,6 +16,9 @@ pub struct Table {
     /// Each row's interpretation and slice.
     pub rows: Vec<(Value, Option<Slice>)>,
     pub columns: Vec<Column>,
+    /// Whether the first column holds the numbers of the rows, and is not in the file.
+    pub is_numbered: bool,
+    files: usize,
 }
 
 #[derive(Default)]
@@ -37,6 +42,7 @@ pub fn gather(readings: Vec<Reading>) -> Vec<Table> {
             })
         };
         let indices: Vec<usize> = batch.predicates().iter().map(index).collect();
+        indices.iter().for_each(|&index| tables[index].files += 1);
         for change in &batch.changes {
             tables[indices[change.predicate as usize]].add(change.row.values(), change.slice);
         }
@@ -56,7 +62,8 @@ impl Table {
             }
         };
         let columns = (0..predicate.arity).map(column).collect();
-        Table { name: predicate.name.to_string(), shape, rows: Vec::new(), columns }
+        let name = predicate.name.to_string();
+        Table { name, shape, rows: Vec::new(), columns, is_numbered: false, files: 0 }
     }
 
     fn add(&mut self, mut values: impl Iterator<Item = Value>, slice: Option<Slice>) {
@@ -72,6 +79,18 @@ impl Table {
         self.rows.push((interpretation, slice));
     }
 
+    /// Gives the rows a first column with their numbers, if they come from one file.
+    pub fn number_rows(&mut self) {
+        let Some(shape) = self.shape.as_mut().filter(|_| self.files == 1) else { return };
+        let is_taken = |name: &str| shape.columns.iter().any(|own| fold(own) == fold(name));
+        let name = distinct_name("row", is_taken);
+        shape.columns.insert(0, name.clone());
+        // Nothing can refer to them, so they are not among the column's distinct values.
+        let values = (1..=self.rows.len() as i64).map(Value::Int).collect();
+        self.columns.insert(0, Column { name, values, ..Column::default() });
+        self.is_numbered = true;
+    }
+
     pub fn is_sliced(&self) -> bool {
         self.rows.iter().any(|(_, slice)| slice.is_some())
     }
@@ -80,6 +99,23 @@ impl Table {
     pub fn is_unique_in_slices(&self, column: &Column) -> bool {
         let mut seen = HashSet::default();
         column.missing == 0 && self.rows.iter().zip(&column.values).all(|row| seen.insert(row))
+    }
+
+    /// Each row's value in a column, with the row's slice.
+    pub fn slices_of(
+        &self,
+        column: usize,
+    ) -> impl Iterator<Item = ((&Value, &Value), Option<Slice>)> {
+        let rows = self.rows.iter().zip(&self.columns[column].values);
+        rows.map(|((interpretation, slice), value)| ((interpretation, value), *slice))
+    }
+
+    /// How many rows differ in their interpretation or in one of these columns.
+    pub fn distinct_rows(&self, columns: &[usize]) -> usize {
+        let cells =
+            |row: usize| Vec::from_iter(columns.iter().map(|&at| &self.columns[at].values[row]));
+        let rows = self.rows.iter().enumerate().map(|(row, (world, _))| (world, cells(row)));
+        rows.collect::<HashSet<_>>().len()
     }
 
     /// Whether each interpretation has one row at most, as with a property of the whole.

@@ -89,7 +89,7 @@ pub type Tuple = Vec<Value>;
 impl<'a> Target<'a> {
     pub fn new(design: &'a Design, place: Place) -> Result<Target<'a>> {
         let table = &design.tables[place.table];
-        let part = design.parts.iter().find(|part| part.table == place.table);
+        let part = design.parts_of(place.table).next();
         let target = part.and_then(|part| {
             let label =
                 part.properties().find(|arg| place.column.is_none_or(|at| at == arg.column));
@@ -104,6 +104,32 @@ impl<'a> Target<'a> {
             );
             Failure::new("unknown_target", message)
         })
+    }
+
+    /// The stored rows that a rule picks a target column from. They hold the case's inputs too.
+    pub fn source(&self, design: &Design) -> Option<String> {
+        (self.is_column && self.part.derived).then(|| design.stored_name(self.table))
+    }
+
+    /// Whether a row comes with its label and not with its case, so that even without the label it
+    /// would show that the label is in. The row of a set that no table lists has to stay in sight.
+    pub fn is_late(&self, design: &Design) -> bool {
+        let homes: Option<Vec<_>> = self.sets().iter().map(|&set| design.sets[set].home).collect();
+        let Some(homes) = homes.filter(|_| self.is_column && self.part.declares().is_none()) else {
+            return false;
+        };
+        let comes_after = |(table, key): (usize, usize), arg: &Arg| {
+            let slices: HashMap<_, _> = design.tables[table].slices_of(key).collect();
+            self.table
+                .slices_of(arg.column)
+                .any(|(id, slice)| slices.get(&id).is_some_and(|own| *own < slice))
+        };
+        let identifiers: Vec<&Arg> = self.part.identifiers().collect();
+        match (&homes[..], &identifiers[..]) {
+            _ if self.part.properties().count() == 1 => true,
+            (&[home], &[arg]) => comes_after(home, arg),
+            _ => false,
+        }
     }
 
     pub fn name(&self) -> String {
@@ -130,7 +156,15 @@ impl<'a> Target<'a> {
                 format!("one of {} classes", self.table.columns[label.column].kinds().len())
             }
         };
-        format!("{}: {job}", self.name())
+        match self.label.filter(|_| !self.is_column) {
+            Some(label) => format!(
+                "{}, whose {} is {job}. To predict whether a row is there at all, take its \
+                 properties out of the signature and of any table_layout",
+                self.name(),
+                label.name
+            ),
+            None => format!("{}: {job}", self.name()),
+        }
     }
 }
 

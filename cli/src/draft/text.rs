@@ -1,13 +1,14 @@
-//! The program as text, and the guesses in words.
+//! The program as text.
 
-use super::atom;
+use klog_lang::Value;
+
+use super::guesses::{describe, describe_implied};
 use super::leaks::Leak;
-use super::parts::{Design, Part, call};
-use super::property::DATES;
+use super::names::{atom, call};
+use super::parts::{Design, Part};
 use super::roles::Role;
-use super::table::Table;
 use super::target::Target;
-use crate::output::{counted, joined};
+use crate::output::joined;
 
 const INTRO: &str = "A draft by `klog init`. Everything in it is a guess from the data, so read it, \
     and edit it as you like. Only signatures reach the graph that features are counted from.";
@@ -24,7 +25,7 @@ pub fn program(
     let (entities, relationships): (Vec<usize>, Vec<usize>) = (0..design.tables.len())
         .partition(|&table| design.roles[table].iter().any(|role| matches!(role, Role::Key(_))));
     blocks.extend(entities.into_iter().map(|table| table_block(design, table, target, leaks)));
-    blocks.extend(implied(design).map(|set| implied_block(design, set)));
+    blocks.extend(design.implied().map(|set| implied_block(design, set)));
     blocks.extend(relationships.into_iter().map(|table| table_block(design, table, target, leaks)));
     blocks.extend_from_slice(rules);
     blocks.push(format!("{}end_domain.", kernel_points(design, target)));
@@ -36,64 +37,16 @@ pub fn program(
     blocks.join("\n\n") + "\n"
 }
 
-pub fn guesses(design: &Design) -> Vec<String> {
-    let tables = (0..design.tables.len()).map(|table| describe(design, table));
-    tables.chain(implied(design).map(|set| describe_implied(design, set))).collect()
-}
-
-fn parts_of<'d>(design: &'d Design, table: usize) -> impl Iterator<Item = &'d Part> {
-    design.parts.iter().filter(move |part| part.table == table)
-}
-
-fn describe(design: &Design, index: usize) -> String {
-    let (table, roles) = (&design.tables[index], &design.roles[index]);
-    let (mut key, mut references, mut properties, mut left_out) = (vec![], vec![], vec![], vec![]);
-    for (label, role) in (0..roles.len()).map(|at| table.label(at)).zip(roles) {
-        match role {
-            Role::Key(_) => key.push(label),
-            Role::Reference(sets) => {
-                let sets: Vec<&str> =
-                    sets.iter().map(|&set| design.sets[set].name.as_str()).collect();
-                references.push(format!("{label} to {}", sets.join(" or ")));
-            }
-            Role::Property(_) => properties.push(label),
-            Role::LeftOut(reason) => left_out.push(format!("{label} ({reason})")),
-        }
-    }
-    let kind = match parts_of(design, index).next() {
-        None => "stays out of the graph",
-        Some(_) if key.is_empty() => "is a relationship",
-        Some(_) => "is an entity set",
-    };
-    let mut text = format!("{} ({}) {kind}.", table.name, counted(table.rows.len() as u64, "row"));
-    let lists = [
-        ("Key", key),
-        ("References", references),
-        ("Properties", properties),
-        ("Left out", left_out),
-    ];
-    text.extend(
-        lists
-            .iter()
-            .filter(|(_, list)| !list.is_empty())
-            .map(|(title, list)| format!(" {title}: {}.", joined(list))),
-    );
-    if !table.is_sliced() && design.tables.iter().any(Table::is_sliced) {
-        text.push_str(" It has no slices, so all its rows count as known from the start.");
-        let dates = roles.iter().position(|role| *role == Role::LeftOut(DATES));
-        text.extend(dates.map(|at| {
-            format!(
-                " If {} dates them, make that the slice_column of its table_layout.",
-                table.label(at)
-            )
-        }));
-    }
-    text
-}
-
 fn table_block(design: &Design, table: usize, target: Option<&Target>, leaks: &[Leak]) -> String {
     let mut lines = vec![comment(&describe(design, table))];
-    for part in parts_of(design, table) {
+    if design.parts_of(table).any(|part| part.derived) {
+        // Its name may be a builtin's.
+        let stored = &design.tables[table];
+        let (name, arity) = (Value::atom(design.stored_name(stored)), stored.columns.len());
+        let indicator = Value::compound("/".into(), vec![name, Value::Int(arity as i64)]);
+        lines.push(format!(":- dynamic({indicator})."));
+    }
+    for part in design.parts_of(table) {
         let target = target.filter(|target| target.part.name == part.name);
         lines
             .extend(target.map(|target| comment(&format!("The target is {}.", target.describe()))));
@@ -115,22 +68,13 @@ fn signature(design: &Design, part: &Part) -> String {
     format!("signature {head}::{}.", if part.derived { "intensional" } else { "extensional" })
 }
 
-/// The relation that holds a table's rows as they are.
-fn stored_name(design: &Design, table: &Table) -> String {
-    if table.shape.is_some() {
-        design.unused(&format!("{}_row", table.name))
-    } else {
-        table.name.clone()
-    }
-}
-
 fn rule(design: &Design, part: &Part) -> String {
     let table = &design.tables[part.table];
     let variable = |column: usize| format!("C{}", column + 1);
     let is_used = |column: usize| part.args.iter().any(|arg| arg.column == column);
     let stored =
         (0..table.columns.len()).map(|at| if is_used(at) { variable(at) } else { "_".into() });
-    let mut goals = vec![call(&stored_name(design, table), stored)];
+    let mut goals = vec![call(&design.stored_name(table), stored)];
     for arg in part.identifiers() {
         if let Some(set) = arg.set.filter(|_| arg.partial) {
             goals.push(design.member(set, &variable(arg.column)));
@@ -142,23 +86,6 @@ fn rule(design: &Design, part: &Part) -> String {
         "{} :- {}.",
         call(&part.name, part.args.iter().map(|arg| variable(arg.column))),
         joined(goals)
-    )
-}
-
-/// The implied sets that some signature refers to.
-fn implied<'d>(design: &'d Design) -> impl Iterator<Item = usize> + 'd {
-    let is_used = |set: usize| {
-        design.parts.iter().flat_map(|part| &part.args).any(|arg| arg.set == Some(set))
-    };
-    (0..design.sets.len()).filter(move |&set| design.sets[set].home.is_none() && is_used(set))
-}
-
-fn describe_implied(design: &Design, set: usize) -> String {
-    let set = &design.sets[set];
-    let size = counted(set.members.len() as u64, "member");
-    format!(
-        "{} ({size}) is an entity set that no table lists: it holds whatever is referred to.",
-        set.name
     )
 }
 
@@ -183,7 +110,7 @@ fn kernel_points(design: &Design, target: Option<&Target>) -> String {
     if target.is_none_or(|target| target.sets().len() != 1) {
         return String::new();
     }
-    let listed = design.parts.iter().filter_map(Part::declares).chain(implied(design));
+    let listed = design.parts.iter().filter_map(Part::declares).chain(design.implied());
     format!("kernel_points([{}]).\n", joined(listed.map(|set| atom(&design.sets[set].name))))
 }
 
@@ -191,32 +118,37 @@ fn layouts(design: &Design, index: usize, parameters: &[(String, String)]) -> Ve
     let table = &design.tables[index];
     let Some(shape) = &table.shape else { return Vec::new() };
     let applies = |name: &str| match name {
-        "slice_column" | "slice_by" | "date_order" => shape.has_slice_column,
+        "slice_by" | "date_order" => shape.slice_column.is_some(),
         "interpretation_column" => shape.has_interpretation_column,
         _ => ["header", "delimiter", "decimal"].contains(&name),
     };
-    let clause = |relation: &str, columns: Vec<usize>, optional: bool| {
+    let dated = shape.slice_column.iter().map(|column| call("slice_column", [atom(column)]));
+    let numbered = table.is_numbered.then(|| call("row_number", [atom(&shape.columns[0])]));
+    let shared = parameters.iter().filter(|(name, _)| applies(name));
+    // What the first clause says of the whole table holds for the others too.
+    let mut whole: Vec<String> = dated
+        .chain(numbered)
+        .chain(shared.map(|(name, value)| call(name, [atom(value)])))
+        .collect();
+    let mut clause = |relation: &str, columns: Vec<usize>, optional: bool| {
         let mut options =
             Vec::from_iter((relation != table.name).then(|| call("relation", [atom(relation)])));
-        options.push(format!(
-            "columns([{}])",
-            joined(columns.iter().map(|&at| atom(&shape.columns[at])))
-        ));
+        let columns = joined(columns.iter().map(|&at| atom(&shape.columns[at])));
+        options.push(format!("columns([{columns}])"));
         options.extend(optional.then(|| "optional".into()));
-        let shared = parameters.iter().filter(|(name, _)| applies(name));
-        options.extend(shared.map(|(name, value)| call(name, [atom(value)])));
+        options.append(&mut whole);
         format!("table_layout({}, [{}]).", atom(&table.name), joined(options))
     };
     let everything = || (0..table.columns.len()).collect();
-    let direct = parts_of(design, index).filter(|part| !part.derived).map(|part| {
+    let direct = design.parts_of(index).filter(|part| !part.derived).map(|part| {
         let optional = part.declares().is_none()
             && (part.name != table.name
                 || part.identifiers().any(|arg| table.columns[arg.column].missing > 0));
         clause(&part.name, part.args.iter().map(|arg| arg.column).collect(), optional)
     });
     let mut clauses: Vec<String> = direct.collect();
-    if parts_of(design, index).any(|part| part.derived) {
-        clauses.push(clause(&stored_name(design, table), everything(), false));
+    if design.parts_of(index).any(|part| part.derived) {
+        clauses.push(clause(&design.stored_name(table), everything(), false));
     } else if clauses.is_empty() {
         clauses.push(clause(&table.name, everything(), false));
     }

@@ -248,7 +248,10 @@ impl Column {
         match self.units.as_slice() {
             [] => Ok(None),
             [(unit, example)] => {
-                let reading = if *unit == '%' { "as fractions of 1" } else { "without the sign" };
+                let reading = match unit {
+                    '%' => "as fractions of 1".into(),
+                    unit => format!("without the `{unit}`"),
+                };
                 let (name, text) = (quoted(&self.name), quoted(&example.text));
                 Ok(Some(format!("column {name}: numbers such as {text} were read {reading}")))
             }

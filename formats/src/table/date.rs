@@ -1,5 +1,7 @@
 //! The usual spellings of dates and times, rewritten as ISO 8601.
 
+use jiff::ToSpan;
+use jiff::civil::Date;
 use klog_lang::Slice;
 
 use super::number::all_digits;
@@ -33,33 +35,40 @@ impl DateOrder {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Period {
     Day,
+    /// From Monday on.
+    Week,
     Month,
+    Quarter,
     Year,
 }
 
 impl Period {
-    pub(crate) const NAMES: &[(&str, Period)] =
-        &[("day", Period::Day), ("month", Period::Month), ("year", Period::Year)];
+    pub(crate) const NAMES: &[(&str, Period)] = &[
+        ("day", Period::Day),
+        ("week", Period::Week),
+        ("month", Period::Month),
+        ("quarter", Period::Quarter),
+        ("year", Period::Year),
+    ];
 
     /// The period that holds a slice: its first day, or the year as an integer. An integer is
     /// taken for a date if it reads as one, like 20200304.
     pub(super) fn holding(self, slice: Slice) -> Option<Slice> {
         let text = slice.to_string();
-        let date = match slice.as_integer() {
-            None => text,
+        let date: Date = match slice.as_integer() {
+            None => text.split('T').next()?.parse().ok()?,
             Some(1000..=9999) if self == Period::Year => return Some(slice),
-            Some(10_000_000..=99_999_999) => {
-                let date = format!("{}-{}-{}", &text[..4], &text[4..6], &text[6..]);
-                date.parse::<Slice>().ok()?.to_string()
-            }
+            Some(10_000_000..=99_999_999) => text.parse().ok()?,
             Some(_) => return None,
         };
-        let length = match self {
-            Period::Day => "yyyy-mm-dd".len(),
-            Period::Month => "yyyy-mm".len(),
-            Period::Year => "yyyy".len(),
+        let first = match self {
+            Period::Day => date,
+            Period::Week => date.checked_sub(date.weekday().to_monday_zero_offset().days()).ok()?,
+            Period::Month => date.first_of_month(),
+            Period::Quarter => Date::new(date.year(), (date.month() - 1) / 3 * 3 + 1, 1).ok()?,
+            Period::Year => return Slice::integer(date.year().into()).ok(),
         };
-        date.get(..length)?.parse().ok()
+        first.to_string().parse().ok()
     }
 }
 
@@ -95,6 +104,11 @@ pub(super) fn moment(text: &str, order: DateOrder) -> Option<Slice> {
     format!("{year:04}-{month:02}-{day:02}{time}").parse().ok()
 }
 
+/// Whether the text reads as a date in some order of its parts.
+pub(super) fn is_date(text: &str) -> bool {
+    DateOrder::ALL.iter().any(|&order| moment(text, order).is_some())
+}
+
 fn calendar(date: &str, order: DateOrder) -> Option<(u16, u16, u16)> {
     if let Some((before, quarter)) = date.split_once('q') {
         let quarter = quarter.parse::<u16>().ok().filter(|quarter| (1..=4).contains(quarter))?;
@@ -104,7 +118,6 @@ fn calendar(date: &str, order: DateOrder) -> Option<(u16, u16, u16)> {
     let mut digits = Vec::new();
     for word in words(date) {
         let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
-
         if let Some(month) = MONTHS.iter().position(abbreviates).filter(|_| named.is_none()) {
             named = Some(month as u16 + 1);
         } else if all_digits(word) {

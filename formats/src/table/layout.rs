@@ -6,17 +6,33 @@
 use klog_lang::{Limits, Schema, Signature, Term, TermKind, Value, read_terms};
 
 use super::matching::aliases;
+use super::{DateOrder, Period};
 use crate::ReadOptions;
-use crate::error::{ReadError, Result};
+use crate::error::{ReadError, Result, quoted, suggest};
 use crate::format::stem_and_extension;
 use crate::names::{fold, snake_case};
+
+const OPTIONS: [&str; 11] = [
+    "relation",
+    "columns",
+    "optional",
+    "row_number",
+    "slice_column",
+    "interpretation_column",
+    "header",
+    "delimiter",
+    "decimal",
+    "date_order",
+    "slice_by",
+];
 
 pub(crate) struct Layout<'a> {
     pub options: ReadOptions,
     pub schema: &'a Schema,
     pub limits: &'a Limits,
     pub parts: Vec<Part<'a>>,
-
+    /// The name of a column that numbers the rows, unless the table has one so called.
+    pub row_number: Option<String>,
     /// The folded column names that a header may be expected to have.
     names: Vec<String>,
 }
@@ -28,6 +44,22 @@ pub(crate) struct Part<'a> {
     pub columns: Option<Vec<String>>,
     /// Rows with an empty identifier give no fact of this relation, and are no mistake.
     pub optional: bool,
+    /// What its clause says. Of a clause's options, only those about slices are its alone.
+    stated: ReadOptions,
+    pub dating: Dating,
+}
+
+/// How the rows of one relation get their slices.
+#[derive(Default)]
+pub(crate) struct Dating {
+    /// One name, or several with commas between, of which the first that the table has is taken.
+    pub column: Option<String>,
+    /// Whether the column was named for several tables at once, so that this one may lack it.
+    pub is_shared: bool,
+    pub order: Option<DateOrder>,
+    pub period: Option<Period>,
+    /// Whether a row whose cell there is empty gives no fact.
+    pub skips_undated: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -40,13 +72,14 @@ impl<'a> Layout<'a> {
     ) -> Result<Layout<'a>> {
         let table = table_name(request, schema)?;
         let (options, parts, names) = (request.clone(), vec![], vec![]);
-        let mut layout = Layout { options, schema, limits, parts, names };
+        let mut layout = Layout { options, schema, limits, parts, row_number: None, names };
         if request.columns.is_none() {
             layout.add_clauses(&table, source)?;
         }
         if layout.parts.is_empty() {
             layout.parts.push(layout.part(table, request.columns.clone()));
         }
+        layout.date_parts(request);
         layout.names = layout.expected_names();
         Ok(layout)
     }
@@ -57,14 +90,32 @@ impl<'a> Layout<'a> {
     }
 
     fn part(&self, relation: String, columns: Option<Vec<String>>) -> Part<'a> {
-        Part { signature: self.schema.get(&relation), relation, columns, optional: false }
+        let (signature, (stated, dating)) = (self.schema.get(&relation), Default::default());
+        Part { signature, relation, columns, optional: false, stated, dating }
+    }
+
+    /// The first slice column that the clauses name is the table's, and yields to the request's.
+    /// A clause that names another keeps it.
+    fn date_parts(&mut self, request: &ReadOptions) {
+        let first = self.parts.iter().find_map(|part| part.stated.slice_column.clone());
+        for Part { stated, dating, optional, .. } in &mut self.parts {
+            let other = stated.slice_column.clone().filter(|own| Some(own) != first.as_ref());
+            *dating = Dating {
+                column: other.or(self.options.slice_column.clone()),
+                is_shared: request.among_others && first.is_none(),
+                order: request.date_order.or(stated.date_order).or(self.options.date_order),
+                period: request.slice_by.or(stated.slice_by).or(self.options.slice_by),
+                skips_undated: *optional && stated.slice_column.is_some(),
+            };
+        }
     }
 
     fn expected_names(&self) -> Vec<String> {
-        let aside = [&self.options.slice_column, &self.options.interpretation_column];
+        let dated = self.parts.iter().filter_map(|part| part.dating.column.as_deref());
+        let aside =
+            dated.flat_map(alternatives).chain(self.options.interpretation_column.as_deref());
         let listed = self.parts.iter().flat_map(|part| part.columns.iter().flatten());
-        let mut names: Vec<String> =
-            aside.into_iter().flatten().chain(listed).map(|n| fold(n)).collect();
+        let mut names: Vec<String> = aside.chain(listed.map(String::as_str)).map(fold).collect();
         for signature in self.parts.iter().filter_map(|part| part.signature) {
             for column in &signature.columns {
                 names.push(fold(&column.name));
@@ -98,13 +149,19 @@ impl<'a> Layout<'a> {
     fn add_clause(&mut self, table: &str, options: &Term) -> Result<()> {
         let mut part = self.part(table.into(), None);
         let mut stated = ReadOptions::default();
-        for option in options.children() {
+        for option in items(options)? {
             let (name, args) = option.callable().ok_or_else(malformed)?;
+            if !OPTIONS.contains(&name.as_str()) {
+                let message =
+                    format!("unknown option {}: {}", quoted(name), suggest(name, OPTIONS));
+                return Err(ReadError::new("invalid_layout", message));
+            }
             match (name.as_str(), args) {
                 ("optional", []) => part.optional = true,
-
+                ("optional", _) => return Err(malformed()),
+                ("row_number", [name]) => self.row_number = Some(text(name).ok_or_else(malformed)?),
                 ("columns", [list]) => {
-                    let columns: Option<_> = list.children().map(text).collect();
+                    let columns: Option<_> = items(list)?.iter().map(text).collect();
                     part.columns = Some(columns.ok_or_else(malformed)?);
                 }
                 (_, [value]) => stated.set(name, &text(value).ok_or_else(malformed)?)?,
@@ -114,15 +171,47 @@ impl<'a> Layout<'a> {
         if let Some(relation) = stated.relation.take() {
             (part.signature, part.relation) = (self.schema.get(&relation), relation);
         }
-        self.parts.push(part);
-        self.options.fill_from(stated);
+        if let Some(option) = self.parts.iter().find_map(|other| dispute(&other.stated, &stated)) {
+            let message =
+                format!("`{option}` holds for the whole table, and an earlier clause differs");
+            return Err(ReadError::new("invalid_layout", message));
+        }
+        self.options.fill_from(&stated);
+        self.parts.push(Part { stated, ..part });
         Ok(())
     }
+}
+
+/// The names that a `slice_column` may mean, in order.
+pub(super) fn alternatives(column: &str) -> impl Iterator<Item = &str> {
+    std::iter::once(column).chain(column.split(',').map(str::trim))
+}
+
+/// An option of the whole table that two clauses give different values.
+fn dispute(one: &ReadOptions, other: &ReadOptions) -> Option<&'static str> {
+    fn differ<T: PartialEq>(one: &Option<T>, other: &Option<T>) -> bool {
+        one.is_some() && other.is_some() && one != other
+    }
+    let options = [
+        ("interpretation_column", differ(&one.interpretation_column, &other.interpretation_column)),
+        ("header", differ(&one.header, &other.header)),
+        ("delimiter", differ(&one.delimiter, &other.delimiter)),
+        ("decimal", differ(&one.decimal, &other.decimal)),
+    ];
+    options.into_iter().find(|(_, differs)| *differs).map(|(option, _)| option)
 }
 
 fn malformed() -> ReadError {
     let message = "write options like [relation(sale), columns([id, total]), slice_column(day)]";
     ReadError::new("invalid_layout", message)
+}
+
+fn items(list: &Term) -> Result<&[Term]> {
+    match &list.kind {
+        TermKind::List(items, None) => Ok(items),
+        TermKind::Const(Value::List(_)) => Ok(&[]),
+        _ => Err(malformed()),
+    }
 }
 
 fn text(term: &Term) -> Option<String> {

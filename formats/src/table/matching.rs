@@ -2,6 +2,7 @@
 
 use klog_lang::{Column, ColumnKind, Schema, Signature};
 
+use super::layout::alternatives;
 use crate::error::{ReadError, Result, listed, quoted, suggest};
 use crate::names::fold;
 
@@ -40,6 +41,20 @@ impl Names {
             let message = format!("`{option}`: the table has no column {}; {advice}", quoted(name));
             ReadError::new("unknown_column", message)
         })
+    }
+
+    /// The first of the columns that an option names. Unless the table `may_lack` them, it has one.
+    pub fn set_aside(
+        &self,
+        names: Option<&str>,
+        option: &str,
+        may_lack: bool,
+    ) -> Result<Option<usize>> {
+        let Some(names) = names else { return Ok(None) };
+        match alternatives(names).find_map(|name| self.find(name).transpose()).transpose()? {
+            None if !may_lack => self.require(names, option).map(Some),
+            found => Ok(found),
+        }
     }
 
     fn only(&self, name: &str, fits: impl Fn(&str) -> bool) -> Result<Option<usize>> {
@@ -110,13 +125,11 @@ impl Names {
         aside: &[usize],
         found: &mut [Option<usize>],
     ) {
-        let wanted: Vec<Vec<String>> = (signature.columns.iter().zip(&*found))
-            .map(
-                |(column, at)| {
-                    if at.is_some() { vec![] } else { aliases(schema, signature, column) }
-                },
-            )
-            .collect();
+        let unless_found = |(column, at): (&Column, &Option<usize>)| match at {
+            Some(_) => Vec::new(),
+            None => aliases(schema, signature, column),
+        };
+        let wanted: Vec<_> = signature.columns.iter().zip(&*found).map(unless_found).collect();
         for (argument, names) in wanted.iter().enumerate() {
             let own = names.iter().filter(|n| wanted.iter().filter(|w| w.contains(n)).count() == 1);
             let mut columns = own.filter_map(|name| self.find(name).ok().flatten());

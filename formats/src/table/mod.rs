@@ -1,8 +1,10 @@
 //! Tables as facts. Delimited text, JSON objects and Parquet all hand their rows to one `Table`.
 
+mod cell;
 mod column;
 mod date;
 pub(crate) mod delimited;
+mod dialect;
 mod layout;
 mod matching;
 mod number;
@@ -12,74 +14,29 @@ mod records;
 mod relation;
 mod slices;
 
-use std::borrow::Cow;
-use std::fmt;
-
-use klog_lang::{Batch, Change, RowBuilder, Value};
+use foldhash::HashSet;
+use klog_lang::{Batch, Change, RowBuilder, Value, nearest};
 
 pub use date::{DateOrder, Period};
 pub(crate) use layout::Layout;
 pub use number::Decimal;
 
-use crate::error::{ReadError, Result, listed, quoted};
+use crate::error::{Result, listed, quoted};
 use crate::options::interpretation;
-use crate::{ReadOptions, Reading, TableShape, value_from_text};
+use crate::{ReadOptions, Reading, TableShape};
+use cell::{Cell, Place};
 use column::Convention;
+use date::is_date;
+use layout::{Part, alternatives};
 use matching::Names;
+use number::Spelling;
 use relation::Relation;
-use slices::SliceColumn;
 
 /// As many as a spreadsheet has.
 pub(crate) const MOST_COLUMNS: usize = 16_384;
 
-/// A cell as its file has it: text to be interpreted, or a value that the file has typed.
-enum Cell<'a> {
-    Text(&'a str),
-    Value(Value),
-}
-
-impl Cell<'_> {
-    fn is_empty(&self) -> bool {
-        matches!(self, Cell::Text("") | Cell::Value(Value::Missing))
-    }
-
-    fn text(&self) -> Cow<'_, str> {
-        match self {
-            Cell::Text(text) => Cow::Borrowed(text),
-            Cell::Value(Value::Atom(text)) => Cow::Borrowed(text),
-            Cell::Value(value) => Cow::Owned(value.to_string()),
-        }
-    }
-
-    /// The cell as the name of something, whatever the rest of its column holds.
-    fn name(&self) -> Value {
-        match self {
-            _ if self.is_empty() => Value::Missing,
-            Cell::Text(text) => value_from_text(text).into_identifier(),
-            Cell::Value(value) => value.clone().into_identifier(),
-        }
-    }
-}
-
-/// Where a row is: its line in the file, and its number among the rows of data.
-#[derive(Clone, Copy)]
-struct Place {
-    line: u32,
-    row: u64,
-}
-
-impl Place {
-    fn error(self, column: usize, name: &str, cause: &str) -> ReadError {
-        let message = format!("row {}, column {}: {cause}", self.row, quoted(name));
-        ReadError::new("bad_cell", message).at(self.line, column as u32 + 1)
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "row {} (line {})", self.row, self.line)
-    }
-}
+/// How many rows are searched for a date, in a table that lacks the slice column.
+const ROWS_SEARCHED: u64 = 20;
 
 enum Header {
     Named(Vec<String>),
@@ -90,9 +47,12 @@ enum Header {
 struct Table<'a> {
     options: &'a ReadOptions,
     names: Names,
+    /// Whether the last of the names is that of the row's number, which the file does not hold.
+    is_numbered: bool,
     delimiter: u8,
     relations: Vec<Relation>,
-    slices: Option<SliceColumn>,
+    /// The slice column that it lacks, as one table among others may, until that has been told.
+    lacking: Option<&'a str>,
     interpretations: Option<usize>,
     default_interpretation: Value,
     row: RowBuilder,
@@ -108,25 +68,36 @@ impl<'a> Table<'a> {
         mut warnings: Vec<String>,
     ) -> Result<Table<'a>> {
         let options = &layout.options;
-        let (names, renamed) = column_names(header, options);
-        let mut set_aside = |name: &Option<String>, option: &str| match name {
-            Some(name) if options.among_others && names.find(name)?.is_none() => {
-                warnings.push(format!("`{option}`: this table has no column {}", quoted(name)));
-                Ok(None)
-            }
-            name => name.as_ref().map(|name| names.require(name, option)).transpose(),
-        };
-        let slices = set_aside(&options.slice_column, "slice_column")?;
-        let interpretations = set_aside(&options.interpretation_column, "interpretation_column")?;
-        let aside: Vec<usize> = slices.into_iter().chain(interpretations).collect();
+        let (mut names, renamed) = column_names(header, options);
+        let row_number = layout.row_number.clone().filter(|name| names.find(name) == Ok(None));
+        let is_numbered = row_number.is_some();
+        names.0.extend(row_number);
+        let slices = layout.parts.iter().map(|Part { dating, .. }| {
+            names.set_aside(dating.column.as_deref(), "slice_column", dating.is_shared)
+        });
+        let slices: Vec<Option<usize>> = slices.collect::<Result<_>>()?;
+        let interpretations = names.set_aside(
+            options.interpretation_column.as_deref(),
+            "interpretation_column",
+            options.among_others,
+        )?;
+        if let (Some(name), None) = (&options.interpretation_column, interpretations) {
+            warnings.push(format!(
+                "`interpretation_column`: this table has no column {}",
+                quoted(name)
+            ));
+        }
+        let aside: Vec<usize> = slices.iter().flatten().copied().chain(interpretations).collect();
         let mut batch = Batch::default();
-        let relations = (layout.parts.iter())
-            .map(|part| Relation::new(part, layout.schema, &names, &aside, renamed, &mut batch))
-            .collect::<Result<_>>()?;
+        let relation = |(part, &slices)| {
+            Relation::new(part, layout.schema, &names, &aside, renamed, slices, &mut batch)
+        };
+        let relations = layout.parts.iter().zip(&slices).map(relation).collect::<Result<_>>()?;
         let mut table = Table {
             options,
-            slices: slices.map(|at| SliceColumn::new(at, &names.label(at), options)),
+            lacking: options.slice_column.as_deref().filter(|_| slices.contains(&None)),
             names,
+            is_numbered,
             delimiter,
             relations,
             interpretations,
@@ -141,15 +112,14 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
+    /// The number of columns in the file.
     fn width(&self) -> usize {
-        self.names.0.len()
+        self.names.0.len() - usize::from(self.is_numbered)
     }
 
     /// Whether anything reads the column at this position.
     fn reads(&self, at: usize) -> bool {
-        self.interpretations == Some(at)
-            || self.slices.as_ref().is_some_and(|slices| slices.source == at)
-            || self.relations.iter().any(|relation| relation.reads(at))
+        self.interpretations == Some(at) || self.relations.iter().any(|relation| relation.reads(at))
     }
 
     fn warn_of_surplus(&mut self) {
@@ -163,33 +133,57 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// A table without slices is known from the start, which is a leak if its rows have dates.
+    fn warn_of_dates(&mut self, lacking: &str, cells: &[Cell<'_>]) {
+        let is_date =
+            |cell: &Cell<'_>| Spelling::of(&cell.text()).is_none() && is_date(&cell.text());
+        let is_near = |at: usize| nearest(&self.names.0[at], alternatives(lacking)).is_some();
+        if let Some(at) = (0..self.width()).find(|&at| is_date(&cells[at]) || is_near(at)) {
+            self.lacking = None;
+            self.warnings.push(format!(
+                "this table has no column {}, so its rows count as known from the start: if {} \
+                 dates them, add it to `slice_column`, after a comma",
+                quoted(lacking),
+                quoted(&self.names.label(at))
+            ));
+        }
+    }
+
     /// Takes a row that has a cell for every column.
     fn add(&mut self, cells: &[Cell<'_>], place: Place) -> Result<()> {
+        let numbered = self.is_numbered.then(|| {
+            [&cells[..self.width()], &[Cell::Value(Value::Int(place.row as i64))]].concat()
+        });
+        let cells = numbered.as_deref().unwrap_or(cells);
         let interpretation = match self.interpretations {
             Some(at) => interpretation(cells[at].name())
                 .map_err(|cause| place.error(at, &self.names.label(at), &cause))?,
             None => self.default_interpretation.clone(),
         };
-        let first = self.batch.changes.len();
-        self.options.admit(first)?;
-        for relation in self.relations.iter_mut().filter(|relation| relation.takes(cells)) {
-            self.row.push(&interpretation);
-            relation.read(cells, place, &mut self.row)?;
-            self.batch.changes.push(Change {
-                op: self.options.op,
-                predicate: relation.predicate,
-                row: self.row.finish(),
-                slice: self.options.slice,
-                line: place.line,
-                column: 0,
-            });
+        if let Some(lacking) = self.lacking.filter(|_| place.row <= ROWS_SEARCHED) {
+            self.warn_of_dates(lacking, cells);
         }
-        match &mut self.slices {
-            Some(slices) => {
-                slices.read(&cells[slices.source], place, &mut self.batch.changes, first)
+        self.options.admit(self.batch.changes.len())?;
+        for relation in &mut self.relations {
+            let first = self.batch.changes.len();
+            if relation.takes(cells) {
+                self.row.push(&interpretation);
+                relation.read(cells, place, &mut self.row)?;
+                self.batch.changes.push(Change {
+                    op: self.options.op,
+                    predicate: relation.predicate,
+                    row: self.row.finish(),
+                    slice: self.options.slice,
+                    line: place.line,
+                    column: 0,
+                });
             }
-            None => Ok(()),
+            // Even a row that gives no fact can show the order of the dates.
+            if let Some(slices) = &mut relation.slices {
+                slices.read(&cells[slices.source], place, &mut self.batch.changes, first)?;
+            }
         }
+        Ok(())
     }
 
     fn finish(mut self) -> Result<Reading> {
@@ -200,16 +194,20 @@ impl<'a> Table<'a> {
         for relation in &self.relations {
             relation.mend(&mut self.batch.changes, convention, &mut self.warnings)?;
         }
+        let slices = || self.relations.iter().filter_map(|relation| relation.slices.as_ref());
         let shape = TableShape {
             columns: (self.relations.iter().flat_map(Relation::sources))
                 .map(|at| self.names.handle(at))
                 .collect(),
-            has_slice_column: self.slices.is_some(),
+            slice_column: slices().next().map(|slices| self.names.handle(slices.source)),
             has_interpretation_column: self.interpretations.is_some(),
         };
-        if let Some(slices) = self.slices {
+        for slices in slices() {
             slices.finish(&mut self.batch.changes, &mut self.warnings)?;
         }
+        // Relations that share a column have the same to say of it.
+        let mut told = HashSet::default();
+        self.warnings.retain(|warning| told.insert(warning.clone()));
         Ok(Reading { batch: self.batch, warnings: self.warnings, table: Some(shape) })
     }
 }

@@ -1,22 +1,20 @@
 //! Parquet, column by column, without Arrow. Only the columns in use are decompressed.
 
+mod cells;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use bytes::Bytes;
-use jiff::Timestamp;
-use klog_lang::{Slice, Value};
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
-use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
-use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
-use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor, SchemaDescriptor};
+use parquet::schema::types::{ColumnDescPtr, SchemaDescriptor};
 
 use super::layout::Layout;
 use super::{Cell, Header, Place, Table};
 use crate::Reading;
 use crate::error::{ReadError, Result, quoted};
 use crate::unpack::too_large;
+use cells::{Stored, read_column};
 
 const ROWS_AT_ONCE: usize = 1024;
 
@@ -131,121 +129,4 @@ fn add_row(
         return Err(too_large(progress.limit));
     }
     table.add(&cells, place)
-}
-
-enum Stored {
-    Value(Value),
-    Text(parquet::data_type::ByteArray),
-    Unreadable(&'static str),
-}
-
-fn read_column(
-    reader: &mut ColumnReader,
-    column: &ColumnDescriptor,
-    count: usize,
-) -> Result<Vec<Stored>> {
-    let optional = column.max_def_level() > 0;
-    match reader {
-        ColumnReader::BoolColumnReader(reader) => {
-            take(reader, count, optional, |flag| Stored::Value(Value::atom(flag.to_string())))
-        }
-        ColumnReader::Int32ColumnReader(reader) => take(reader, count, optional, |int| {
-            let unsigned = column.converted_type() == ConvertedType::UINT_32;
-            integer(if unsigned { int.cast_unsigned().into() } else { int.into() }, column)
-        }),
-        ColumnReader::Int64ColumnReader(reader) => {
-            take(reader, count, optional, |int| integer(int, column))
-        }
-        ColumnReader::Int96ColumnReader(reader) => {
-            take(reader, count, optional, |t| moment(t.to_micros()))
-        }
-        // The shortest digits of a single float give the number that a CSV file would hold.
-        ColumnReader::FloatColumnReader(reader) => take(reader, count, optional, |single| {
-            float(single.to_string().parse().unwrap_or(f64::NAN))
-        }),
-        ColumnReader::DoubleColumnReader(reader) => take(reader, count, optional, float),
-        ColumnReader::ByteArrayColumnReader(reader) => {
-            take(reader, count, optional, |b| binary(b, column))
-        }
-        ColumnReader::FixedLenByteArrayColumnReader(reader) => {
-            take(reader, count, optional, |bytes| binary(bytes.into(), column))
-        }
-    }
-}
-
-/// Exactly `count` cells of a column.
-fn take<T: DataType>(
-    reader: &mut ColumnReaderImpl<T>,
-    count: usize,
-    optional: bool,
-    convert: impl Fn(T::T) -> Stored,
-) -> Result<Vec<Stored>> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
-    let (rows, ..) = reader.read_records(count, Some(&mut levels), None, &mut values)?;
-    let mut values = values.into_iter().map(convert);
-    let cell = |row: usize| match optional && levels.get(row) == Some(&0) {
-        true => Some(Stored::Value(Value::Missing)),
-        false => values.next(),
-    };
-    let cells: Option<Vec<Stored>> = (0..count).map(cell).collect();
-    cells.filter(|_| rows == count).ok_or_else(|| damaged("a column has too few rows"))
-}
-
-fn integer(int: i64, column: &ColumnDescriptor) -> Stored {
-    match (column.logical_type_ref(), column.converted_type()) {
-        (Some(LogicalType::Timestamp(time)), _) if time.unit == TimeUnit::NANOS => {
-            moment(int.div_euclid(1000))
-        }
-        (_, ConvertedType::TIMESTAMP_MICROS) => moment(int),
-        (_, ConvertedType::TIMESTAMP_MILLIS) => moment(int.saturating_mul(1000)),
-        (_, ConvertedType::DATE) => moment(int.saturating_mul(86_400_000_000)),
-        (_, ConvertedType::DECIMAL) => decimal(int.into(), column),
-        (_, ConvertedType::UINT_64) if int < 0 => {
-            Stored::Value(Value::atom(int.cast_unsigned().to_string()))
-        }
-        _ => Stored::Value(Value::Int(int)),
-    }
-}
-
-fn binary(bytes: parquet::data_type::ByteArray, column: &ColumnDescriptor) -> Stored {
-    let data = bytes.data();
-    let word = |fill: i128| data.iter().fold(fill, |word, &byte| word << 8 | i128::from(byte));
-    match (column.logical_type_ref(), column.converted_type()) {
-        (_, ConvertedType::DECIMAL) if data.len() <= 16 => {
-            decimal(word(if data.first() >= Some(&0x80) { -1 } else { 0 }), column)
-        }
-        (Some(LogicalType::Uuid), _) => {
-            let hex = format!("{:032x}", word(0));
-            let groups = [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]];
-            Stored::Value(Value::atom(groups.join("-")))
-        }
-        (Some(LogicalType::Float16), _) | (_, ConvertedType::DECIMAL | ConvertedType::INTERVAL) => {
-            Stored::Unreadable("its type is not supported: save it as a double")
-        }
-        _ => Stored::Text(bytes),
-    }
-}
-
-fn decimal(unscaled: i128, column: &ColumnDescriptor) -> Stored {
-    match column.type_scale() {
-        0 => Stored::Value(crate::value_from_text(&unscaled.to_string())),
-        scale => {
-            float(format!("{unscaled}e{}", -i64::from(scale)).parse().unwrap_or(f64::INFINITY))
-        }
-    }
-}
-
-fn float(float: f64) -> Stored {
-    match float {
-        _ if float.is_nan() => Stored::Value(Value::Missing),
-        _ if float.is_infinite() => Stored::Unreadable("it is infinite"),
-        _ => Stored::Value(Value::Float(float)),
-    }
-}
-
-fn moment(micros: i64) -> Stored {
-    match Timestamp::from_microsecond(micros) {
-        Ok(moment) => Stored::Value(Slice::moment(moment).to_value()),
-        Err(_) => Stored::Unreadable("its date is out of range"),
-    }
 }

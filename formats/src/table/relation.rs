@@ -5,12 +5,14 @@ use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Schema};
 use super::column::{Column, Convention};
 use super::layout::Part;
 use super::matching::Names;
+use super::slices::SliceColumn;
 use super::{Cell, Decimal, Place};
 use crate::error::{ReadError, Result, listed};
 
 pub(super) struct Relation {
     /// Its index in the batch.
     pub predicate: u32,
+    pub slices: Option<SliceColumn>,
     columns: Vec<Column>,
     optional: bool,
 }
@@ -23,6 +25,7 @@ impl Relation {
         names: &Names,
         aside: &[usize],
         renamed: bool,
+        slices: Option<usize>,
         batch: &mut Batch,
     ) -> Result<Relation> {
         let sources = match (part.columns.as_ref().filter(|_| !renamed), part.signature) {
@@ -37,9 +40,9 @@ impl Relation {
         let columns: Vec<Column> = (sources.into_iter().enumerate())
             .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument)))
             .collect();
-
         let predicate = batch.predicate_index(&part.relation, columns.len());
-        Ok(Relation { predicate, columns, optional: part.optional })
+        let slices = slices.map(|at| SliceColumn::new(at, &names.label(at), &part.dating));
+        Ok(Relation { predicate, slices, columns, optional: part.optional })
     }
 
     pub fn sources(&self) -> impl Iterator<Item = usize> {
@@ -47,13 +50,14 @@ impl Relation {
     }
 
     pub fn reads(&self, at: usize) -> bool {
-        self.sources().any(|source| source == at)
+        self.sources().chain(self.slices.as_ref().map(|s| s.source)).any(|source| source == at)
     }
 
     /// Whether this row gives a fact.
     pub fn takes(&self, cells: &[Cell<'_>]) -> bool {
         let lacks = |column: &Column| column.is_identifier() && cells[column.source].is_empty();
-        !(self.optional && self.columns.iter().any(lacks))
+        let is_undated = || self.slices.as_ref().is_some_and(|slices| slices.skips(cells));
+        !(self.optional && (self.columns.iter().any(lacks) || is_undated()))
     }
 
     pub fn read(&mut self, cells: &[Cell<'_>], place: Place, row: &mut RowBuilder) -> Result<()> {

@@ -5,9 +5,9 @@ use std::ops::Range;
 use klog_lang::{Change, Slice, Value};
 
 use super::date::{DateOrder, Period, moment};
+use super::layout::Dating;
 use super::number::{Decimal, Spelling, is_not_available};
 use super::{Cell, Place};
-use crate::ReadOptions;
 use crate::error::{ReadError, Result, quoted};
 use crate::value::plain_number;
 
@@ -19,6 +19,7 @@ pub(super) struct SliceColumn {
     name: String,
     order: Option<DateOrder>,
     period: Option<Period>,
+    skips_undated: bool,
     /// The orders that fit every cell so far.
     possible: [bool; 3],
     /// The changes of each row whose slice depends on the order.
@@ -31,18 +32,24 @@ pub(super) struct SliceColumn {
 }
 
 impl SliceColumn {
-    pub fn new(source: usize, name: &str, options: &ReadOptions) -> SliceColumn {
+    pub fn new(source: usize, name: &str, dating: &Dating) -> SliceColumn {
         SliceColumn {
             source,
             name: name.into(),
-            order: options.date_order,
-            period: options.slice_by,
+            order: dating.order,
+            period: dating.period,
+            skips_undated: dating.skips_undated,
             possible: [true; 3],
             pending: Vec::new(),
             ambiguous: None,
             last: Default::default(),
             empty: 0,
         }
+    }
+
+    /// Whether this row gives no fact, for want of a slice.
+    pub fn skips(&self, cells: &[Cell<'_>]) -> bool {
+        self.skips_undated && is_undated(&cells[self.source])
     }
 
     /// Gives the cell's slice to the changes from `first` on, now or in `finish`.
@@ -53,11 +60,11 @@ impl SliceColumn {
         changes: &mut [Change],
         first: usize,
     ) -> Result<()> {
-        let text = cell.text();
-        if cell.is_empty() || is_not_available(&text) {
-            self.empty += 1;
+        if is_undated(cell) {
+            self.empty += u64::from(!self.skips_undated);
             return Ok(());
         }
+        let text = cell.text();
         if self.last.0 != text {
             self.last = (text.to_string(), self.readings(&text, place)?);
         }
@@ -117,7 +124,7 @@ impl SliceColumn {
         self.candidates(readings).any(|other| Some(other) != first)
     }
 
-    pub fn finish(self, changes: &mut [Change], warnings: &mut Vec<String>) -> Result<()> {
+    pub fn finish(&self, changes: &mut [Change], warnings: &mut Vec<String>) -> Result<()> {
         for (rows, readings) in &self.pending {
             if let Some((text, place)) = self.ambiguous.as_ref().filter(|_| self.differ(readings)) {
                 let cause = "is ambiguous, and no other date shows whether the day or the month \
@@ -150,6 +157,10 @@ impl SliceColumn {
     fn error(&self, place: Place, text: &str, cause: &str) -> ReadError {
         place.error(self.source, &self.name, &format!("{} {cause}", quoted(text)))
     }
+}
+
+fn is_undated(cell: &Cell<'_>) -> bool {
+    cell.is_empty() || is_not_available(&cell.text())
 }
 
 /// An integer that a spreadsheet has dressed up: `1997.0`, `1997,0`, `1,997` or `1 997`.

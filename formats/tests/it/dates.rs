@@ -53,10 +53,13 @@ fn an_ambiguous_column_asks_for_the_order() {
 }
 
 #[test]
-fn dates_group_by_day_month_or_year() {
+fn dates_group_by_any_period() {
     let cells = ["2020-03-04T10:30:00Z", "20200304"];
     assert_eq!(slices(&cells, "slice_by=day"), "2020-03-04 2020-03-04");
     assert_eq!(slices(&cells, "slice_by=month"), "2020-03-01 2020-03-01");
+    assert_eq!(slices(&cells, "slice_by=week"), "2020-03-02 2020-03-02");
+    assert_eq!(slices(&["2021-01-03", "2021-01-04"], "slice_by=week"), "2020-12-28 2021-01-04");
+    assert_eq!(slices(&["2020-03-31", "2020-12-04"], "slice_by=quarter"), "2020-01-01 2020-10-01");
     assert_eq!(slices(&cells, "slice_by=year"), "2020 2020");
     assert_refused(table(&["43894"]), &format!("{QUERY}&slice_by=day"), &["no date"]);
 }

@@ -29,7 +29,13 @@ end_domain.
 titled(F) :- title(F, _).
 table_layout(till, [relation(sale), columns([no, total]), slice_column(day), slice_by(month)]).
 table_layout(till, [relation(sale_film), columns([no, film]), optional]).
-
+table_layout(loans, [relation(film), columns([no]), slice_column(opened), slice_by(year)]).
+table_layout(loans, [relation(region), columns([no, status]), slice_column(closed), optional]).
+table_layout(disputed, [relation(film), decimal(comma)]).
+table_layout(disputed, [relation(sale), decimal(point)]).
+table_layout(totals, [relation(sale), row_number(id)]).
+table_layout(ignored, [relation(sale), encoding(latin1)]).
+table_layout(unlisted, [relation(sale), columns(total)]).
 ";
 
 /// Options from a query string such as `relation=film&slice=1`.
@@ -38,6 +44,7 @@ fn options(query: &str) -> ReadOptions {
     for (name, value) in query.split('&').filter_map(|pair| pair.split_once('=')) {
         match name {
             "type" => options.content_type = Some(value.into()),
+            "among_others" => options.among_others = true,
             "max_bytes" => options.max_bytes = value.parse().ok(),
             "max_facts" => options.max_facts = value.parse().ok(),
             _ => options.set(name, value).unwrap(),

@@ -118,3 +118,46 @@ fn a_programs_layout_splits_a_table() {
         "sale(1,9)@2020-03-01 sale_film(1,f)@2020-03-01 sale(2,8)@2020-04-01"
     );
 }
+
+#[test]
+fn a_layout_numbers_the_rows_of_a_table_that_lacks_the_column() {
+    assert_eq!(facts("total,\n9,\n\n9,\n", "file_name=totals.csv"), "sale(1,9) sale(2,9)");
+    assert_eq!(facts(r#"[{"total": 4}]"#, "file_name=totals.json"), "sale(1,4)");
+    assert_eq!(facts("total,id\n9,70\n", "file_name=totals.csv"), "sale(70,9)");
+}
+
+#[test]
+fn a_layouts_option_that_would_do_nothing_is_refused() {
+    let text = "id,total\n1,9\n";
+    assert_refused(text, "file_name=ignored.csv", &["invalid_layout", "unknown option `encoding`"]);
+    assert_refused(text, "file_name=unlisted.csv", &["invalid_layout", "columns([id, total])"]);
+    assert_refused(text, "file_name=disputed.csv", &["invalid_layout", "`decimal`"]);
+}
+
+#[test]
+fn each_clause_of_a_layout_keeps_its_own_slice_column() {
+    let text = "no,opened,closed,status\na,2020-03-04,2022-01-09,bad\nb,2021-05-06,,open\n";
+    for query in ["file_name=loans.csv", "file_name=loans.csv&slice_column=opened"] {
+        assert_eq!(facts(text, query), "film(a)@2020 region(a,bad)@2022 film(b)@2021");
+        assert_eq!(read(text, query).unwrap().warnings, [""; 0]);
+    }
+    let renamed = text.replace("closed", "ended");
+    assert_refused(renamed, "file_name=loans.csv&among_others=", &["no column `closed`"]);
+}
+
+#[test]
+fn a_table_takes_the_first_slice_column_that_it_has_and_is_told_of_dates_that_go_unused() {
+    let query = "relation=title&among_others=&slice_column=issued, Paid On";
+    assert_eq!(facts("film_id,paid_on\nf,2020-03-04\n", query), "title(f)@2020-03-04");
+    assert_warns("film_id,born\nf,03/04/2020\n", query, &["known from the start", "if `born`"]);
+    assert_eq!(read("film_id,genre\nf,war\n", query).unwrap().warnings, [""; 0]);
+}
+
+#[test]
+fn a_parameter_names_an_interpretation_as_json_would() {
+    let named = |name: &str| facts("film(f).", &format!("interpretation={name}"));
+    assert_eq!(
+        [r#"{"atom":"12"}"#, "12", "{x"].map(named),
+        ["'12':film(f)", "12:film(f)", "'{x':film(f)"]
+    );
+}

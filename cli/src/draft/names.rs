@@ -1,0 +1,47 @@
+//! Names and goals as a program spells them.
+
+use klog_lang::Value;
+
+use crate::output::joined;
+
+/// Words that a signature cannot use as they are.
+pub const RESERVED: &[&str] = &[
+    "is",
+    "mod",
+    "rem",
+    "div",
+    "xor",
+    "as",
+    "table",
+    "dynamic",
+    "discontiguous",
+    "initialization",
+    "multifile",
+    "signature",
+    "self",
+    "property",
+    "atom",
+    "number",
+    "integer",
+    "float",
+    "var",
+    "call",
+];
+
+/// A name as Prolog spells it, in quotes if need be.
+pub fn atom(name: &str) -> String {
+    Value::atom(name).to_string()
+}
+
+pub fn call(name: &str, args: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    match joined(args) {
+        args if args.is_empty() => atom(name),
+        args => format!("{}({args})", atom(name)),
+    }
+}
+
+/// The wanted name, with a number after it if that is taken or reserved.
+pub fn distinct_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut names = [wanted.to_owned()].into_iter().chain((2..).map(|n| format!("{wanted}_{n}")));
+    names.find(|name| !is_taken(name) && !RESERVED.contains(&name.as_str())).unwrap_or_default()
+}
