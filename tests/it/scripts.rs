@@ -110,6 +110,8 @@ fn a_saved_model_predicts_in_another_run_and_its_predictions_are_facts() {
     let expected = "interpretation(m3,atm(0,s)).\ninterpretation(m3,atm(1,c)).\n\
                     interpretation(m4,atm(0,o)).\ninterpretation(m3,pred_toxic).\n";
     assert_eq!(saved, expected);
+    let misspelt = lab.experiment("set_up(svm_sgd), save_induced_facts([atom], 'out.pl')");
+    assert_mentions(&misspelt.stderr, &["`atom` is no signature"]);
 
     lab.experiment(&again.replace("predict", "klog_flag(g, radius, 1), predict"))
         .fails(1, &["other feature settings"]);
@@ -117,6 +119,29 @@ fn a_saved_model_predicts_in_another_run_and_its_predictions_are_facts() {
     bytes[40] ^= 1;
     lab.0.write("m.model", bytes);
     lab.experiment(again).fails(1, &["m.model", "damaged"]);
+}
+
+/// The first release wrote these files. Never write them anew: a failure here means that users'
+/// saved models would break.
+#[test]
+fn models_saved_in_format_1_give_the_same_predictions() {
+    let lab = Lab::new();
+    let fixture = |name: &str| {
+        let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/model_file_1");
+        std::fs::read(format!("{folder}/{name}")).unwrap()
+    };
+    for name in ["script.pl", "plants.pl", "thrives.model", "traits.model"] {
+        lab.0.write(name, fixture(name));
+    }
+    let args = ["run", "script.pl", "load_and_predict", "--json"];
+    let run = Run::of(command().current_dir(lab.0.path("")).args(args));
+    let scores = |line| {
+        let evaluation: serde_json::Value = serde_json::from_str(line).unwrap();
+        ["auroc", "accuracy", "rmse"].map(|name| evaluation["pooled"][name].as_f64())
+    };
+    let expected: Vec<[Option<f64>; 3]> = serde_json::from_slice(&fixture("scores.json")).unwrap();
+    assert_eq!(run.ok().lines().map(scores).collect::<Vec<_>>(), expected);
+    assert_eq!(std::fs::read(lab.0.path("predicted.pl")).unwrap(), fixture("predicted.pl"));
 }
 
 #[test]
@@ -171,6 +196,7 @@ fn mistakes_in_a_script_name_their_cause() {
         ("set_up(svm_sgd), kfold(toxik, 3, m, g)", "did you mean `toxic`"),
         ("set_up(svm_sgd), predict(toxic, [m1], m, g)", "not been trained"),
         ("set_up(svm_sgd), detach, kfold(toxic, 3, m, g)", "attach/1"),
+        ("set_up(svm_sgd), '$stratified_kfold'(toxic, 3, m, g, [f(m1)])", "0 of 30 have one"),
         ("frobnicate(1)", "frobnicate/1"),
         ("1 = 2", "`experiment` failed"),
     ] {

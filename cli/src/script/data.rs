@@ -1,16 +1,15 @@
-//! The facts that a script attaches, reads and saves.
+//! The facts that a script attaches and reads.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use klog_formats::{ReadOptions, value_from_json};
-use klog_lang::{Argument, Predicate, Reply, Row, Value, write_fact};
+use klog_lang::{Argument, Predicate, Reply, Value};
 use klog_proto::RelationQuery;
 use klog_server::Domain;
 
-use super::arguments::{Example, Outcome, example, example_term, items, name, names};
+use super::arguments::{Example, Outcome, example, example_term, names};
 use super::lab::{Lab, told};
-use crate::failure::Failure;
 use crate::files;
 
 pub struct Data {
@@ -88,7 +87,7 @@ impl Lab<'_> {
     }
 
     /// The rows of a relation over all facts, each after its interpretation.
-    fn rows(&self, predicate: &Predicate, within: Option<&Value>) -> Outcome<Vec<Vec<Value>>> {
+    pub fn rows(&self, predicate: &Predicate, within: Option<&Value>) -> Outcome<Vec<Vec<Value>>> {
         let interpretation = within.map(|name| match name {
             Value::Atom(text) => text.to_string(),
             other => other.to_string(),
@@ -132,49 +131,5 @@ impl Lab<'_> {
             }
         }
         Ok(Reply::Solutions(solutions))
-    }
-
-    /// Writes what the intensional signatures derive, and the latest predictions. One argument is
-    /// the file, and the other lists the signatures or the interpretations to keep.
-    pub fn save_induced_facts(&self, first: &Argument, second: &Argument) -> Outcome<()> {
-        let (schema, known) = (self.program.schema(), self.data()?.names());
-        let is_signature =
-            |value: &Value| matches!(value, Value::Atom(name) if schema.find(name).is_some());
-        let selects = |argument: &Argument| match &argument.value {
-            Some(value @ Value::Atom(_)) => is_signature(value) || known.contains(value),
-            _ => true,
-        };
-        let (what, file) =
-            if selects(second) && !selects(first) { (second, first) } else { (first, second) };
-        let listed = what.value.as_ref().map_or(&[][..], items);
-        let (signatures, others): (Vec<&Value>, Vec<&Value>) =
-            listed.iter().partition(|value| is_signature(value));
-        let mut worlds =
-            others.into_iter().map(|value| Ok(example(value)?.0)).collect::<Outcome<Vec<_>>>()?;
-        worlds.retain(|name| known.contains(name));
-        let kept = |relation: &str, world: &Value| {
-            (signatures.is_empty() || signatures.contains(&&Value::atom(relation)))
-                && (worlds.is_empty() || worlds.contains(world))
-        };
-
-        let mut text = String::new();
-        for signature in schema.signatures.iter().filter(|signature| signature.intensional) {
-            for row in self
-                .rows(&signature.predicate(), None)?
-                .iter()
-                .filter(|row| kept(&signature.name, &row[0]))
-            {
-                write_fact(&mut text, &signature.name, &Row::new(row), None);
-            }
-        }
-        for ((job, case), (slice, label)) in &self.predicted {
-            let relation = job.split('.').next().unwrap_or(job);
-            if case.values().next().is_some_and(|world| kept(relation, &world)) {
-                let row = Row::new(&Vec::from_iter(case.values().chain(label.clone())));
-                write_fact(&mut text, &format!("pred_{}", job.replace('.', "_")), &row, *slice);
-            }
-        }
-        let path = PathBuf::from(name(file, "the file")?.as_str());
-        std::fs::write(&path, text).map_err(|cause| told(Failure::file("write", &path, cause)))
     }
 }

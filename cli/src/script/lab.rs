@@ -8,7 +8,7 @@ use std::sync::Arc;
 use klog_lang::{Argument, Atom, CheckedProgram, Host, Reply, Row, Slice, Stream, Value, nearest};
 use klog_server::LooseModel;
 
-use super::arguments::{Outcome, name};
+use super::arguments::{Outcome, ground, name};
 use super::data::Data;
 use super::flags::{GENERATORS, Kind, MODELS, Owner};
 use crate::failure::{Failure, Result};
@@ -30,7 +30,7 @@ pub struct Lab<'a> {
     /// The latest prediction for each job and case, unless it is that the atom is absent: the
     /// case's slice, and its label if the job has a property.
     pub predicted: BTreeMap<(String, Row), (Option<Slice>, Option<Value>)>,
-    pub learned: bool,
+    pub has_learned: bool,
     warned: BTreeSet<String>,
     /// A failure to print, which no `catch/3` in the script should hide.
     pub broken: Option<Failure>,
@@ -52,22 +52,14 @@ impl<'a> Lab<'a> {
             owners: [(MASTER.into(), Owner::new(Kind::Master))].into(),
             trained: BTreeMap::new(),
             predicted: BTreeMap::new(),
-            learned: false,
+            has_learned: false,
             warned: BTreeSet::new(),
             broken: None,
         }
     }
 
-    pub fn has_learned(&self) -> bool {
-        self.learned
-    }
-
     pub fn check_output(&mut self) -> Result {
         self.broken.take().map_or(Ok(()), Err)
-    }
-
-    pub fn finish(self) -> Result {
-        Ok(io::stdout().flush()?)
     }
 
     pub fn global(&self, flag: &str) -> f64 {
@@ -119,10 +111,7 @@ impl<'a> Lab<'a> {
             return Err(format!("there is no model or feature generator `{own}`{hint}"));
         };
         let (reply, warning) = match (set, owner.get(&flag)) {
-            (true, _) => (
-                Reply::success(),
-                owner.set(flag, super::arguments::ground(&args[at], "the value")?)?,
-            ),
+            (true, _) => (Reply::success(), owner.set(flag, ground(&args[at], "the value")?)?),
             (false, Some(value)) => (Reply::binding(at, value), None),
             (false, None) => (Reply::success(), Some(owner.meaningless(&flag))),
         };

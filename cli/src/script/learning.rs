@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use klog_formats::value_from_json;
-use klog_lang::{Argument, Atom, Frame, Row};
+use klog_lang::{Argument, Atom, Frame, Job, Row};
 use klog_proto::{Evaluation, Prediction, Scores, Selection, Targets, Task, TrainRequest};
 use klog_server::LooseModel;
 
@@ -53,20 +53,18 @@ impl Lab<'_> {
             ));
         }
         // Whatever a model is not asked for stays hidden from it. An entity itself stays in sight.
-        let is_entity =
-            |name: &&String| self.program.schema().get(name).is_some_and(|s| s.key().is_some());
-        let properties = jobs.iter().map(|job| &job.name).filter(|name| name.contains('.'));
-        let mut hidden: Vec<String> =
-            targets.iter().filter(|name| !is_entity(name)).chain(properties).cloned().collect();
-        for signature in
-            targets.iter().filter(is_entity).filter_map(|name| self.program.schema().get(name))
-        {
-            hidden.extend(
-                signature
-                    .properties()
-                    .map(|at| format!("{}.{}", signature.name, signature.columns[at].name)),
-            );
-        }
+        let signatures = &self.program.schema().signatures;
+        let part = |job: &Job| {
+            let signature = &signatures[job.signature];
+            let is_whole =
+                signature.key().is_none() && targets.contains(&signature.name.to_string());
+            match job.column.filter(|_| !is_whole) {
+                Some(at) => format!("{}.{}", signature.name, signature.columns[at].name),
+                None => signature.name.to_string(),
+            }
+        };
+        let mut hidden: Vec<String> = jobs.iter().map(part).collect();
+        hidden.dedup();
         let assignment = |(at, name): (usize, Atom)| {
             let (target, outcomes) = match divided {
                 true => (Targets::One(jobs[at].name.clone()), hidden.clone()),
@@ -85,7 +83,7 @@ impl Lab<'_> {
         selection: &Selection,
         share: f64,
     ) -> Outcome<()> {
-        self.learned = true;
+        self.has_learned = true;
         let domain = &self.data()?.domain;
         let _spinner = progress::spinner("Computing features");
         let mut cases = 0;

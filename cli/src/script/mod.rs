@@ -6,10 +6,12 @@
 mod arguments;
 mod data;
 mod flags;
+mod induced;
 mod lab;
 mod learning;
 mod schemes;
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use klog_lang::{Ending, Predicate, Script, Term, check_script, nearest, read_term, read_terms};
@@ -89,11 +91,11 @@ pub fn run(path: &Path, goal: Option<&str>, engine: &EngineFlags, output: Output
     match goal {
         Some(goal) => experiment.prove(goal, &format!("`{goal}`"))?,
         // The script's directives were its experiment.
-        None if experiment.halted || experiment.lab.has_learned() => {}
+        None if experiment.halted || experiment.lab.has_learned => {}
         None if has_default => experiment.prove(DEFAULT_GOAL, "`experiment`")?,
         None => return Err(no_default_goal(&terms)),
     }
-    experiment.lab.finish()
+    Ok(io::stdout().flush()?)
 }
 
 impl Experiment<'_> {

@@ -77,8 +77,10 @@ impl Lab<'_> {
     ) -> Outcome<()> {
         let mut members: BTreeMap<&Value, Vec<Value>> = BTreeMap::new();
         for pair in items(ground(strata, "each interpretation's stratum")?) {
-            if let Value::Compound(pair) = pair {
-                members.entry(&pair.args[1]).or_default().push(pair.args[0].clone());
+            if let Value::Compound(pair) = pair
+                && let [name, stratum] = &pair.args[..]
+            {
+                members.entry(stratum).or_default().push(name.clone());
             }
         }
         let (all, placed) =
