@@ -7,6 +7,7 @@ from pathlib import Path
 
 import growth
 import hard_cases
+import memory
 import peers
 import serving
 from harness import Bench, Row
@@ -23,6 +24,7 @@ PARTS: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "many": hard_cases.many,
     "contention": hard_cases.contention,
     "growth": growth.growth,
+    "memory": memory.memory,
 }
 GROUPS = {"table": list(PARTS)[:6], "hard": list(PARTS)[6:10], "all": list(PARTS)}
 
