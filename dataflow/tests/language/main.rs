@@ -16,6 +16,7 @@ use klog_lang::{Limits, Predicate};
 use rand::seq::IteratorRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 use session::{Facts, Session, show};
 
 /// What is wrong with a case, if anything is.
@@ -111,26 +112,29 @@ fn cases_agree_with_swi_prolog_after_random_retractions() {
     });
 }
 
+/// The number of rows that agree, unless the program is refused for nesting recursions.
+fn compare_random_program(seed: u64) -> Option<usize> {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let (program, shown) = Generator::program(&mut rng);
+    let diagnostics = klog_lang::check(&program, &Limits::default()).diagnostics;
+    if diagnostics.iter().any(|found| found.code == "nested_recursion") {
+        return None;
+    }
+    let worlds = retractions(&generator::facts(&mut rng), &mut rng);
+    let agreed = agree(&program, &shown, &worlds, &[1, 3]);
+    Some(agreed.unwrap_or_else(|fault| panic!("seed {seed}:\n{program}\n{fault}")))
+}
+
 /// `SEEDS=500..900` tries others.
 #[test]
 #[ignore = "needs swipl"]
 fn random_programs_agree_with_swi_prolog() {
     let seeds = std::env::var("SEEDS").unwrap_or("0..80".into());
     let (from, to) = seeds.split_once("..").expect("SEEDS is a range");
-    let (mut programs, mut refused, mut rows) = (0, 0, 0);
-    for seed in from.parse::<u64>().unwrap()..to.parse().unwrap() {
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        let (program, shown) = Generator::program(&mut rng);
-        let diagnostics = klog_lang::check(&program, &Limits::default()).diagnostics;
-        programs += 1;
-        if diagnostics.iter().any(|found| found.code == "nested_recursion") {
-            refused += 1;
-            continue;
-        }
-        let worlds = retractions(&generator::facts(&mut rng), &mut rng);
-        let agreed = agree(&program, &shown, &worlds, &[1, 3]);
-        rows += agreed.unwrap_or_else(|fault| panic!("seed {seed}:\n{program}\n{fault}"));
-    }
+    let seeds = from.parse::<u64>().unwrap()..to.parse().unwrap();
+    let compared: Vec<Option<usize>> = seeds.into_par_iter().map(compare_random_program).collect();
+    let (programs, rows) = (compared.len(), compared.iter().flatten().sum::<usize>());
+    let refused = compared.iter().filter(|rows| rows.is_none()).count();
     println!("{programs} programs, of which {refused} nest recursions; {rows} rows compared");
     assert!(refused * 10 <= programs && rows > 10 * programs, "the generator tests too little");
 }

@@ -1,7 +1,5 @@
 //! Programs that are very long, very deep or mangled are checked, on a small stack, without a panic.
 
-use std::time::Instant;
-
 use klog_lang::{Limits, Plan, Severity, check};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -107,8 +105,7 @@ fn hostile_programs_get_a_verdict() {
     ];
     let judge = move || {
         let wrong = hostile.iter().filter_map(|(name, source, expected)| {
-            let (start, found) = (Instant::now(), verdict(source));
-            println!("{name}: {found:?} in {:.2?}", start.elapsed());
+            let found = verdict(source);
             (found != *expected).then_some((name, found))
         });
         assert_eq!(wrong.collect::<Vec<_>>(), []);
