@@ -1,5 +1,7 @@
 //! Between the wire's types and the language's.
 
+use jiff::civil::{Date, Time};
+use jiff::tz::Offset;
 use klog_formats::{value_from_json, value_to_json};
 use klog_lang::{
     self as lang, ColumnKind, Limits, PropertyType, Row, Schema, Signature, Slice, Span, Value,
@@ -36,6 +38,16 @@ pub fn slice_in(slice: &proto::Slice) -> Result<Slice> {
         proto::Slice::Integer(integer) => Slice::integer(*integer)?,
         proto::Slice::Text(text) => text.parse()?,
     })
+}
+
+/// The end of a range of slices. A month such as `2024-06` reaches to its last moment.
+pub fn last_slice_in(slice: &proto::Slice) -> Result<Slice> {
+    let month_end = || {
+        let first = format!("{slice}-01").parse::<Date>().ok()?;
+        let last = first.last_of_month().to_datetime(Time::MAX);
+        (slice.to_string().len() == "2024-06".len()).then(|| Offset::UTC.to_timestamp(last).ok())?
+    };
+    month_end().map_or_else(|| slice_in(slice), |end| Ok(Slice::moment(end)))
 }
 
 pub fn slice_out(slice: Slice) -> proto::Slice {

@@ -59,3 +59,16 @@ fn as_of_refuses_a_date_among_integer_slices() {
         assert_eq!(server.http("GET", &format!("{D}/{route}as_of=1"), "").0, 200);
     }
 }
+
+#[test]
+fn a_month_as_the_last_slice_takes_in_all_its_days() {
+    let program = "signature c(id::self)::extensional. signature y(c::c)::extensional.";
+    let days = ["2024-01-31", "2024-02-01", "2024-02-29T23:59:59Z", "2024-03-01"];
+    let facts = days.map(|day| format!("interpretation(w('{day}'), c('{day}')).\n")).concat();
+    let server = serve(program, &facts);
+    let (from, to) = (Some("2024-02".into()), Some("2024-02".into()));
+    let query = klog_client::proto::FeaturesQuery { from, to, ..Default::default() };
+    let lines = server.client.domain("d").task("t").features(&query).unwrap();
+    let lines = std::io::read_to_string(lines).unwrap();
+    assert_eq!(days.map(|day| lines.contains(day)), [false, true, true, false]);
+}

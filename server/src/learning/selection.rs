@@ -60,7 +60,7 @@ impl Bounds {
                 .map(|n| named(data, n))
                 .transpose()?,
             from: selection.from.as_ref().map(wire::slice_in).transpose()?,
-            to: selection.to.as_ref().map(wire::slice_in).transpose()?,
+            to: selection.to.as_ref().map(wire::last_slice_in).transpose()?,
             window: selection.window,
         };
         if bounds.window == Some(0) {
