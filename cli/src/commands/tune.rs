@@ -78,5 +78,6 @@ fn report(tuning: &Tuning) -> String {
     rows.extend(ranked.into_iter().take(TRIALS_SHOWN).map(row));
     let ending = if tuning.applied { "It is stored: train to use it" } else { "--apply stores it" };
     let (count, best) = (counted(tuning.trials.len() as u64, "trial"), table(&rows, 1));
-    format!("The best of {count}:\n\n{best}\n\nThe first is the best task. {ending}.")
+    let verdict = format!("The first is the best task, with {name} {:.4}", tuning.score);
+    format!("The best of {count}:\n\n{best}\n\n{verdict}. {ending}.")
 }
