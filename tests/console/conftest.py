@@ -10,6 +10,19 @@ from selenium import webdriver
 
 from server import Server
 
+FLAGS = [
+    "--headless",
+    "--window-size=1280,900",
+    # The sandbox does not start for root, as whom CI runs.
+    "--no-sandbox",
+    "--disable-dev-shm-usage",
+    # These spare the processor: no emulated GPU, no animation, and no new process for each page.
+    "--disable-gpu",
+    "--force-prefers-reduced-motion",
+    "--disable-site-isolation-trials",
+    "--disable-features=BackForwardCache,ProactivelySwapBrowsingInstance,RenderDocument",
+]
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "logs(pattern): what the browser may log in this test")
@@ -21,13 +34,7 @@ def browser():
     assert chromium and driver, "install Debian's chromium and chromium-driver"
     options = webdriver.ChromeOptions()
     options.binary_location = chromium
-    # The sandbox does not start for root, as whom CI runs.
-    for flag in [
-        "--headless",
-        "--no-sandbox",
-        "--disable-dev-shm-usage",
-        "--window-size=1400,1000",
-    ]:
+    for flag in FLAGS:
         options.add_argument(flag)
     options.set_capability("goog:loggingPrefs", {"browser": "WARNING"})
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
