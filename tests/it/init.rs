@@ -148,6 +148,17 @@ fn the_row_that_brings_a_label_is_hidden_with_it_and_each_table_has_its_own_date
 }
 
 #[test]
+fn a_label_beside_a_second_date_is_warned_of() {
+    let folder = Scratch::new();
+    let row = |n: u32| format!("{n},2024-0{}-01,2025-01-0{},{}\n", 1 + n % 9, 1 + n % 7, n % 2);
+    let rows: String = (0..30).map(row).collect();
+    let table = folder.write("loans.csv", format!("id,opened,closed,status\n{rows}"));
+    let flags = ["--target", "status", "--slice-column", "opened", "-o", &folder.path("out")];
+    let run = klog(&[&["init", &table], &flags[..]].concat());
+    assert_mentions(&run.stderr, &["warning: status is dated with its row", "only at closed"]);
+}
+
+#[test]
 fn an_unknown_target_and_an_earlier_draft_are_refused() {
     let folder = Scratch::new();
     let init =

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::draft::{Draft, draft};
 use crate::failure::{Failure, Result};
 use crate::flags::ReadingFlags;
-use crate::output::Output;
+use crate::output::{Output, warn};
 use crate::{files, local, progress};
 
 /// The reading flags that a program's `table_layout` does not keep.
@@ -52,12 +52,14 @@ impl Init {
             write(&task, &task_text(settings))?;
         }
         local::read_program(&program, &limits)?;
+        warn(&drafted.warnings);
         let answer = json!({
             "program_file": program.to_string_lossy(),
             "task_file": drafted.task.is_some().then(|| task.to_string_lossy()),
             "program": drafted.program,
             "task": drafted.task,
             "guesses": drafted.guesses,
+            "warnings": drafted.warnings,
         });
         output.result(&answer, || self.summary(&drafted, &program, &task))
     }

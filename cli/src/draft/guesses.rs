@@ -4,6 +4,7 @@ use super::parts::Design;
 use super::property::DATES;
 use super::roles::Role;
 use super::table::Table;
+use super::target::Target;
 use crate::output::{counted, joined};
 
 pub fn all(design: &Design) -> Vec<String> {
@@ -80,6 +81,18 @@ fn undated(design: &Design, index: usize) -> Option<String> {
     }
     let advice = advice.unwrap_or_default();
     Some(format!(" It has no slices, so all its rows count as known from the start.{advice}"))
+}
+
+/// A row with two dates may hold a label that was not known until the second.
+pub fn early_label(design: &Design, target: &Target) -> Option<String> {
+    let (label, table) = (&target.label?.name, target.table);
+    let dates = design.roles[target.part.table].iter().position(|r| *r == Role::LeftOut(DATES));
+    let other = table.label(dates.filter(|_| table.is_sliced() && table.shape.is_some())?);
+    Some(format!(
+        "{label} is dated with its row. If it is known only at {other}, later cases see it too \
+         early and the scores flatter: then give it a signature of its own, and a table_layout \
+         with `optional` and that slice_column"
+    ))
 }
 
 pub fn describe_implied(design: &Design, set: usize) -> String {

@@ -29,6 +29,7 @@ pub struct Draft {
     /// There is none if no target was given, and none suggests itself.
     pub task: Option<Task>,
     pub guesses: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 /// `parameters` are the reading flags, which the program keeps for its tables.
@@ -70,6 +71,7 @@ pub fn draft(
     guesses.extend(leaks.iter().map(|leak| leak.reason.clone()));
     Ok(Draft {
         program: text::program(&design, target.as_ref(), &leaks, &rules, parameters),
+        warnings: target.iter().filter_map(|t| guesses::early_label(&design, t)).collect(),
         task: target.map(|target| task(&design, &target, &leaks)),
         guesses,
     })
