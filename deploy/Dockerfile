@@ -11,6 +11,7 @@ FROM ${KLOG_BASE_IMAGE}
 # BusyBox has the cron daemon, and the health check's wget.
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends busybox-static \
+    && apt-get clean \
     && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 7341 klog \
     && useradd --uid 7341 --gid klog --home-dir /var/lib/klog klog \

@@ -22,7 +22,7 @@ def verify(folder, change=lambda text: text):
 
 def test_systemd_accepts_the_units(tmp_path):
     assert verify(tmp_path) == []
-    assert verify(tmp_path, lambda text: text.replace("Persistent", "Persistant"))
+    assert verify(tmp_path, lambda text: text.replace("ProtectHome", "ProtectHouse"))
 
 
 def unit_command(name, folder):

@@ -7,7 +7,8 @@ spec:
   concurrencyPolicy: Forbid
   jobTemplate:
     spec:
-      backoffLimit: 2
+      # After a refused model, a second run finds nothing changed and would hide the failure.
+      backoffLimit: 0
       template:
         metadata:
           labels: {app.kubernetes.io/name: klog, app.kubernetes.io/component: retrain}
