@@ -91,6 +91,10 @@ mod tests {
                 r#"{"target": "a", "radius": "2"}"#,
                 "line 1, column 17: `radius` must be an integer, not a string",
             ),
+            (
+                r#"{"target": "a", "radius": 2.0}"#,
+                "line 1, column 17: `radius` must be an integer, not 2.0",
+            ),
             (r#"{"target": "a", "radius": -2}"#, "line 1, column 17: `radius` must be at least 0"),
             (
                 r#"{"target": ["a", 1]}"#,

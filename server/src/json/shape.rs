@@ -68,13 +68,12 @@ impl Shape {
                 let wanted = choices.iter().flat_map(|choice| types(choice));
                 let wanted: Vec<_> =
                     wanted.filter(|kind| *kind != "null").map(with_article).collect();
-                let found = TYPES.into_iter().find(|kind| is_a(json, kind)).map(with_article);
-                let message = format!(
-                    "{} must be {}, not {}",
-                    name(),
-                    wanted.join(" or "),
-                    found.unwrap_or_default()
-                );
+                // An integer is a number too, so "not a number" would mislead.
+                let found = match TYPES.into_iter().find(|kind| is_a(json, kind)) {
+                    Some("number") => json.to_string(),
+                    kind => kind.map(with_article).unwrap_or_default(),
+                };
+                let message = format!("{} must be {}, not {found}", name(), wanted.join(" or "));
                 Err(invalid(message).into())
             }
         }
