@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::*;
-use crate::harness::Scratch;
+use crate::harness::{Scratch, command};
 
 /// The processor time that a process has used, in hundredths of a second.
 fn cpu(server: &Server) -> u64 {
@@ -15,7 +15,12 @@ fn cpu(server: &Server) -> u64 {
 #[ignore = "needs a release build, and Linux"]
 fn ever_new_identifiers_leave_memory_and_the_store_flat() {
     let scratch = Scratch::new();
-    let server = Server::start_with(&["--data-dir", &scratch.path("data"), "--log-level", "off"]);
+    // Huge pages come and go in steps of 2 MB, and nearly double the level. Both would blur a leak.
+    let server = Server::spawn(
+        command()
+            .args(["serve", "--listen", "127.0.0.1:0", "--data-dir", &scratch.path("data")])
+            .env("MIMALLOC_ALLOW_THP", "0"),
+    );
     let shop = Shop::trained(&server.client);
     let facts = |n: u32| {
         format!(
