@@ -50,6 +50,11 @@ pub(super) fn reduce(input: Arrangement<'_>, mut reducer: Reducer) -> Arrangemen
     )
 }
 
+/// The keys whose count is positive, inside a recursion.
+pub(super) fn distinct(input: Arrangement<'_>) -> Arrangement<'_> {
+    reduce(input, Box::new(|input| (input[0].1 > 0).then_some(Row::EMPTY)))
+}
+
 #[inline]
 pub(super) fn joined(key: &Row, value: &Row) -> Row {
     if value.as_bytes().is_empty() { key.clone() } else { key.followed_by(value) }

@@ -3,6 +3,7 @@
 //! A request takes one step of the dataflow's time, and only one is under way at once. It enters
 //! at worker 0, and its updates and its command reach the others through the dataflow.
 
+mod aggregate;
 mod arrange;
 mod blueprint;
 mod features;

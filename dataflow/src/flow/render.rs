@@ -4,19 +4,18 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 use klog_kernel::Feed;
-use klog_lang::{
-    Aggregate, Cell, Exceeded, FoldError, Index, Node, NodeId, Operator, Row, RowBuilder, Value,
-};
+use klog_lang::{Index, Node, NodeId};
 use timely::dataflow::operators::feedback::Handle;
 use timely::dataflow::operators::{Concatenate, ConnectLoop, Feedback};
 use timely::dataflow::{Scope, Stream};
 
-use super::arrange::{self, Arrangement, Change, Reducer, Rows};
+use super::aggregate::aggregate;
+use super::arrange::{self, Arrangement, Change, Rows};
 use super::features::Features;
 use super::guard::{Guard, Meters};
 use super::listing::Listing;
-use super::operators::{self, Caller, edit, expand, pairs};
-use super::sweep::sweep;
+use super::operators::{self, Caller, edit, pairs};
+use super::sweep;
 use super::time::{Rounds, Time};
 use super::{Blueprint, Chunk, Command, Reply};
 
@@ -129,17 +128,23 @@ impl<'s> Renderer<'s, '_> {
             Node::Join { left, right, output } => {
                 arrange::join(self.index(left), self.index(right), output.clone(), guard)
             }
-            Node::Aggregate { keys, asked, parts } => self.aggregate(id, *keys, *asked, parts),
+            Node::Aggregate { keys, asked, parts } => {
+                let parts = parts.iter().map(|(aggregate, items)| (*aggregate, of(items)));
+                let (asked, parts) = (asked.as_ref().map(of), parts.collect());
+                let (results, troubles) =
+                    aggregate(self.scope, &plan.nodes[id], *keys, asked, parts, guard);
+                self.troubles.extend(troubles);
+                results
+            }
             Node::Union(inputs) => {
                 self.scope.concatenate(inputs.iter().map(of).collect::<Vec<_>>())
             }
             Node::Negate(input) => edit(of(input), Box::new(|change| change.2 = -change.2)),
             Node::Distinct(input) => {
-                let once: Reducer = Box::new(|input| (input[0].1 > 0).then_some(Row::EMPTY));
                 let counted = self.whole(*input);
                 match plan.nodes[id].looping {
-                    true => self.keys(id, arrange::reduce(counted, once)),
-                    false => sweep(counted, once),
+                    true => self.keys(id, arrange::distinct(counted)),
+                    false => sweep::distinct(counted),
                 }
             }
             Node::Consolidate(input) => {
@@ -167,79 +172,4 @@ impl<'s> Renderer<'s, '_> {
             edit(self.rows[rows].clone(), Box::new(next)).connect_loop(handle);
         }
     }
-
-    /// A key's values are an empty one if it is asked for, and its items, each after the index of
-    /// its part. Its one value in the output is a result for each part, or those and a message.
-    fn aggregate(
-        &mut self,
-        id: NodeId,
-        keys: usize,
-        asked: Option<NodeId>,
-        parts: &[(Aggregate, NodeId)],
-    ) -> Rows<'s> {
-        let of = |node: NodeId, tag, values| {
-            pairs(self.rows[node].clone(), (0..keys).collect(), tag, values)
-        };
-        let items = parts.iter().enumerate().map(|(at, part)| of(part.1, Some(at), vec![keys]));
-        let input: Vec<_> = items.chain(asked.map(|asked| of(asked, None, Vec::new()))).collect();
-        let aggregates: Vec<Aggregate> = parts.iter().map(|part| part.0).collect();
-        let can_raise = aggregates.iter().any(|aggregate| aggregate.can_raise());
-        let reducer = fold(aggregates, asked.is_some(), self.guard(id));
-        let input = arrange::arrange(self.scope.concatenate(input));
-        let Operator { width, rule, looping, .. } = self.blueprint.plan.nodes[id];
-        let results = if looping {
-            arrange::rows(arrange::reduce(input, reducer))
-        } else {
-            sweep(input, reducer)
-        };
-        if !can_raise {
-            return results;
-        }
-        let message = move |row: &Row| row.cells().nth(1 + width).map(Cell::value);
-        self.troubles.push(expand(results.clone(), move |(row, time, diff): Change, out| {
-            if let Some(Value::Atom(message)) = message(&row) {
-                out.push((operators::trouble(rule, &row, &message), time, diff));
-            }
-        }));
-        expand(results, move |change: Change, out| {
-            out.extend(message(&change.0).is_none().then_some(change))
-        })
-    }
-}
-
-fn fold(aggregates: Vec<Aggregate>, only_asked: bool, guard: Guard) -> Reducer {
-    let mut items: Vec<Vec<(Value, i64)>> = vec![Vec::new(); aggregates.len()];
-    let mut builder = RowBuilder::default();
-    Box::new(move |input| {
-        guard.poll();
-        if only_asked && *input[0].0 != Row::EMPTY {
-            return None;
-        }
-        items.iter_mut().for_each(Vec::clear);
-        for (value, count) in input.iter().filter(|(_, count)| *count > 0) {
-            let mut values = value.values();
-            if let (Some(Value::Int(part)), Some(item)) = (values.next(), values.next()) {
-                items[part as usize].push((item, *count));
-            }
-        }
-        builder.clear();
-        let mut raised = None;
-        for (aggregate, items) in aggregates.iter().zip(&mut items) {
-            let result = match aggregate.fold(items, &guard.limits) {
-                Ok(Some(result)) => result,
-                Ok(None) => return None,
-                Err(FoldError::TooLarge) => guard.exceeded(Exceeded::TermSize),
-                Err(FoldError::Raised(message)) => {
-                    raised.get_or_insert(message);
-                    Value::Missing
-                }
-            };
-            guard.limits.admit(&result).unwrap_or_else(|limit| guard.exceeded(limit));
-            builder.push(&result);
-        }
-        raised.iter().for_each(|message| builder.push_atom(message));
-        let row = builder.finish();
-        guard.row(&row);
-        Some(row)
-    })
 }

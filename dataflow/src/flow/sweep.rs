@@ -145,3 +145,8 @@ pub(super) fn sweep(input: Arrangement<'_>, mut reducer: Reducer) -> Rows<'_> {
         }
     })
 }
+
+/// The keys whose count is positive.
+pub(super) fn distinct(input: Arrangement<'_>) -> Rows<'_> {
+    sweep(input, Box::new(|input| (input[0].1 > 0).then_some(Row::EMPTY)))
+}
