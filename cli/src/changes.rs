@@ -34,17 +34,23 @@ pub fn as_json(batch: &Batch) -> impl Iterator<Item = serde_json::Value> {
     batch.changes.iter().filter_map(move |change| {
         let values: Vec<_> = change.row.values().collect();
         let (interpretation, args) = values.split_first()?;
-        Some(json!({
+        let mut fact = json!({
             "op": match change.op {
                 Op::Insert => None,
                 Op::Retract => Some("retract"),
                 Op::Upsert => Some("upsert"),
+                Op::End => Some("end"),
             },
             "interpretation": value_to_json(interpretation),
             "slice": change.slice.map(|slice| value_to_json(&slice.to_value())),
             "labelled": labelled.get(interpretation),
             "relation": batch.predicates()[change.predicate as usize].name.as_str(),
             "args": args.iter().map(value_to_json).collect::<Vec<_>>(),
-        }))
+        });
+        // A server from before facts could end refuses the field, even as null.
+        if let Some(until) = change.until {
+            fact["until"] = value_to_json(&until.to_value());
+        }
+        Some(fact)
     })
 }

@@ -108,6 +108,7 @@ pub fn read_each(
     let tables = || readings.iter().filter_map(|reading| reading.table.as_ref());
     let asides = [
         (&options.slice_column, tables().any(|table| table.slice_column.is_some())),
+        (&options.until_column, tables().any(|table| table.until_column.is_some())),
         (&options.interpretation_column, tables().any(|table| table.has_interpretation_column)),
     ];
     match asides.into_iter().find(|(column, found)| column.is_some() && !found) {

@@ -14,11 +14,12 @@ pub fn spelling(setting: &impl Serialize) -> String {
 }
 
 pub fn write(answer: &WriteAnswer) -> String {
-    let WriteAnswer { commit, inserted, retracted, unchanged, .. } = answer;
+    let WriteAnswer { commit, inserted, retracted, ended, unchanged, .. } = answer;
+    let ended = if *ended > 0 { format!("{ended} ended, ") } else { String::new() };
     let recomputed = counted(answer.cases_recomputed, "case");
     format!(
-        "Commit {commit}: {inserted} inserted, {retracted} retracted, {unchanged} unchanged; \
-         {recomputed} recomputed."
+        "Commit {commit}: {inserted} inserted, {retracted} retracted, {ended}{unchanged} \
+         unchanged; {recomputed} recomputed."
     )
 }
 

@@ -49,6 +49,7 @@ pub struct TableShape {
     /// The column behind each argument: its name, or its number from 1 if it has none.
     pub columns: Vec<String>,
     pub slice_column: Option<String>,
+    pub until_column: Option<String>,
     pub has_interpretation_column: bool,
 }
 

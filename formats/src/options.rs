@@ -21,9 +21,11 @@ pub struct ReadOptions {
     pub op: Op,
     pub interpretation: Option<Value>,
     pub slice: Option<Slice>,
+    pub until: Option<Slice>,
     pub labelled: Option<bool>,
     pub relation: Option<String>,
     pub slice_column: Option<String>,
+    pub until_column: Option<String>,
     pub interpretation_column: Option<String>,
     pub columns: Option<Vec<String>>,
     pub header: Option<bool>,
@@ -32,7 +34,7 @@ pub struct ReadOptions {
     pub date_order: Option<DateOrder>,
     pub slice_by: Option<Period>,
     pub examples: Option<Examples>,
-    /// Several files share these options, so a table may lack the slice or interpretation column.
+    /// Several files share these options, so a table may lack a column that they set aside.
     pub among_others: bool,
     /// The most bytes that the input may have once it is decompressed.
     pub max_bytes: Option<u64>,
@@ -40,28 +42,33 @@ pub struct ReadOptions {
 }
 
 pub(crate) const OPS: &[(&str, Op)] =
-    &[("insert", Op::Insert), ("retract", Op::Retract), ("upsert", Op::Upsert)];
+    &[("insert", Op::Insert), ("retract", Op::Retract), ("upsert", Op::Upsert), ("end", Op::End)];
 const BOOLEANS: &[(&str, bool)] = &[("true", true), ("false", false)];
 
 impl ReadOptions {
     /// The names that `set` takes, each with a line of help.
     pub const PARAMETERS: &[(&str, &str)] = &[
-        ("op", "insert (the default), retract or upsert"),
+        ("op", "insert (the default), retract, upsert, or end: gone from the fact's slice on"),
         ("interpretation", "The interpretation of facts that name none"),
         ("slice", "The slice of facts that name none: an integer or an ISO 8601 date"),
+        ("until", "The slice from which facts that name no end are gone"),
         ("labelled", "false if the labels of these interpretations are not complete"),
         ("relation", "The relation that a table holds"),
         (
             "slice_column",
             "The table column that holds each row's slice, or several to try, with commas between",
         ),
+        (
+            "until_column",
+            "The table column that holds the slice from which each row is gone, such as valid_to",
+        ),
         ("interpretation_column", "The table column that holds each row's interpretation"),
         ("columns", "The table columns to take as arguments, in order, with commas between"),
         ("header", "Whether a table's first row names its columns: true or false"),
         ("delimiter", "The character between a table's cells, or tab"),
         ("decimal", "The decimal mark of a table's numbers: point or comma"),
-        ("date_order", "The order of dates like 03/04/2020 in the slice column: dmy, mdy or ymd"),
-        ("slice_by", "Groups the dates of the slice column by day, week, month, quarter or year"),
+        ("date_order", "The order of dates like 03/04/2020 that give slices: dmy, mdy or ymd"),
+        ("slice_by", "Groups the dates that give slices by day, week, month, quarter or year"),
         ("examples", "positive or negative, for another learner's file of examples"),
         ("format", "prolog, json, ndjson, csv, tsv, parquet, aleph, boostsrl, tilde or alchemy"),
         ("encoding", "The encoding of text without a byte-order mark, such as windows-1252"),
@@ -91,9 +98,14 @@ impl ReadOptions {
                 self.interpretation = Some(interpretation(parameter_value(value)?)?)
             }
             "slice" => self.slice = Some(value.parse::<Slice>().map_err(|e| e.to_string())?),
+            "until" => {
+                self.until =
+                    Slice::until_from_value(&Value::atom(value)).map_err(|e| e.to_string())?
+            }
             "labelled" => self.labelled = Some(choose(value, BOOLEANS)?),
             "relation" => self.relation = Some(value.into()),
             "slice_column" => self.slice_column = Some(value.into()),
+            "until_column" => self.until_column = Some(value.into()),
             "interpretation_column" => self.interpretation_column = Some(value.into()),
             "columns" => self.columns = Some(value.split(',').map(|c| c.trim().into()).collect()),
             "header" => self.header = Some(choose(value, BOOLEANS)?),
@@ -111,10 +123,15 @@ impl ReadOptions {
 
     /// Takes what `other` says of a table wherever these options say nothing.
     pub(crate) fn fill_from(&mut self, other: &ReadOptions) {
-        // A slice column that is named for many tables at once yields to one table's own.
-        let shared = self.among_others && other.slice_column.is_some();
-        self.slice_column =
-            self.slice_column.take().filter(|_| !shared).or(other.slice_column.clone());
+        for (column, own) in [
+            (&mut self.slice_column, &other.slice_column),
+            (&mut self.until_column, &other.until_column),
+        ] {
+            // A column that is named for many tables at once yields to one table's own.
+            if own.is_some() && (self.among_others || column.is_none()) {
+                column.clone_from(own);
+            }
+        }
         self.interpretation_column =
             self.interpretation_column.take().or(other.interpretation_column.clone());
         self.header = self.header.or(other.header);

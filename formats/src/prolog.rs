@@ -40,7 +40,12 @@ pub(crate) fn parse(piece: &Block, options: &ReadOptions, limits: &Limits) -> Re
     let defaults = FactDefaults { op: options.op, interpretation, slice: options.slice };
     let mut batch = Batch::default();
     match read_facts(&piece.text, piece.first_line, &defaults, limits, &mut batch) {
-        Ok(notes) => Ok(Parsed { batch, directives: notes.directives }),
+        Ok(notes) => {
+            if options.until.is_some() {
+                batch.changes.iter_mut().for_each(|c| c.until = c.until.or(options.until));
+            }
+            Ok(Parsed { batch, directives: notes.directives })
+        }
         Err(error) => {
             Err(ReadError::new("syntax_error", error.message).at(error.line, error.column))
         }

@@ -59,8 +59,12 @@ pub(crate) fn is_json_table(head: &str, options: &ReadOptions) -> bool {
     let first = serde_json::Deserializer::from_str(start).into_iter::<Object>().next();
     first.and_then(Result::ok).is_some_and(|object| {
         let is_list = |json: &str| json.starts_with('[') && is_json(json);
-        let has_changes = (object.0.iter())
-            .all(|(key, value)| is_list(value.get()) || OPS.iter().any(|(op, _)| op == key));
+        // `end` is also a likely name for a column.
+        let is_op = |key: &str, json: &str| {
+            OPS.iter().any(|(op, _)| *op == key) && (key != "end" || json == "null")
+        };
+        let has_changes =
+            object.0.iter().all(|(key, value)| is_list(value.get()) || is_op(key, value.get()));
         let names_relation = options.relation.is_none() && object.get("relation").is_some();
         object.get("args").is_none_or(|args| !args.get().starts_with('['))
             && !names_relation
@@ -78,8 +82,10 @@ fn is_clause(line: &str) -> bool {
 }
 
 fn is_table(head: &str, options: &ReadOptions) -> bool {
-    let says_table =
-        options.relation.is_some() || options.slice_column.is_some() || options.columns.is_some();
+    let says_table = [&options.relation, &options.slice_column, &options.until_column]
+        .into_iter()
+        .any(Option::is_some)
+        || options.columns.is_some();
     let clauses = lines(head).filter(|line| is_clause(line) || line.ends_with('.')).count();
     let Some(first) = lines(head).next().filter(|_| !is_json(head)) else { return false };
     match says_table {

@@ -1,4 +1,4 @@
-//! A batch: the insertions, retractions and upserts of one atomic change, as they were sent.
+//! A batch: the insertions, retractions, upserts and endings of one atomic change, as they were sent.
 
 use std::fmt;
 
@@ -25,6 +25,7 @@ impl fmt::Display for Predicate {
     }
 }
 
+/// Stored digests hold each variant's number, so a new one goes last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Op {
     #[default]
@@ -32,6 +33,8 @@ pub enum Op {
     Retract,
     /// Replaces the atoms of the same slice that have the same identifiers.
     Upsert,
+    /// Says that the atom is gone from the change's slice on. Earlier slices keep it.
+    End,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,6 +45,8 @@ pub struct Change {
     /// The interpretation, an atom or an integer, and then the arguments.
     pub row: Row,
     pub slice: Option<Slice>,
+    /// The first slice in which the fact no longer holds.
+    pub until: Option<Slice>,
     /// Where the fact starts in its source, from 1; 0 where that is not known.
     pub line: u32,
     pub column: u16,
@@ -91,7 +96,7 @@ impl Batch {
     ) {
         let predicate = self.predicate_index(relation, args.len());
         let row = Row::new(std::iter::once(interpretation).chain(args));
-        self.changes.push(Change { op, predicate, row, slice, line: 0, column: 0 });
+        self.changes.push(Change { op, predicate, row, slice, until: None, line: 0, column: 0 });
     }
 
     /// Says that the changes from here on come from the file `name`.

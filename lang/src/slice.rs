@@ -52,6 +52,22 @@ impl Slice {
         }
     }
 
+    /// Reads the slice in which a fact ends. There is none for a missing value, empty text, or
+    /// what databases write for "not yet": 9999-12-31 with any time, 99991231, or `infinity`.
+    pub fn until_from_value(value: &Value) -> Result<Option<Slice>, SliceError> {
+        let is_open = match value.clone().into_identifier() {
+            Value::Missing | Value::Int(99_991_231) => true,
+            Value::Atom(text) => {
+                // That day is past the last moment that a slice can hold, so another stands in.
+                let time = text.strip_prefix("9999-12-31");
+                time.is_some_and(|time| parse_moment(&format!("2000-12-31{time}")).is_some())
+                    || ["", "99991231", "infinity"].iter().any(|s| text.eq_ignore_ascii_case(s))
+            }
+            _ => false,
+        };
+        if is_open { Ok(None) } else { Slice::from_value(value).map(Some) }
+    }
+
     /// An integer, or an atom with the date or time.
     pub fn to_value(self) -> Value {
         self.as_integer().map_or_else(|| Value::atom(self.to_string()), Value::Int)

@@ -28,15 +28,24 @@ pub(crate) fn text_of(term: &Term, quoted: bool) -> String {
 }
 
 /// Appends a line that `read_facts` takes back. The row starts with the interpretation.
-pub fn write_fact(out: &mut String, name: &str, row: &Row, slice: Option<Slice>) {
+pub fn write_fact(
+    out: &mut String,
+    name: &str,
+    row: &Row,
+    slice: Option<Slice>,
+    until: Option<Slice>,
+) {
     let mut values = row.values();
     let interpretation = values.next().unwrap_or(Value::Missing);
     let mut writer = Writer { out, quoted: true };
     writer.out.push_str("interpretation(");
-    match (interpretation, slice.map(Slice::to_value)) {
-        (interpretation, None) => writer.value(&interpretation),
-        (Value::Atom(name), Some(slice)) => writer.canonical(&name, [slice]),
-        (integer, Some(slice)) => writer.canonical("slice", [integer, slice]),
+    match (interpretation, slice.map(Slice::to_value), until.map(Slice::to_value)) {
+        (interpretation, None, None) => writer.value(&interpretation),
+        (Value::Atom(name), Some(slice), None) => writer.canonical(&name, [slice]),
+        (integer, Some(slice), None) => writer.canonical("slice", [integer, slice]),
+        (interpretation, slice, Some(until)) => {
+            writer.canonical("slice", [interpretation, slice.unwrap_or(Value::Missing), until]);
+        }
     }
     writer.out.push(',');
     writer.canonical(name, values);

@@ -13,6 +13,9 @@ pub struct Fact {
     pub interpretation: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slice: Option<Slice>,
+    /// The first slice in which the fact no longer holds. Cases of earlier slices go on seeing it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<Slice>,
     pub relation: String,
     #[serde(default)]
     pub args: Vec<Value>,
@@ -28,7 +31,7 @@ impl Fact {
     }
 }
 
-/// One atomic change. Retractions come first.
+/// One atomic change. Retractions come first, and then endings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
@@ -36,6 +39,10 @@ pub struct Changes {
     pub retract: Vec<Fact>,
     pub insert: Vec<Fact>,
     pub upsert: Vec<Fact>,
+    /// Each of these is gone from its `slice` on.
+    // Left out when empty, since a server from before facts could end refuses the field.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub end: Vec<Fact>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -46,6 +53,7 @@ pub struct WriteAnswer {
     pub commit: u64,
     pub inserted: u64,
     pub retracted: u64,
+    pub ended: u64,
     pub unchanged: u64,
     /// Vectors computed in the step that this write shared with any concurrent ones.
     pub cases_recomputed: u64,

@@ -94,9 +94,12 @@ export function fromParameter(spelling) {
 }
 
 /** @param {WriteAnswer} answer */
-export function writeText({ commit, inserted, retracted, unchanged, cases_recomputed }) {
-  if (!inserted && !retracted) return `Nothing changed: ${counted(unchanged, "fact")} already so.`;
-  const facts = `${whole(inserted)} inserted, ${whole(retracted)} retracted`;
+export function writeText({ commit, inserted, retracted, ended, unchanged, cases_recomputed }) {
+  if (!inserted && !retracted && !ended) {
+    return `Nothing changed: ${counted(unchanged, "fact")} already so.`;
+  }
+  const endings = ended ? `, ${whole(ended)} ended` : "";
+  const facts = `${whole(inserted)} inserted, ${whole(retracted)} retracted${endings}`;
   return `Commit ${commit}: ${facts}, ${counted(cases_recomputed, "case")} recomputed.`;
 }
 

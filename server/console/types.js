@@ -5,8 +5,8 @@
  *   | {functor: string, args: unknown[]}} Value
  * @typedef {string | number} Slice
  * @typedef {{interpretation?: Value, slice?: Slice, relation: string, args: Value[]}} Fact
- * @typedef {{commit: number, inserted: number, retracted: number, unchanged: number,
- *   cases_recomputed: number, warnings: string[]}} WriteAnswer
+ * @typedef {{commit: number, inserted: number, retracted: number, ended: number,
+ *   unchanged: number, cases_recomputed: number, warnings: string[]}} WriteAnswer
  * @typedef {{severity: "error" | "warning", message: string, help: string | null, line: number,
  *   column: number, end_line: number, end_column: number}} Diagnostic
  * @typedef {{kind: string, count: number, task?: string, rule?: string, line?: number,

@@ -17,6 +17,7 @@ import { failure, success, warnings } from "./states.js";
 const OPERATIONS = [
   ["insert", "Insert"],
   ["upsert", "Upsert"],
+  ["end", "End"],
   ["retract", "Retract"],
 ];
 
@@ -62,6 +63,7 @@ export function uploadView(visit) {
     field("Interpretation column", input("interpretation_column", { placeholder: "none" })),
     field("Slice", input("slice", { placeholder: "none" })),
     field("Slice column", input("slice_column", { placeholder: "none" })),
+    field("Until column", input("until_column", { placeholder: "none" })),
     field("Operation", select({ name: "op" }, OPERATIONS)),
     h("button", "primary", "Send"),
   );

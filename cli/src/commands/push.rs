@@ -20,6 +20,7 @@ use crate::{files, progress, report};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   klog push movies tables/ --slice-column year
+  klog push staff jobs.csv --slice-column valid_from --until-column valid_to
   echo 'acted_in(p1, m1).' | klog push movies - --op retract")]
 pub struct Push {
     /// The domain's name

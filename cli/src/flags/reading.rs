@@ -19,9 +19,9 @@ fn parameters() -> impl Iterator<Item = (&'static str, &'static str)> {
 fn value_name(parameter: &str) -> &'static str {
     match parameter {
         "interpretation" | "relation" | "interpretation_column" | "encoding" => "NAME",
-        "columns" | "slice_column" => "NAMES",
+        "columns" | "slice_column" | "until_column" => "NAMES",
         "labelled" | "header" => "BOOL",
-        "slice" => "SLICE",
+        "slice" | "until" => "SLICE",
         "delimiter" => "CHARACTER",
         _ => "CHOICE",
     }

@@ -56,14 +56,20 @@ impl Lab<'_> {
         for signature in self.program.schema().signatures.iter().filter(|s| s.intensional) {
             let rows = self.rows(&signature.predicate(), None)?;
             for row in rows.iter().filter(|row| wanted.has(&signature.name, &row[0])) {
-                write_fact(&mut text, &signature.name, &Row::new(row), None);
+                write_fact(&mut text, &signature.name, &Row::new(row), None, None);
             }
         }
         for ((job, case), (slice, label)) in &self.predicted {
             let relation = job.split('.').next().unwrap_or(job);
             if case.values().next().is_some_and(|name| wanted.has(relation, &name)) {
                 let row = Row::new(&Vec::from_iter(case.values().chain(label.clone())));
-                write_fact(&mut text, &format!("pred_{}", job.replace('.', "_")), &row, *slice);
+                write_fact(
+                    &mut text,
+                    &format!("pred_{}", job.replace('.', "_")),
+                    &row,
+                    *slice,
+                    None,
+                );
             }
         }
         Ok(text)

@@ -163,8 +163,11 @@ impl<'a> Part<'a> {
 
     fn run(&mut self) {
         if self.refused.is_none() {
-            let only_inserts =
-                self.changes.iter().all(|&at| self.batch.changes[at as usize].op == Op::Insert);
+            let only_inserts = self
+                .changes
+                .iter()
+                .map(|&at| &self.batch.changes[at as usize])
+                .all(|change| change.op == Op::Insert && change.until.is_none());
             let applied = if only_inserts { self.insert_all() } else { self.apply_in_order() };
             self.refused = applied.and_then(|()| self.check_keys()).err();
             self.tally = self.edit.tally();
@@ -219,7 +222,10 @@ impl<'a> Part<'a> {
     /// The entry that a change adds, and those that it removes.
     fn effect(&self, at: u32) -> Result<(Option<Entry>, Vec<Entry>), (u32, Refusal)> {
         let change = &self.batch.changes[at as usize];
+        let refusal = || (at, ("unsupported", "facts cannot end yet".into()));
         match change.op {
+            Op::End => Err(refusal()),
+            _ if change.until.is_some() => Err(refusal()),
             Op::Insert => Ok((Some(self.entry(at)?), Vec::new())),
             Op::Retract => {
                 let normalized = self.signature.map(|s| admit::normalized(&change.row, s));

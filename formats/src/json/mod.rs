@@ -13,9 +13,10 @@ use crate::options::{OPS, choose, interpretation};
 use crate::text::{Lines, Text};
 use crate::value::{array, string, value_from_raw};
 
-const FIELDS: &[&str] = &["interpretation", "slice", "relation", "args", "labelled", "op"];
+const FIELDS: &[&str] = &["interpretation", "slice", "until", "relation", "args", "labelled", "op"];
 
-/// Reads `{"retract": [...], "insert": [...], "upsert": [...]}`, an array of facts, or one fact.
+/// Reads a list for each operation, as in `{"retract": [...], "insert": [...]}`, an array of
+/// facts, or one fact.
 pub(crate) fn read_document(text: &str, options: &ReadOptions, limits: &Limits) -> Result<Batch> {
     let (mut source, mut facts) = (Source::new(text, 1), Facts::new(options, limits));
     if text.trim_start().starts_with('[') {
@@ -27,8 +28,9 @@ pub(crate) fn read_document(text: &str, options: &ReadOptions, limits: &Limits) 
         facts.add(&mut source, text.trim_start(), None)?;
         return Ok(facts.batch);
     }
-    source.check_fields(&document, &["insert", "retract", "upsert"])?;
-    document.0.sort_by_key(|(key, _)| key != "retract");
+    source.check_fields(&document, &["insert", "retract", "upsert", "end"])?;
+    // An object's keys have no order, and what goes must not take with it what comes.
+    document.0.sort_by_key(|(key, _)| (key != "retract", key != "end"));
     for (key, list) in document.0.iter().filter(|(_, list)| list.get() != "null") {
         let op = choose(key, OPS).ok();
         if options.op != Op::Insert && op != Some(options.op) {
@@ -88,6 +90,9 @@ impl<'o> Facts<'o> {
         let slice = source.field(&fact, "slice", |raw| {
             Slice::from_value(&value_from_raw(raw, self.limits)?).map_err(|e| e.to_string())
         })?;
+        let until = source.field(&fact, "until", |raw| {
+            Slice::until_from_value(&value_from_raw(raw, self.limits)?).map_err(|e| e.to_string())
+        })?;
         let relation = source.field(&fact, "relation", |raw| string(raw.get()))?;
         let relation = relation.as_deref().or(self.options.relation.as_deref());
         let Some(relation) = relation.filter(|name| !name.is_empty()) else {
@@ -101,6 +106,7 @@ impl<'o> Facts<'o> {
             predicate: self.batch.predicate_index(relation, arity.unwrap_or(0)),
             row: self.row.finish(),
             slice: slice.or(self.options.slice),
+            until: until.flatten().or(self.options.until),
             line,
             column: u16::try_from(column).unwrap_or(0),
         };

@@ -112,6 +112,7 @@ fn read_atoms(
             predicate,
             row,
             slice: options.slice,
+            until: options.until,
             line,
             column: 0,
         });

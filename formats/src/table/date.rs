@@ -91,6 +91,11 @@ const WEEKDAYS: [&str; 7] =
 
 /// Reads a date with an optional time. `order` matters only where the text leaves it open.
 pub(super) fn moment(text: &str, order: DateOrder) -> Option<Slice> {
+    iso(text, order)?.parse().ok()
+}
+
+/// The ISO 8601 form of a date with an optional time, whether or not there is such a day.
+pub(super) fn iso(text: &str, order: DateOrder) -> Option<String> {
     let text = text.to_lowercase();
     let (date, time) = match text.find(':') {
         Some(colon) => {
@@ -101,7 +106,7 @@ pub(super) fn moment(text: &str, order: DateOrder) -> Option<Slice> {
         None => (text.as_str(), String::new()),
     };
     let (year, month, day) = calendar(date, order)?;
-    format!("{year:04}-{month:02}-{day:02}{time}").parse().ok()
+    Some(format!("{year:04}-{month:02}-{day:02}{time}"))
 }
 
 /// Whether the text reads as a date in some order of its parts.

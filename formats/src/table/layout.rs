@@ -3,7 +3,7 @@
 //! The request says so, and a program may too, with clauses `table_layout(Table, Options)`. Several
 //! clauses for one table split it over several relations. The request's word stands over theirs.
 
-use klog_lang::{Limits, Schema, Signature, Term, TermKind, Value, read_terms};
+use klog_lang::{Limits, Op, Schema, Signature, Term, TermKind, Value, read_terms};
 
 use super::matching::aliases;
 use super::{DateOrder, Period};
@@ -12,12 +12,14 @@ use crate::error::{ReadError, Result, quoted, suggest};
 use crate::format::stem_and_extension;
 use crate::names::{fold, snake_case};
 
-const OPTIONS: [&str; 11] = [
+const OPTIONS: [&str; 13] = [
     "relation",
     "columns",
     "optional",
     "row_number",
     "slice_column",
+    "until_column",
+    "no_until",
     "interpretation_column",
     "header",
     "delimiter",
@@ -44,12 +46,15 @@ pub(crate) struct Part<'a> {
     pub columns: Option<Vec<String>>,
     /// Rows with an empty identifier give no fact of this relation, and are no mistake.
     pub optional: bool,
+    /// The relation's facts do not end with the rows that give them.
+    pub no_until: bool,
     /// What its clause says. Of a clause's options, only those about slices are its alone.
     stated: ReadOptions,
     pub dating: Dating,
+    pub ending: Dating,
 }
 
-/// How the rows of one relation get their slices.
+/// How the rows of one relation get their slices, or their `until`.
 #[derive(Default)]
 pub(crate) struct Dating {
     /// One name, or several with commas between, of which the first that the table has is taken.
@@ -60,6 +65,8 @@ pub(crate) struct Dating {
     pub period: Option<Period>,
     /// Whether a row whose cell there is empty gives no fact.
     pub skips_undated: bool,
+    /// Whether the column is only set aside, and not read.
+    pub is_ignored: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -90,15 +97,29 @@ impl<'a> Layout<'a> {
     }
 
     fn part(&self, relation: String, columns: Option<Vec<String>>) -> Part<'a> {
-        let (signature, (stated, dating)) = (self.schema.get(&relation), Default::default());
-        Part { signature, relation, columns, optional: false, stated, dating }
+        let (signature, (stated, dating, ending)) =
+            (self.schema.get(&relation), Default::default());
+        Part {
+            signature,
+            relation,
+            columns,
+            optional: false,
+            no_until: false,
+            stated,
+            dating,
+            ending,
+        }
     }
 
     /// The first slice column that the clauses name is the table's, and yields to the request's.
-    /// A clause that names another keeps it.
+    /// A clause that names another keeps it. The same goes for the until column.
     fn date_parts(&mut self, request: &ReadOptions) {
         let first = self.parts.iter().find_map(|part| part.stated.slice_column.clone());
-        for Part { stated, dating, optional, .. } in &mut self.parts {
+        let first_until = self.parts.iter().find_map(|part| part.stated.until_column.clone());
+        // A layout describes the files that bring facts. One that removes them needs no until
+        // column, and a file can be retracted as it was sent.
+        let removes = matches!(request.op, Op::Retract | Op::End) && request.until_column.is_none();
+        for Part { stated, dating, ending, optional, no_until, .. } in &mut self.parts {
             let other = stated.slice_column.clone().filter(|own| Some(own) != first.as_ref());
             *dating = Dating {
                 column: other.or(self.options.slice_column.clone()),
@@ -106,12 +127,22 @@ impl<'a> Layout<'a> {
                 order: request.date_order.or(stated.date_order).or(self.options.date_order),
                 period: request.slice_by.or(stated.slice_by).or(self.options.slice_by),
                 skips_undated: *optional && stated.slice_column.is_some(),
+                is_ignored: false,
+            };
+            let other = stated.until_column.clone().filter(|own| Some(own) != first_until.as_ref());
+            *ending = Dating {
+                column: other.or(self.options.until_column.clone()),
+                is_shared: removes || (request.among_others && first_until.is_none()),
+                skips_undated: false,
+                is_ignored: *no_until || (removes && request.op == Op::Retract),
+                ..*dating
             };
         }
     }
 
     fn expected_names(&self) -> Vec<String> {
-        let dated = self.parts.iter().filter_map(|part| part.dating.column.as_deref());
+        let datings = self.parts.iter().flat_map(|part| [&part.dating, &part.ending]);
+        let dated = datings.filter_map(|dating| dating.column.as_deref());
         let aside =
             dated.flat_map(alternatives).chain(self.options.interpretation_column.as_deref());
         let listed = self.parts.iter().flat_map(|part| part.columns.iter().flatten());
@@ -158,7 +189,8 @@ impl<'a> Layout<'a> {
             }
             match (name.as_str(), args) {
                 ("optional", []) => part.optional = true,
-                ("optional", _) => return Err(malformed()),
+                ("no_until", []) => part.no_until = true,
+                ("optional" | "no_until", _) => return Err(malformed()),
                 ("row_number", [name]) => self.row_number = Some(text(name).ok_or_else(malformed)?),
                 ("columns", [list]) => {
                     let columns: Option<_> = items(list)?.iter().map(text).collect();
@@ -182,7 +214,7 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The names that a `slice_column` may mean, in order.
+/// The names that a `slice_column` or an `until_column` may mean, in order.
 pub(super) fn alternatives(column: &str) -> impl Iterator<Item = &str> {
     std::iter::once(column).chain(column.split(',').map(str::trim))
 }

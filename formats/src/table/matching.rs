@@ -154,7 +154,8 @@ impl Names {
         });
         let message = format!(
             "{} takes {}, but the table has {}, and none is {}{}. Rename a column, list those to \
-             take with `columns`, or set one aside with `slice_column` or `interpretation_column`",
+             take with `columns`, or set one aside with `slice_column`, `until_column` or \
+             `interpretation_column`",
             signature.predicate(),
             listed(names()),
             listed(free.iter().map(String::as_str)),

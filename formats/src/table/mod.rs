@@ -13,6 +13,7 @@ pub(crate) mod parquet;
 mod records;
 mod relation;
 mod slices;
+mod spans;
 
 use foldhash::HashSet;
 use klog_lang::{Batch, Change, RowBuilder, Value, nearest};
@@ -21,7 +22,7 @@ pub use date::{DateOrder, Period};
 pub(crate) use layout::Layout;
 pub use number::Decimal;
 
-use crate::error::{Result, listed, quoted};
+use crate::error::{ReadError, Result, listed, quoted};
 use crate::options::interpretation;
 use crate::{ReadOptions, Reading, TableShape};
 use cell::{Cell, Place};
@@ -54,6 +55,8 @@ struct Table<'a> {
     /// The slice column that it lacks, as one table among others may, until that has been told.
     lacking: Option<&'a str>,
     interpretations: Option<usize>,
+    /// The columns that hold slices, ends or interpretations.
+    aside: Vec<usize>,
     default_interpretation: Value,
     row: RowBuilder,
     batch: Batch,
@@ -72,10 +75,8 @@ impl<'a> Table<'a> {
         let row_number = layout.row_number.clone().filter(|name| names.find(name) == Ok(None));
         let is_numbered = row_number.is_some();
         names.0.extend(row_number);
-        let slices = layout.parts.iter().map(|Part { dating, .. }| {
-            names.set_aside(dating.column.as_deref(), "slice_column", dating.is_shared)
-        });
-        let slices: Vec<Option<usize>> = slices.collect::<Result<_>>()?;
+        let slices = layout.parts.iter().map(|part| date_columns(part, &names));
+        let slices: Vec<[Option<usize>; 2]> = slices.collect::<Result<_>>()?;
         let interpretations = names.set_aside(
             options.interpretation_column.as_deref(),
             "interpretation_column",
@@ -87,20 +88,23 @@ impl<'a> Table<'a> {
                 quoted(name)
             ));
         }
-        let aside: Vec<usize> = slices.iter().flatten().copied().chain(interpretations).collect();
+        let aside: Vec<usize> =
+            slices.iter().flatten().flatten().copied().chain(interpretations).collect();
         let mut batch = Batch::default();
         let relation = |(part, &slices)| {
-            Relation::new(part, layout.schema, &names, &aside, renamed, slices, &mut batch)
+            Relation::new(part, layout, &names, &aside, renamed, slices, &mut batch)
         };
         let relations = layout.parts.iter().zip(&slices).map(relation).collect::<Result<_>>()?;
+        let is_undated = slices.iter().any(|[slices, _]| slices.is_none());
         let mut table = Table {
             options,
-            lacking: options.slice_column.as_deref().filter(|_| slices.contains(&None)),
+            lacking: options.slice_column.as_deref().filter(|_| is_undated),
             names,
             is_numbered,
             delimiter,
             relations,
             interpretations,
+            aside,
             default_interpretation: options.default_interpretation(),
             row: RowBuilder::default(),
             batch,
@@ -124,7 +128,7 @@ impl<'a> Table<'a> {
 
     fn warn_of_surplus(&mut self) {
         let surplus: Vec<String> = (0..self.width())
-            .filter(|&at| !self.reads(at))
+            .filter(|&at| !self.reads(at) && !self.aside.contains(&at))
             .map(|at| self.names.label(at))
             .collect();
         if !surplus.is_empty() {
@@ -138,7 +142,9 @@ impl<'a> Table<'a> {
         let is_date =
             |cell: &Cell<'_>| Spelling::of(&cell.text()).is_none() && is_date(&cell.text());
         let is_near = |at: usize| nearest(&self.names.0[at], alternatives(lacking)).is_some();
-        if let Some(at) = (0..self.width()).find(|&at| is_date(&cells[at]) || is_near(at)) {
+        let mut free =
+            (0..self.width()).filter(|&at| !self.relations.iter().any(|r| r.ends_by(at)));
+        if let Some(at) = free.find(|&at| is_date(&cells[at]) || is_near(at)) {
             self.lacking = None;
             self.warnings.push(format!(
                 "this table has no column {}, so its rows count as known from the start: if {} \
@@ -174,41 +180,75 @@ impl<'a> Table<'a> {
                     predicate: relation.predicate,
                     row: self.row.finish(),
                     slice: self.options.slice,
+                    until: relation.until,
                     line: place.line,
                     column: 0,
                 });
             }
             // Even a row that gives no fact can show the order of the dates.
-            if let Some(slices) = &mut relation.slices {
-                slices.read(&cells[slices.source], place, &mut self.batch.changes, first)?;
+            for dates in relation.slices.iter_mut().chain(&mut relation.untils) {
+                dates.read(&cells[dates.source], place, &mut self.batch.changes, first)?;
             }
         }
         Ok(())
     }
 
     fn finish(mut self) -> Result<Reading> {
-        let mut marks = self.relations.iter().flat_map(Relation::decimals);
-        let seen = marks.next().filter(|&first| marks.all(|other| other == first));
+        let seen = {
+            let mut marks = self.relations.iter().flat_map(Relation::decimals);
+            marks.next().filter(|&first| marks.all(|other| other == first))
+        };
         let convention =
             Convention { declared: self.options.decimal, seen, delimiter: self.delimiter };
         for relation in &self.relations {
             relation.mend(&mut self.batch.changes, convention, &mut self.warnings)?;
         }
-        let slices = || self.relations.iter().filter_map(|relation| relation.slices.as_ref());
+        let slices = self.relations.iter().find_map(|relation| relation.slices.as_ref());
+        let untils = self.relations.iter().find_map(|relation| relation.untils.as_ref());
         let shape = TableShape {
             columns: (self.relations.iter().flat_map(Relation::sources))
                 .map(|at| self.names.handle(at))
                 .collect(),
-            slice_column: slices().next().map(|slices| self.names.handle(slices.source)),
+            slice_column: slices.map(|slices| self.names.handle(slices.source)),
+            until_column: untils.map(|untils| self.names.handle(untils.source)),
             has_interpretation_column: self.interpretations.is_some(),
         };
-        for slices in slices() {
-            slices.finish(&mut self.batch.changes, &mut self.warnings)?;
+        for relation in &mut self.relations {
+            relation.date(&mut self.batch.changes, &mut self.warnings)?;
+        }
+        if let Some(column) = &shape.until_column {
+            let lengthened = spans::add_up(&mut self.batch.changes);
+            // Rows that fill several relations are expected to share facts.
+            if let Some(line) = lengthened.filter(|_| self.relations.len() == 1) {
+                self.warnings.push(format!(
+                    "the fact of line {line} holds for longer than its {} says, since another row \
+                     gives it too: to change when a fact ends, send only the new row",
+                    quoted(column)
+                ));
+            }
         }
         // Relations that share a column have the same to say of it.
         let mut told = HashSet::default();
         self.warnings.retain(|warning| told.insert(warning.clone()));
         Ok(Reading { batch: self.batch, warnings: self.warnings, table: Some(shape) })
+    }
+}
+
+/// The positions of a relation's slice column and of its until column.
+fn date_columns(Part { dating, ending, .. }: &Part, names: &Names) -> Result<[Option<usize>; 2]> {
+    let slices = names.set_aside(dating.column.as_deref(), "slice_column", dating.is_shared)?;
+    let untils = names.set_aside(ending.column.as_deref(), "until_column", ending.is_shared)?;
+    match untils.filter(|_| untils == slices && !ending.is_ignored) {
+        None => Ok([slices, untils]),
+        Some(at) => {
+            let message = format!(
+                "{} is both the slice column and the until column, so no fact would ever hold: \
+                 to end facts at its dates, use `op=end` with `slice_column` alone, and to keep \
+                 a layout's relation from ending, give its clause `no_until`",
+                quoted(&names.label(at))
+            );
+            Err(ReadError::new("invalid_parameter", message))
+        }
     }
 }
 

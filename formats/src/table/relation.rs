@@ -1,11 +1,11 @@
 //! The columns of a table that fill one relation.
 
-use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Schema};
+use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Slice};
 
 use super::column::{Column, Convention};
-use super::layout::Part;
+use super::layout::{Layout, Part};
 use super::matching::Names;
-use super::slices::SliceColumn;
+use super::slices::{Bound, SliceColumn};
 use super::{Cell, Decimal, Place};
 use crate::error::{ReadError, Result, listed};
 
@@ -13,6 +13,9 @@ pub(super) struct Relation {
     /// Its index in the batch.
     pub predicate: u32,
     pub slices: Option<SliceColumn>,
+    pub untils: Option<SliceColumn>,
+    /// The `until` of facts whose row gives none.
+    pub until: Option<Slice>,
     columns: Vec<Column>,
     optional: bool,
 }
@@ -21,16 +24,16 @@ impl Relation {
     /// `renamed` says that the part's `columns` were used up in naming the table's.
     pub fn new(
         part: &Part,
-        schema: &Schema,
+        layout: &Layout,
         names: &Names,
         aside: &[usize],
         renamed: bool,
-        slices: Option<usize>,
+        [slices, untils]: [Option<usize>; 2],
         batch: &mut Batch,
     ) -> Result<Relation> {
         let sources = match (part.columns.as_ref().filter(|_| !renamed), part.signature) {
             (Some(columns), _) => chosen(part, columns, names, aside)?,
-            (None, Some(signature)) => names.assign(schema, signature, aside)?,
+            (None, Some(signature)) => names.assign(layout.schema, signature, aside)?,
             (None, None) => names.free(aside),
         };
         let kind = |argument: usize| match part.signature {
@@ -41,8 +44,12 @@ impl Relation {
             .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument)))
             .collect();
         let predicate = batch.predicate_index(&part.relation, columns.len());
-        let slices = slices.map(|at| SliceColumn::new(at, &names.label(at), &part.dating));
-        Ok(Relation { predicate, slices, columns, optional: part.optional })
+        let dates = |at, bound, dating| SliceColumn::new(at, &names.label(at), bound, dating);
+        let slices = slices.map(|at| dates(at, Bound::From, &part.dating));
+        let untils = untils.filter(|_| !part.ending.is_ignored);
+        let untils = untils.map(|at| dates(at, Bound::Until, &part.ending));
+        let until = layout.options.until.filter(|_| !part.no_until);
+        Ok(Relation { predicate, slices, untils, until, columns, optional: part.optional })
     }
 
     pub fn sources(&self) -> impl Iterator<Item = usize> {
@@ -50,7 +57,13 @@ impl Relation {
     }
 
     pub fn reads(&self, at: usize) -> bool {
-        self.sources().chain(self.slices.as_ref().map(|s| s.source)).any(|source| source == at)
+        let dates = self.slices.iter().chain(&self.untils).map(|column| column.source);
+        self.sources().chain(dates).any(|source| source == at)
+    }
+
+    /// Whether the column at this position is its until column.
+    pub fn ends_by(&self, at: usize) -> bool {
+        self.untils.as_ref().is_some_and(|untils| untils.source == at)
     }
 
     /// Whether this row gives a fact.
@@ -65,6 +78,15 @@ impl Relation {
             row.push(&column.read(&cells[column.source], place)?);
         }
         Ok(())
+    }
+
+    /// Gives the facts the slices and ends that waited for the order of day and month. A date in
+    /// either column settles it for both.
+    pub fn date(&mut self, changes: &mut [Change], warnings: &mut Vec<String>) -> Result<()> {
+        if let (Some(slices), Some(untils)) = (&mut self.slices, &mut self.untils) {
+            slices.share_order(untils)?;
+        }
+        self.slices.iter().chain(&self.untils).try_for_each(|dates| dates.finish(changes, warnings))
     }
 
     pub fn decimals(&self) -> impl Iterator<Item = Decimal> {

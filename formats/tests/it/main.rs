@@ -1,6 +1,7 @@
 //! Each test gives bytes and options, and expects facts or an error that names its cause.
 
 mod dates;
+mod endings;
 mod json;
 mod learners;
 mod numbers;
@@ -31,6 +32,11 @@ table_layout(till, [relation(sale), columns([no, total]), slice_column(day), sli
 table_layout(till, [relation(sale_film), columns([no, film]), optional]).
 table_layout(loans, [relation(film), columns([no]), slice_column(opened), slice_by(year)]).
 table_layout(loans, [relation(region), columns([no, status]), slice_column(closed), optional]).
+table_layout(casts, [relation(acted_in), columns([who, in]), slice_column(from), until_column(to)]).
+table_layout(casts, [relation(person), columns([who])]).
+table_layout(casts, [relation(film), columns([in]), no_until]).
+table_layout(runs, [relation(film), columns([no]), until_column(withdrawn)]).
+table_layout(runs, [relation(region), columns([no, code]), until_column(licensed_to)]).
 table_layout(disputed, [relation(film), decimal(comma)]).
 table_layout(disputed, [relation(sale), decimal(point)]).
 table_layout(totals, [relation(sale), row_number(id)]).
@@ -59,7 +65,7 @@ fn read(input: impl AsRef<[u8]>, query: &str) -> Result<Reading, ReadError> {
     klog_formats::read(input.as_ref(), &options(query), &program, &limits)
 }
 
-/// The facts as `-world:relation(args)@slice`, leaving out whatever is the default.
+/// The facts as `-world:relation(args)@slice..until`, leaving out whatever is the default.
 #[track_caller]
 fn facts(input: impl AsRef<[u8]>, query: &str) -> String {
     let batch = read(input, query).unwrap().batch;
@@ -69,11 +75,13 @@ fn facts(input: impl AsRef<[u8]>, query: &str) -> String {
             Op::Insert => "",
             Op::Retract => "-",
             Op::Upsert => "=",
+            Op::End => "!",
         };
         let world = if values[0] == "default" { String::new() } else { format!("{}:", values[0]) };
         let slice = change.slice.map(|slice| format!("@{slice}")).unwrap_or_default();
+        let until = change.until.map(|until| format!("..{until}")).unwrap_or_default();
         let relation = &batch.predicates()[change.predicate as usize].name;
-        format!("{op}{world}{relation}({}){slice}", values[1..].join(","))
+        format!("{op}{world}{relation}({}){slice}{until}", values[1..].join(","))
     };
     batch.changes.iter().map(show).collect::<Vec<_>>().join(" ")
 }

@@ -58,6 +58,32 @@ fn columns_keep_their_types_under_every_common_compression() {
 }
 
 #[test]
+fn a_null_and_the_last_day_of_9999_end_nothing() {
+    let schema = "message films {
+        required binary id (STRING);
+        required int32 day (DATE);
+        required int64 moment (TIMESTAMP(MICROS, true));
+        optional int64 maybe (TIMESTAMP(MILLIS, true));
+        required int32 beyond (DATE);
+    }";
+    let (schema, mut bytes) = (Arc::new(parse_message_type(schema).unwrap()), Vec::new());
+    let mut writer = SerializedFileWriter::new(&mut bytes, schema, Arc::default()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    column::<ByteArrayType>(&mut group, &["a".into(), "b".into()], [0, 0]);
+    column::<Int32Type>(&mut group, &[2_932_896, 1], [0, 0]);
+    column::<Int64Type>(&mut group, &[253_402_300_799_999_999, 86_400_000_000], [0, 0]);
+    column::<Int64Type>(&mut group, &[86_400_000], [0, 1]);
+    column::<Int32Type>(&mut group, &[3_000_000, 1], [0, 0]);
+    group.close().unwrap();
+    writer.close().unwrap();
+    for until in ["day", "moment", "maybe"] {
+        let read = facts(&bytes, &format!("relation=film&until_column={until}"));
+        assert_eq!(read, "film(a) film(b)..1970-01-02", "{until}");
+    }
+    assert_refused(&bytes, "relation=film&until_column=beyond", &["row 1", "out of range"]);
+}
+
+#[test]
 fn a_nested_column_matters_only_if_it_is_read() {
     assert_refused(file(Compression::SNAPPY), "relation=title", &["nested_column", "`tags`"]);
 }

@@ -6,6 +6,7 @@ use std::borrow::Cow;
 use super::lexer::{Lexer, Token};
 use super::parser::Parser;
 use super::{Read, mistake, number};
+use crate::slice::SliceError;
 use crate::value::CONS;
 use crate::{Batch, Change, Limits, Op, RowBuilder, Slice, Term, TermKind, Value};
 
@@ -35,7 +36,8 @@ pub struct FactError {
 /// Adds the facts of `text`, whole clauses that start at line `first_line`, to `batch`.
 ///
 /// A fact is `F`, `interpretation(I, F)` or `interpretation(I(Slice), F)`. Since an integer
-/// cannot be a functor, `slice(I, Slice)` also stands for `I(Slice)`. `_` is a missing value.
+/// cannot be a functor, `slice(I, Slice)` also stands for `I(Slice)`. A fact that ends has
+/// `slice(I, From, Until)` there. `_` is a missing value, and stands for no `From` or no `Until`.
 /// After an error, the batch holds the facts before it.
 pub fn read_facts(
     text: &str,
@@ -88,7 +90,14 @@ impl Cursor<'_> {
 struct Fact<'a> {
     name: Cow<'a, str>,
     arity: usize,
+    time: Time,
+}
+
+/// What a fact says of when it holds.
+#[derive(Clone, Copy, Default)]
+struct Time {
     slice: Option<Slice>,
+    until: Option<Slice>,
 }
 
 struct FactReader<'a> {
@@ -138,7 +147,8 @@ impl<'a> FactReader<'a> {
             op: self.defaults.op,
             predicate,
             row: self.row.finish(),
-            slice: fact.slice.or(self.defaults.slice),
+            slice: fact.time.slice.or(self.defaults.slice),
+            until: fact.time.until,
             line,
             column: column.try_into().unwrap_or(0),
         });
@@ -147,11 +157,11 @@ impl<'a> FactReader<'a> {
 
     fn flat_fact(&mut self, lexer: &mut Lexer<'a>) -> Option<Fact<'a>> {
         let mut name = relation_name(lexer)?;
-        let mut slice = None;
+        let mut time = Time::default();
         let is_wrapped = name == "interpretation";
         if is_wrapped {
             lexer.eat(b'(').then_some(())?;
-            slice = self.flat_interpretation(lexer)?;
+            time = self.flat_ending(lexer).or_else(|| self.flat_interpretation(lexer))?;
             expect(lexer, b',')?;
             name = relation_name(lexer)?;
         } else {
@@ -161,21 +171,48 @@ impl<'a> FactReader<'a> {
         if is_wrapped {
             expect(lexer, b')')?;
         }
-        matches!(lexer.token(), Ok(Token::FullStop)).then_some(Fact { name, arity, slice })
+        matches!(lexer.token(), Ok(Token::FullStop)).then_some(Fact { name, arity, time })
     }
 
-    fn flat_interpretation(&mut self, lexer: &mut Lexer<'a>) -> Option<Option<Slice>> {
+    /// Takes `slice(I, From, Until)`. At anything else it leaves the lexer and the row alone.
+    fn flat_ending(&mut self, lexer: &mut Lexer<'a>) -> Option<Time> {
+        // Most facts do not end, and should not pay for a second look at their interpretation.
+        (lexer.byte(0)? == b's' && lexer.byte(5)? == b'(').then_some(())?;
+        let mut ahead = lexer.clone();
+        (ahead.plain_name()? == "slice" && ahead.eat(b'(')).then_some(())?;
+        let mut argument = |then: u8| {
+            let value = match ahead.token().ok()? {
+                Token::Name(name) if name.starts_with(char::is_alphabetic) => Value::atom(name),
+                Token::Quoted(text) => Value::atom(text),
+                Token::Int(int) => Value::Int(int.try_into().ok()?),
+                Token::Var("_") => Value::Missing,
+                _ => return None,
+            };
+            expect(&mut ahead, then).map(|()| value)
+        };
+        let interpretation = argument(b',').filter(|name| *name != Value::Missing)?;
+        let slice = match argument(b',')? {
+            Value::Missing => None,
+            from => Some(Slice::from_value(&from).ok()?),
+        };
+        let until = Slice::until_from_value(&argument(b')')?).ok()?;
+        self.row.push(&interpretation);
+        *lexer = ahead;
+        Some(Time { slice, until })
+    }
+
+    fn flat_interpretation(&mut self, lexer: &mut Lexer<'a>) -> Option<Time> {
         match lexer.token().ok()? {
             Token::Name(name) => self.row.push_atom(name),
             Token::Quoted(name) => self.row.push_atom(&name),
             Token::Int(int) => {
                 self.row.push_int(int.try_into().ok()?);
-                return Some(None);
+                return Some(Time::default());
             }
             _ => return None,
         }
         if !lexer.eat(b'(') {
-            return Some(None);
+            return Some(Time::default());
         }
         let slice = match lexer.token().ok()? {
             Token::Int(int) => Slice::integer(int.try_into().ok()?),
@@ -183,7 +220,7 @@ impl<'a> FactReader<'a> {
             _ => return None,
         };
         expect(lexer, b')')?;
-        slice.ok().map(Some)
+        Some(Time { slice: Some(slice.ok()?), until: None })
     }
 
     fn flat_arguments(&mut self, lexer: &mut Lexer<'a>) -> Option<usize> {
@@ -214,12 +251,12 @@ impl<'a> FactReader<'a> {
     }
 
     fn any_fact<'t>(&mut self, clause: &'t Term) -> Read<Fact<'t>> {
-        let (interpretation, slice, fact) = match clause.callable() {
+        let (interpretation, time, fact) = match clause.callable() {
             Some((name, [place, fact])) if name == "interpretation" => {
-                let (interpretation, slice) = interpretation(place)?;
-                (interpretation, slice, fact)
+                let (interpretation, time) = interpretation(place)?;
+                (interpretation, time, fact)
             }
-            _ => (self.defaults.interpretation.clone(), None, clause),
+            _ => (self.defaults.interpretation.clone(), Time::default(), clause),
         };
         let (name, args) = match fact.callable().map(|(name, args)| (name.as_str(), args)) {
             Some((":-" | "-->", [_, _])) => {
@@ -235,7 +272,7 @@ impl<'a> FactReader<'a> {
         for arg in args {
             self.row.push(&self.value(arg, 0)?);
         }
-        Ok(Fact { name: name.into(), arity: args.len(), slice })
+        Ok(Fact { name: name.into(), arity: args.len(), time })
     }
 
     fn value(&self, term: &Term, depth: usize) -> Read<Value> {
@@ -293,23 +330,37 @@ fn variable_in_fact(name: &str) -> String {
     format!("`{name}` is a variable: write '{name}' for the text, or _ for a missing value")
 }
 
-fn interpretation(term: &Term) -> Read<(Value, Option<Slice>)> {
+fn interpretation(term: &Term) -> Read<(Value, Time)> {
+    let from = |when| slice(when, Slice::from_value).map(|s| Time { slice: Some(s), until: None });
+    let is_blank = |term: &Term| matches!(&term.kind, TermKind::Var(name) if name == "_");
+    let is_sliced = |name: &str, which: &Term| name == "slice" && which.children().count() == 0;
     match (&term.kind, term.callable()) {
-        (TermKind::Const(name @ (Value::Atom(_) | Value::Int(_))), _) => Ok((name.clone(), None)),
+        (TermKind::Const(name @ (Value::Atom(_) | Value::Int(_))), _) => {
+            Ok((name.clone(), Time::default()))
+        }
         (TermKind::Var(name), _) if name != "_" => refuse(term, variable_in_fact(name)),
-        (_, Some((name, [when]))) => Ok((Value::Atom(name.clone()), Some(slice(when)?))),
-        (_, Some((name, [which, when]))) if name == "slice" && which.children().count() == 0 => {
-            Ok((interpretation(which)?.0, Some(slice(when)?)))
+        (_, Some((name, [when]))) => Ok((Value::Atom(name.clone()), from(when)?)),
+        (_, Some((name, [which, when]))) if is_sliced(name, which) => {
+            Ok((interpretation(which)?.0, from(when)?))
+        }
+        (_, Some((name, [which, when, until]))) if is_sliced(name, which) => {
+            let name = interpretation(which)?.0;
+            let mut time = if is_blank(when) { Time::default() } else { from(when)? };
+            if !is_blank(until) {
+                time.until = slice(until, Slice::until_from_value)?;
+            }
+            Ok((name, time))
+        }
+        (_, Some((name, [_, _]))) if name != "slice" && name.starts_with(char::is_alphabetic) => {
+            refuse(term, format!("for a fact that ends, write `slice({name}, From, Until)` here"))
         }
         _ => refuse(term, "an interpretation is an atom, an integer, or `name(Slice)`"),
     }
 }
 
-fn slice(term: &Term) -> Read<Slice> {
+fn slice<T>(term: &Term, read: fn(&Value) -> Result<T, SliceError>) -> Read<T> {
     match &term.kind {
-        TermKind::Const(value) => {
-            Slice::from_value(value).or_else(|error| refuse(term, error.to_string()))
-        }
+        TermKind::Const(value) => read(value).or_else(|error| refuse(term, error.to_string())),
         _ => refuse(term, "a slice is an integer, or a date or time in quotes: '2020-03-04'"),
     }
 }

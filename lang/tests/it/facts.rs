@@ -11,7 +11,7 @@ pub fn written(batch: &Batch) -> String {
     let mut text = String::new();
     for change in &batch.changes {
         let name = &batch.predicates()[change.predicate as usize].name;
-        write_fact(&mut text, name, &change.row, change.slice);
+        write_fact(&mut text, name, &change.row, change.slice, change.until);
     }
     text
 }
@@ -23,11 +23,49 @@ interpretation(imdb(1997),flag).
 interpretation(7,'Q'([a,f(_)],1-2,[a|b],[])).
 interpretation(shop('2020-03-04'),p(1)).
 interpretation(slice(7,-3),p(1)).
+interpretation(slice(shop,'2020-03-04','2021-01-01T10:30:00Z'),p(1)).
+interpretation(slice('A b',_,5),p([1])).
+interpretation(slice(7,-3,-1),p(1)).
+interpretation(slice(2),p(1)).
 ";
     let batch = read(text).unwrap();
     assert_eq!(written(&batch), text);
     assert_eq!(batch.changes[0].row.values().last(), Some(Value::Missing));
     assert_eq!(batch.changes[4].row.values().next(), Some(Value::Int(7)));
+}
+
+#[test]
+fn a_fact_may_end_whichever_reader_takes_it() {
+    // A list is no flat argument, so the second fact of each pair goes to the parser.
+    for argument in ["a", "[a]"] {
+        for (place, expected) in [
+            ("slice( w , 1, 3 )", "slice(w,1,3)"),
+            ("slice(7,_,'2020-03')", "slice(7,_,'2020-03-01')"),
+            ("slice(w,1,_)", "w(1)"),
+            ("slice(w,_,_)", "w"),
+            ("slice(w,'2020-03-04','9999-12-31')", "w('2020-03-04')"),
+            ("slice(w,'2020-03-04','9999-12-31 23:59:59.997')", "w('2020-03-04')"),
+            ("slice(w,20200304,99991231)", "w(20200304)"),
+        ] {
+            let batch = read(&format!("interpretation({place}, p({argument})).")).unwrap();
+            assert_eq!(written(&batch), format!("interpretation({expected},p({argument})).\n"));
+        }
+    }
+}
+
+#[test]
+fn an_ending_that_is_misspelt_is_refused_with_its_place() {
+    for (place, expected) in [
+        ("w(1,3)", "column 16: for a fact that ends, write `slice(w, From, Until)` here"),
+        ("slice(w,1,soon)", "column 26: `soon` is not a slice"),
+        ("slice(w,1,'9999-12-31 or so')", "column 26: `9999-12-31 or so` is not a slice"),
+        ("slice(w,1,2020-03-04)", "column 26: a slice is an integer, or a date or time in quotes"),
+        ("slice(w,From,3)", "column 24: a slice is an integer"),
+        ("slice(_,1,3)", "column 22: an interpretation is an atom"),
+    ] {
+        let error = read(&format!("interpretation({place}, p).")).unwrap_err().to_string();
+        assert!(error.starts_with(&format!("line 1, {expected}")), "{error}");
+    }
 }
 
 #[test]

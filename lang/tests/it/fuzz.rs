@@ -86,7 +86,7 @@ fn check_value(random: &mut ChaCha8Rng) {
     let (name, mut text) = (name(random), String::new());
     // The reader takes these for a list, a rule or several facts.
     if !["[|]", ":-", "-->", ","].contains(&&*name) {
-        write_fact(&mut text, &name, &row, None);
+        write_fact(&mut text, &name, &row, None, None);
         let batch = facts::read(&text).unwrap_or_else(|error| panic!("{text}{error}"));
         assert_eq!((&batch.changes[0].row, &*batch.predicates()[0].name), (&row, &*name), "{text}");
     }

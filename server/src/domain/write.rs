@@ -46,6 +46,11 @@ fn digest(batch: &Batch) -> u64 {
         hash.update(&change.slice.map_or(0, |slice| slice.ordinal()).to_le_bytes());
         hash.update(change.row.as_bytes());
         hash.update(&[0]);
+        if let Some(until) = change.until {
+            // No name starts with this byte, so what follows cannot pass for the next change.
+            hash.update(&[0xff]);
+            hash.update(&until.ordinal().to_le_bytes());
+        }
     }
     for (interpretation, labelled) in &batch.labelled {
         hash.update(klog_lang::Row::new([interpretation]).as_bytes());
@@ -176,6 +181,7 @@ impl Keeper {
                     commit: *commit,
                     inserted: staged.inserted,
                     retracted: staged.retracted,
+                    ended: 0,
                     unchanged: staged.unchanged,
                     cases_recomputed: 0,
                     warnings: std::mem::take(&mut staged.warnings),

@@ -46,7 +46,7 @@ impl StoredFacts {
             for (row, slice) in added {
                 if format == FactFormat::Prolog {
                     line.clear();
-                    write_fact(&mut line, &predicate.name, &row, slice);
+                    write_fact(&mut line, &predicate.name, &row, slice, None);
                     out.write_all(line.as_bytes())?;
                 } else {
                     serde_json::to_writer(&mut out, &self.fact(&predicate.name, &row, slice))?;
@@ -63,6 +63,7 @@ impl StoredFacts {
         Fact {
             interpretation: Some(interpretation),
             slice: slice.map(slice_out),
+            until: None,
             relation: relation.into(),
             args,
             labelled: unlabelled.then_some(false),

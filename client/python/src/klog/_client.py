@@ -71,7 +71,8 @@ class Domain(_Resource):
     def push(self, facts: Frame, relation: str | None = None, **options: Any) -> Json:
         """Sends a frame of one relation, Prolog text, or the file at a `Path`, whole or not at all.
 
-        The options are `op`, `slice`, `slice_column`, `idempotency_key` and so on.
+        The options are `op`, `slice`, `slice_column`, `until_column`, `idempotency_key` and so on.
+        `op="end"` says that the facts are gone from their slice on.
         """
         key = options.pop("idempotency_key", None)
         headers = {} if key is None else {"Idempotency-Key": key}

@@ -1,5 +1,7 @@
 //! The cells of a Parquet column as values, by its physical and its logical type.
 
+use std::ops::Range;
+
 use jiff::Timestamp;
 use klog_lang::{Slice, Value};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
@@ -9,6 +11,10 @@ use parquet::schema::types::ColumnDescriptor;
 
 use super::damaged;
 use crate::error::Result;
+
+/// The microseconds that are 9999-12-31 in some time zone. Databases write that day for "not yet",
+/// and a `Timestamp` stops short of it.
+const LAST_DAY: Range<i64> = 253_402_164_000_000_000..253_402_344_000_000_000;
 
 pub(super) enum Stored {
     Value(Value),
@@ -123,6 +129,7 @@ fn float(float: f64) -> Stored {
 fn moment(micros: i64) -> Stored {
     match Timestamp::from_microsecond(micros) {
         Ok(moment) => Stored::Value(Slice::moment(moment).to_value()),
+        Err(_) if LAST_DAY.contains(&micros) => Stored::Value(Value::atom("9999-12-31")),
         Err(_) => Stored::Unreadable("its date is out of range"),
     }
 }
