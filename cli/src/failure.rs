@@ -69,6 +69,12 @@ impl From<ReadError> for Failure {
     }
 }
 
+impl From<klog_engine::Error> for Failure {
+    fn from(error: klog_engine::Error) -> Failure {
+        Failure::Error(error.body().clone())
+    }
+}
+
 impl From<klog_server::Error> for Failure {
     fn from(error: klog_server::Error) -> Failure {
         Failure::Error(error.body().clone())

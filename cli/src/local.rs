@@ -4,9 +4,9 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use klog_engine::Domain;
 use klog_lang::{Checked, CheckedProgram, Limits, Severity};
 use klog_proto::{self as proto, Task};
-use klog_server::Domain;
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
@@ -37,7 +37,7 @@ pub fn report_program(path: &Path, source: &str, checked: Checked) -> Result<Pro
     let diagnostics: Vec<proto::Diagnostic> = checked
         .diagnostics
         .iter()
-        .map(|found| klog_server::diagnostic_out(found, source))
+        .map(|found| klog_engine::diagnostic_out(found, source))
         .collect();
     if let Some(checked) = checked.program {
         return Ok(Program { checked, warnings: diagnostics });
@@ -77,7 +77,7 @@ pub fn load(
     let message = format!("Loading {}", counted(batch.changes.len() as u64, "fact"));
     let written = {
         let _spinner = progress::spinner(&message);
-        domain.write(batch)?
+        domain.facts().write(batch)?
     };
     warn(&written.warnings);
     Ok(ManuallyDrop::new(domain))

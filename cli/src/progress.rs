@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use klog_client::Client;
-use klog_server::Progress;
+use klog_engine::Progress;
 
 const TICK: Duration = Duration::from_millis(100);
 

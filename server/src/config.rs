@@ -1,10 +1,9 @@
 //! What a server is started with.
 
 use std::net::{Ipv4Addr, SocketAddr};
-use std::num::NonZero;
 use std::path::PathBuf;
 
-use klog_dataflow::Cluster;
+use klog_engine::{Cluster, ServiceConfig};
 use klog_lang::Limits;
 
 use crate::Tokens;
@@ -30,12 +29,24 @@ impl Default for Config {
         Config {
             listen: (Ipv4Addr::LOCALHOST, 7341).into(),
             data_dir: None,
-            workers: std::thread::available_parallelism().map_or(1, NonZero::get),
+            workers: ServiceConfig::default().workers,
             cluster: None,
             tokens: Tokens::default(),
             allow_anonymous: false,
             limits: Limits::default(),
             capacity: Capacity::default(),
+        }
+    }
+}
+
+impl Config {
+    pub(crate) fn service(&self) -> ServiceConfig {
+        ServiceConfig {
+            workers: self.workers,
+            cluster: self.cluster.clone(),
+            limits: self.limits,
+            most_domains: self.capacity.domains,
+            models_kept: self.capacity.models,
         }
     }
 }
@@ -64,6 +75,7 @@ pub struct Capacity {
 
 impl Default for Capacity {
     fn default() -> Capacity {
+        let service = ServiceConfig::default();
         Capacity {
             body_bytes: 512 << 20,
             batch_facts: 8_000_000,
@@ -72,8 +84,8 @@ impl Default for Capacity {
             queries: 256,
             streams: 128,
             jobs: 32,
-            domains: 256,
-            models: 20,
+            domains: service.most_domains,
+            models: service.models_kept,
         }
     }
 }

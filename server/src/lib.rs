@@ -1,33 +1,19 @@
-//! The klog server: HTTP routes over domains that are kept durable and current.
+//! The klog server: HTTP routes over the domains of a `klog_engine::Service`.
 //!
-//! A [`Server`] listens for requests. Its handlers (`http`) only read a request and call a
-//! [`Domain`], which the commands that need no server call too. A domain keeps its records in
-//! `store`, and learns through `learning`.
+//! A [`Server`] listens for requests. Its handlers (`http`) only read a request, check who sent
+//! it, and call the engine. Whatever a command with no server should also do belongs there.
 
 mod config;
-mod domain;
 mod error;
-mod export;
 mod http;
-mod json;
-mod learning;
 mod metrics;
 mod peer;
+mod pictures;
 mod server;
-mod service;
-mod settings;
-mod store;
 mod tokens;
-mod wire;
 
 pub use config::{Capacity, Config};
-pub use domain::{Domain, LooseModel};
 pub use error::Error;
-pub use export::features::Features;
-pub use json::read_json;
-pub use klog_dataflow::Cluster;
-pub use learning::Progress;
-pub use peer::Peer;
+pub use peer::PeerServer;
 pub use server::Server;
 pub use tokens::Tokens;
-pub use wire::diagnostic_out;

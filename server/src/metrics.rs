@@ -1,36 +1,19 @@
-//! Prometheus metrics. Those of a domain live in it, and so go when it does.
+//! Prometheus metrics. Requests are counted here, and the rest is read from the domains.
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::Timestamp;
+use klog_engine::{Service, latency_histogram};
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric};
 use prometheus_client::metrics::TypedMetric;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::ConstGauge;
-use prometheus_client::metrics::histogram::{Histogram, exponential_buckets};
+use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
-
-use crate::service::Service;
-
-/// From 0.1 ms to about a minute.
-fn latencies() -> Histogram {
-    Histogram::new(exponential_buckets(0.0001, 2.0, 20))
-}
-
-pub struct CommitMetrics {
-    pub seconds: Histogram,
-    pub cases_recomputed: Counter,
-}
-
-impl Default for CommitMetrics {
-    fn default() -> CommitMetrics {
-        CommitMetrics { seconds: latencies(), cases_recomputed: Counter::default() }
-    }
-}
 
 type Labels = Vec<(&'static str, String)>;
 
@@ -43,7 +26,7 @@ pub struct Metrics {
 impl Metrics {
     pub fn new(service: Arc<Service>) -> Metrics {
         let (requests, mut registry) = (Family::default(), Registry::default());
-        let seconds = Family::new_with_constructor(latencies as fn() -> Histogram);
+        let seconds = Family::new_with_constructor(latency_histogram as fn() -> Histogram);
         registry.register("klog_http_requests", "Requests answered", requests.clone());
         let help = "Time until an answer began";
         registry.register("klog_http_request_duration_seconds", help, seconds.clone());
@@ -79,7 +62,7 @@ impl Collector for Levels {
         let memory = memory_stats::memory_stats().map(|memory| memory.physical_mem as u64);
         let levels = [
             ("process_resident_memory_bytes", "Resident memory", memory),
-            ("klog_store_bytes", "The size of the store's file", self.0.store.bytes()),
+            ("klog_store_bytes", "The size of the store's file", self.0.store().bytes()),
         ];
         for (name, help, level) in levels {
             if let Some(level) = level.map(gauge) {
@@ -100,19 +83,18 @@ impl Levels {
         let cases =
             each().map(|(labels, domain)| (labels, domain.metrics().cases_recomputed.clone()));
         family(out, "klog_cases_recomputed", "Vectors computed for writes", cases)?;
-        let commits = each().map(|(labels, domain)| (labels, gauge(domain.state().commit)));
+        let commits = each().map(|(labels, domain)| (labels, gauge(domain.commit())));
         family(out, "klog_commit", "The last commit", commits)?;
-        let facts = each().map(|(labels, domain)| (labels, gauge(domain.state().facts)));
+        let facts = each().map(|(labels, domain)| (labels, gauge(domain.facts().count())));
         family(out, "klog_facts", "Stored facts", facts)
     }
 
     fn encode_tasks(&self, out: &mut DescriptorEncoder) -> fmt::Result {
         let (mut ages, mut versions) = (Vec::new(), Vec::new());
         for domain in self.0.domains() {
-            for task in domain.state().catalog.tasks.values() {
-                let Some(model) = task.live() else { continue };
-                let labels = vec![("domain", domain.name().into()), ("task", task.name.clone())];
-                let age = Timestamp::now().as_second().saturating_sub(model.record.created);
+            for model in domain.live_models() {
+                let labels = vec![("domain", domain.name().into()), ("task", model.task)];
+                let age = Timestamp::now().as_second().saturating_sub(model.created);
                 ages.push((labels.clone(), ConstGauge::new(age)));
                 versions.push((labels, gauge(model.version)));
             }

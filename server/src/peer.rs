@@ -6,33 +6,33 @@ use std::sync::Arc;
 use axum::Router;
 use axum::http::StatusCode;
 use axum::routing::get;
-use klog_dataflow::Cluster;
+use klog_engine::{self as engine, Cluster};
 use tokio::runtime::{Builder, Runtime};
 
 use crate::error::{Error, Result};
 use crate::http::health;
 use crate::server::{listen, signal};
 
-pub struct Peer {
+pub struct PeerServer {
     runtime: Runtime,
     address: Option<SocketAddr>,
 }
 
-impl Peer {
+impl PeerServer {
     /// Waits for calls from process 0, and answers health checks at `checks` if that is given.
-    pub fn start(cluster: Cluster, checks: Option<SocketAddr>) -> Result<Peer> {
+    pub fn start(cluster: Cluster, checks: Option<SocketAddr>) -> Result<PeerServer> {
         let own = cluster.addresses.get(cluster.process).cloned().unwrap_or_default();
-        let peer = klog_dataflow::Peer::start(cluster).map_err(|cause| {
+        let peer = engine::Peer::start(cluster).map_err(|cause| {
             let message =
                 format!("cannot listen on {own}, this process's entry in --peers: {cause}");
             Error::unavailable("cannot_listen", message)
         })?;
         let runtime =
             Builder::new_current_thread().enable_all().build().map_err(Error::internal)?;
-        let Some(checks) = checks else { return Ok(Peer { runtime, address: None }) };
+        let Some(checks) = checks else { return Ok(PeerServer { runtime, address: None }) };
         let (listener, address) = listen(&runtime, checks)?;
         runtime.spawn(axum::serve(listener, routes(peer)).into_future());
-        Ok(Peer { runtime, address: Some(address) })
+        Ok(PeerServer { runtime, address: Some(address) })
     }
 
     /// Where the health checks are answered.
@@ -46,9 +46,9 @@ impl Peer {
     }
 }
 
-fn routes(peer: Arc<klog_dataflow::Peer>) -> Router {
+fn routes(peer: Arc<engine::Peer>) -> Router {
     let ready = async move || match peer.outage() {
-        Some(reason) => Err(Error::outage(reason)),
+        Some(reason) => Err(Error::from(engine::Error::outage(reason))),
         None => Ok(health("ready")),
     };
     let elsewhere = async || {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::serve::ListenerExt;
+use klog_engine::{self as engine, Service, Store};
 use tokio::net::TcpListener;
 use tokio::runtime::Runtime;
 use tokio::task::JoinHandle;
@@ -12,8 +13,6 @@ use tokio::task::JoinHandle;
 use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::http::{self, App, Phase};
-use crate::service::Service;
-use crate::store::Store;
 
 /// How long the requests in flight get to finish when the server stops.
 const GRACE: Duration = Duration::from_secs(60);
@@ -49,7 +48,7 @@ impl Server {
         let runtime = runtime(&config).map_err(Error::internal)?;
         let (listener, address) = listen(&runtime, config.listen)?;
 
-        let (app, router) = http::build(Arc::new(Service::new(store, &config)?), &config)?;
+        let (app, router) = http::build(Arc::new(Service::new(store, config.service())?), &config)?;
         let recovering = app.clone();
         runtime.spawn_blocking(move || recover(&recovering, stored));
         let serving = runtime.spawn(serve(listener, router, app.clone()));
@@ -73,7 +72,7 @@ impl Server {
 
     fn stop_unless(self, impatience: impl Future<Output = ()>) {
         self.app.enter(Phase::Stopping);
-        self.app.jobs.cancel_all();
+        self.app.background.cancel_all();
         self.runtime.block_on(async {
             tokio::select! {
                 _ = self.serving => {}
@@ -81,7 +80,7 @@ impl Server {
                 () = tokio::time::sleep(GRACE) => tracing::warn!("some requests did not finish"),
             }
         });
-        self.app.service.store.close();
+        self.app.service.store().close();
         self.runtime.shutdown_background();
     }
 }
@@ -90,7 +89,7 @@ impl Server {
 fn recover(app: &App, mut names: Vec<String>) {
     let mut rest = FIRST_REST;
     while app.phase() != Phase::Stopping {
-        if app.service.engine.outage().is_some() {
+        if !app.service.has_all_peers() {
             std::thread::sleep(LOOK_AGAIN);
             continue;
         }
@@ -107,11 +106,12 @@ fn recover(app: &App, mut names: Vec<String>) {
 pub(crate) fn listen(runtime: &Runtime, address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
     let cannot_listen = |cause: std::io::Error| {
         let taken = cause.kind() == std::io::ErrorKind::AddrInUse;
-        Error::unavailable("cannot_listen", format!("cannot listen on {address}: {cause}"))
+        engine::Error::unavailable("cannot_listen", format!("cannot listen on {address}: {cause}"))
             .adding(taken.then_some("stop what is there, or choose another port with --listen"))
     };
     let listener = runtime.block_on(TcpListener::bind(address)).map_err(cannot_listen)?;
-    listener.local_addr().map(|address| (listener, address)).map_err(cannot_listen)
+    let address = listener.local_addr().map_err(cannot_listen)?;
+    Ok((listener, address))
 }
 
 fn runtime(config: &Config) -> std::io::Result<Runtime> {

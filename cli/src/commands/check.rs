@@ -36,7 +36,7 @@ impl Check {
                 Problems { commit: 0, problems: Vec::new(), diagnostics: program.warnings };
             return output.result(&problems, || sound);
         }
-        let mut problems = domain.problems(&ProblemsQuery::default())?;
+        let mut problems = domain.facts().problems(&ProblemsQuery::default())?;
         problems.diagnostics.retain(|diagnostic| !program.warnings.contains(diagnostic));
         problems.diagnostics.iter().for_each(|diagnostic| note(&diagnostic.rendered));
         problems.diagnostics.splice(..0, program.warnings);

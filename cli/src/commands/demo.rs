@@ -44,7 +44,7 @@ impl Demo {
         let domain = Client::new(&url).domain("restaurants");
         let task = domain.task("thrives");
         domain.put_program(PROGRAM)?;
-        task.put(&klog_server::read_json(TASK.as_bytes())?)?;
+        task.put(&klog_engine::read_json(TASK.as_bytes())?)?;
         let mut tour = Tour { domain, task, output, answers: json!({"url": url}) };
         tour.send_years()?;
         tour.learn()?;

@@ -39,7 +39,7 @@ impl Eval {
         let domain = local::load(&program, &self.facts, Some(&task), &self.reading, &self.engine)?;
         let request = EvaluateRequest { curves: self.plots.wanted(), ..self.scheme.request() };
         let evaluation = progress::local("Evaluating", |progress| {
-            domain.evaluate(local::TASK, &request, progress)
+            domain.task(local::TASK)?.models().evaluate(&request, progress)
         })?;
         warn(&evaluation.warnings);
         output.result(&evaluation, || report::evaluation(&evaluation))?;

@@ -49,7 +49,7 @@ impl Features {
         let (task, query) = (self.task.required()?, self.query()?);
         let program = local::read_program(&self.program, &self.engine.limits())?;
         let domain = local::load(&program, &self.facts, Some(&task), &self.reading, &self.engine)?;
-        let features = domain.features(local::TASK, &query)?;
+        let features = domain.task(local::TASK)?.features(&query)?;
         let path = &self.output;
         if path == Path::new("-") {
             return Ok(features.write(&mut io::stdout())?);

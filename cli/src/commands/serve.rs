@@ -4,7 +4,8 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;
 
 use clap::builder::BoolishValueParser;
-use klog_server::{Cluster, Config, Peer, Server};
+use klog_engine::Cluster;
+use klog_server::{Config, PeerServer, Server};
 use serde_json::json;
 
 use crate::failure::Result;
@@ -73,7 +74,7 @@ impl Serve {
 /// Runs a process of a cluster other than 0.
 fn compute(cluster: Cluster, listen: Option<SocketAddr>, output: Output) -> Result {
     let (process, address) = (cluster.process, cluster.addresses[cluster.process].clone());
-    let peer = Peer::start(cluster, listen)?;
+    let peer = PeerServer::start(cluster, listen)?;
     let url = peer.address().map(|address| format!("http://{address}"));
     let line = || format!("Process {process} is waiting for work on {address}");
     output.result(&json!({"url": url, "process": process}), line)?;

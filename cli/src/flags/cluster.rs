@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::{Args, value_parser};
-use klog_server::Cluster;
+use klog_engine::Cluster;
 
 use crate::failure::{Failure, Result};
 

@@ -101,7 +101,7 @@ impl TaskFlags {
 }
 
 fn read(path: &Path) -> Result<Task> {
-    klog_server::read_json(files::read_text(path)?.as_bytes()).map_err(|error| {
+    klog_engine::read_json(files::read_text(path)?.as_bytes()).map_err(|error| {
         let mut error = error.body().clone();
         error.message = format!("{}: {error}", path.display());
         Failure::Error(error)

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use klog_engine::Domain;
 use klog_formats::{ReadOptions, value_from_json};
 use klog_lang::{Argument, Predicate, Reply, Value};
 use klog_proto::RelationQuery;
-use klog_server::Domain;
 
 use super::arguments::{Example, Outcome, example, example_term, names};
 use super::lab::{Lab, told};
@@ -61,7 +61,7 @@ impl Lab<'_> {
         let new: BTreeSet<_> =
             batch.changes.iter().map(|change| (change.row.prefix(1), change.slice)).collect();
         let mut predicates: BTreeSet<Predicate> = batch.predicates().iter().cloned().collect();
-        let written = domain.write(batch).map_err(told)?;
+        let written = domain.facts().write(batch).map_err(told)?;
         self.warn(written.warnings);
 
         let mut examples = BTreeSet::from_iter(
@@ -99,7 +99,8 @@ impl Lab<'_> {
         };
         let (mut rows, limits) = (Vec::new(), self.engine.limits());
         loop {
-            let page = self.data()?.domain.relation(&predicate.name, &query).map_err(told)?;
+            let page =
+                self.data()?.domain.facts().relation(&predicate.name, &query).map_err(told)?;
             for row in page.rows {
                 let values = std::iter::once(&row.interpretation).chain(&row.args);
                 rows.push(

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use klog_engine::StandaloneModel;
 use klog_lang::{Argument, Atom, CheckedProgram, Host, Reply, Row, Slice, Stream, Value, nearest};
-use klog_server::LooseModel;
 
 use super::arguments::{Outcome, ground, name};
 use super::data::Data;
@@ -26,7 +26,7 @@ pub struct Lab<'a> {
     pub data: Option<Data>,
     owners: BTreeMap<Atom, Owner>,
     /// By model, one for each target that it has learned.
-    pub trained: BTreeMap<Atom, Vec<LooseModel>>,
+    pub trained: BTreeMap<Atom, Vec<StandaloneModel>>,
     /// The latest prediction for each job and case, unless it is that the atom is absent: the
     /// case's slice, and its label if the job has a property.
     pub predicted: BTreeMap<(String, Row), (Option<Slice>, Option<Value>)>,

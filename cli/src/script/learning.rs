@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
+use klog_engine::{StandaloneModel, TaskHandle};
 use klog_formats::value_from_json;
 use klog_lang::{Argument, Atom, Frame, Job, Row};
 use klog_proto::{Evaluation, Prediction, Scores, Selection, Targets, Task, TrainRequest};
-use klog_server::LooseModel;
 
 use super::arguments::{Outcome, name, names, selection};
 use super::flags::{GENERATORS, Kind, MODELS, Owner};
@@ -89,10 +89,15 @@ impl Lab<'_> {
         let mut cases = 0;
         if assignment.model.kind == Kind::Sgd {
             domain.put_task(TASK, &assignment.task).map_err(told)?;
-            cases = domain.count_cases(TASK, selection).map_err(told)?;
+            cases = self.task()?.count_cases(selection).map_err(told)?;
         }
         let learner = Some(assignment.model.learner(cases as f64 * share));
         domain.put_task(TASK, &Task { learner, ..assignment.task.clone() }).map(drop).map_err(told)
+    }
+
+    /// The task that [`prepare`](Self::prepare) last put.
+    pub fn task(&self) -> Outcome<TaskHandle> {
+        self.data()?.domain.task(TASK).map_err(told)
     }
 
     pub fn train(&mut self, setup: Setup, examples: &Argument) -> Outcome<()> {
@@ -101,11 +106,10 @@ impl Lab<'_> {
         assignments.iter().for_each(|assignment| drop(self.trained.remove(&assignment.name)));
         for assignment in assignments {
             self.prepare(&assignment, &selection, 1.0)?;
-            let (domain, selection) = (&self.data()?.domain, selection.clone());
+            let (models, selection) = (self.task()?.models(), selection.clone());
             let request = TrainRequest { selection, ..TrainRequest::default() };
-            let model =
-                progress::local("Training", |progress| domain.fit(TASK, &request, progress))
-                    .map_err(told)?;
+            let model = progress::local("Training", |progress| models.fit(&request, progress))
+                .map_err(told)?;
             self.warn(model.training().warnings.clone());
             let words = format!(
                 "Trained {} on {}.",
@@ -122,11 +126,9 @@ impl Lab<'_> {
         let selection = selection(examples, &self.data()?.examples)?;
         for assignment in self.assign(setup)? {
             self.prepare(&assignment, &selection, 1.0)?;
-            let domain = &self.data()?.domain;
-            let mut attempts = self
-                .models(&assignment.name)?
-                .iter()
-                .map(|model| domain.test(TASK, model, &selection));
+            let models = self.task()?.models();
+            let mut attempts =
+                self.models(&assignment.name)?.iter().map(|model| models.test(model, &selection));
             let first = attempts.next().ok_or("the model's file is empty")?;
             let evaluation = first
                 .or_else(|error| attempts.find(Result::is_ok).unwrap_or(Err(error)))
@@ -136,14 +138,15 @@ impl Lab<'_> {
         Ok(())
     }
 
-    fn models(&self, name: &str) -> Outcome<&Vec<LooseModel>> {
+    fn models(&self, name: &str) -> Outcome<&Vec<StandaloneModel>> {
         self.trained
             .get(name)
             .ok_or_else(|| format!("the model `{name}` has not been trained or loaded"))
     }
 
     pub fn save_model(&self, own: &Argument, file: &Argument) -> Outcome<()> {
-        let bytes = LooseModel::write_all(self.models(&name(own, "the model")?)?).map_err(told)?;
+        let bytes =
+            StandaloneModel::write_all(self.models(&name(own, "the model")?)?).map_err(told)?;
         let path = PathBuf::from(name(file, "the file")?.as_str());
         std::fs::write(&path, bytes).map_err(|cause| told(Failure::file("write", &path, cause)))
     }
@@ -154,7 +157,8 @@ impl Lab<'_> {
         let path = path.unwrap_or_else(|| self.folder.join(file.as_str()));
         let bytes =
             std::fs::read(&path).map_err(|cause| told(Failure::file("read", &path, cause)))?;
-        let models = LooseModel::read_all(&bytes).map_err(|error| format!("{file}: {error}"))?;
+        let models =
+            StandaloneModel::read_all(&bytes).map_err(|error| format!("{file}: {error}"))?;
         self.ensure_model(&own);
         self.trained.insert(own, models);
         Ok(())

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use klog_engine::{ModelsHandle, Progress};
 use klog_lang::{Argument, TermKind, Value, read_terms};
 use klog_proto::{self as proto, EvaluateRequest, Evaluation, Scheme, Selection};
-use klog_server::{Domain, Progress};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
@@ -12,10 +12,9 @@ use rand_chacha::ChaCha8Rng;
 use super::arguments::{Outcome, fold_count, ground, items, name, selection, wire};
 use super::lab::{Lab, told};
 use super::learning::Setup;
-use crate::local::TASK;
 use crate::{files, progress};
 
-type Evaluated = Result<Evaluation, klog_server::Error>;
+type Evaluated = klog_engine::Result<Evaluation>;
 
 impl Lab<'_> {
     /// Evaluates each model, which trains on about this `share` of the cases that are `trained`.
@@ -23,13 +22,13 @@ impl Lab<'_> {
         &mut self,
         setup: Setup,
         (trained, share): (&Selection, f64),
-        scheme: impl Fn(&Domain, &Progress) -> Evaluated,
+        scheme: impl Fn(&ModelsHandle, &Progress) -> Evaluated,
     ) -> Outcome<()> {
         for assignment in self.assign(setup)? {
             self.prepare(&assignment, trained, share)?;
-            let domain = &self.data()?.domain;
-            let evaluation =
-                progress::local("Evaluating", |progress| scheme(domain, progress)).map_err(told)?;
+            let models = self.task()?.models();
+            let evaluation = progress::local("Evaluating", |progress| scheme(&models, progress))
+                .map_err(told)?;
             self.report(&assignment, evaluation)?;
         }
         Ok(())
@@ -50,8 +49,8 @@ impl Lab<'_> {
         let folds: Vec<Vec<proto::Value>> =
             folds.iter().map(|fold| fold.iter().map(wire).collect()).collect();
         let listed = self.needs_predictions();
-        self.evaluate(setup, (&Selection::default(), share), |domain, progress| {
-            domain.evaluate_folds(TASK, &folds, listed, progress)
+        self.evaluate(setup, (&Selection::default(), share), |models, progress| {
+            models.evaluate_folds(&folds, listed, progress)
         })
     }
 
@@ -65,7 +64,7 @@ impl Lab<'_> {
             ..EvaluateRequest::default()
         };
         let trained = (&Selection::default(), 1.0 - 1.0 / folds as f64);
-        self.evaluate(setup, trained, |domain, progress| domain.evaluate(TASK, &request, progress))
+        self.evaluate(setup, trained, |models, progress| models.evaluate(&request, progress))
     }
 
     /// `strata` pairs each interpretation with its stratum.
@@ -134,9 +133,7 @@ impl Lab<'_> {
         let comment =
             name(comment, "the comment").map_or_else(|_| comment.term.to_string(), Into::into);
         self.output.say(comment).map_err(told)?;
-        self.evaluate(setup, (&train, 1.0), |domain, progress| {
-            domain.evaluate(TASK, &request, progress)
-        })
+        self.evaluate(setup, (&train, 1.0), |models, progress| models.evaluate(&request, progress))
     }
 
     /// The file holds facts `test_int(Trial, Fold, Interpretation)`.

@@ -72,12 +72,12 @@ impl Limited {
         }
         let message =
             format!("the body is larger than the limit of {limit} bytes, which {flag} sets");
-        Err(Error::too_large(message).with("limit", limit))
+        Err(klog_engine::Error::too_large(message).with("limit", limit).into())
     }
 }
 
 pub async fn json_bytes(request: Request, app: &App) -> Result<Vec<u8>> {
-    Limited::new(request, app.service.capacity.json_bytes, "--max-json-bytes")?.bytes().await
+    Limited::new(request, app.capacity.json_bytes, "--max-json-bytes")?.bytes().await
 }
 
 /// A body of facts, for a blocking thread to read as it arrives.
@@ -97,7 +97,7 @@ pub struct Upload {
 impl Upload {
     pub fn new(request: Request, app: &App) -> Result<Upload> {
         Ok(Upload {
-            body: Limited::new(request, app.service.capacity.body_bytes, "--max-body-bytes")?,
+            body: Limited::new(request, app.capacity.body_bytes, "--max-body-bytes")?,
             chunk: Bytes::new(),
             runtime: Handle::current(),
             ratio: None,

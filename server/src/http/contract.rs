@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use axum::body::Bytes;
 use axum::extract::{MatchedPath, Request, State};
 use axum::http::{Method, StatusCode, Uri};
+use klog_engine as engine;
 use klog_lang::nearest;
 use serde_json::{Value, json};
 use utoipa::openapi::OpenApi;
@@ -45,9 +46,14 @@ impl Contract {
         let mut names = form_urlencoded::parse(query.as_bytes()).map(|(name, _)| name);
         names.find(|name| !known.iter().any(|known| known == name)).map_or(Ok(()), |name| {
             let none = if known.is_empty() { ": this call takes none" } else { "" };
-            let error =
-                Error::malformed("unknown_parameter", format!("unknown parameter `{name}`{none}"));
-            Err(error.with("field", &name).suggesting(&name, known.iter().map(String::as_str)))
+            let error = engine::Error::malformed(
+                "unknown_parameter",
+                format!("unknown parameter `{name}`{none}"),
+            );
+            Err(error
+                .with("field", &name)
+                .suggesting(&name, known.iter().map(String::as_str))
+                .into())
         })
     }
 
@@ -107,7 +113,7 @@ pub async fn unknown_route(State(app): Shared, uri: Uri) -> Error {
         None => "/openapi.json lists them".into(),
     };
     let message = format!("there is no route `{}`; {advice}", uri.path());
-    Error::not_found("unknown_route", message).with("suggestion", suggestion)
+    engine::Error::not_found("unknown_route", message).with("suggestion", suggestion).into()
 }
 
 pub async fn unknown_method(State(app): Shared, route: MatchedPath, method: Method) -> Error {

@@ -1,17 +1,16 @@
-//! The parts of a request that handlers take as arguments. Each refuses with the one error type.
+//! The parts of a request that handlers take as arguments. Each refuses with the server's error.
 
 use std::sync::Arc;
 
 use axum::extract::{FromRequest, FromRequestParts, RawPathParams, Request};
 use axum::http::request::Parts;
+use klog_engine::{self as engine, Domain, TaskHandle, read_json};
 use serde::de::DeserializeOwned;
 use utoipa::ToSchema;
 
 use super::slots::blocking;
 use super::{App, body};
-use crate::domain::Domain;
 use crate::error::{Error, Result};
-use crate::json::read_json;
 
 /// A longer JSON body is parsed off the async threads.
 const SHORT_BODY: usize = 4096;
@@ -24,10 +23,10 @@ impl Names {
         self.0.iter().find(|(name, _)| *name == parameter).map_or("", |(_, value)| value)
     }
 
-    pub fn version(&self) -> Result<u64> {
+    pub fn version(&self) -> engine::Result<u64> {
         let text = self.get("version");
         let message = || format!("there is no model `{text}`: a version is a number");
-        text.parse().map_err(|_| Error::not_found("unknown_model", message()))
+        text.parse().map_err(|_| engine::Error::not_found("unknown_model", message()))
     }
 }
 
@@ -42,25 +41,27 @@ impl<S: Send + Sync> FromRequestParts<S> for Names {
     }
 }
 
-impl FromRequestParts<Arc<App>> for Domain {
+/// The domain that the path names.
+pub struct InDomain(pub Domain);
+
+impl FromRequestParts<Arc<App>> for InDomain {
     type Rejection = Error;
 
-    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Domain> {
-        app.service.domain(Names::from_request_parts(parts, app).await?.get("domain"))
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<InDomain> {
+        let names = Names::from_request_parts(parts, app).await?;
+        Ok(InDomain(app.service.domain(names.get("domain"))?))
     }
 }
 
-/// The path's domain, and the name of a task that it has.
-pub struct InTask(pub Domain, pub String);
+/// The task that the path names.
+pub struct InTask(pub TaskHandle);
 
 impl FromRequestParts<Arc<App>> for InTask {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<InTask> {
         let names = Names::from_request_parts(parts, app).await?;
-        let domain = app.service.domain(names.get("domain"))?;
-        let task = domain.state().catalog.task(names.get("task"))?.name.clone();
-        Ok(InTask(domain, task))
+        Ok(InTask(app.service.domain(names.get("domain"))?.task(names.get("task"))?))
     }
 }
 
@@ -77,7 +78,8 @@ impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
         parsed.map(Query).map_err(|cause| {
             let message =
                 format!("the parameter `{}` is not valid: {}", cause.path(), cause.inner());
-            Error::malformed("invalid_parameter", message).with("field", cause.path().to_string())
+            let error = engine::Error::malformed("invalid_parameter", message);
+            error.with("field", cause.path().to_string()).into()
         })
     }
 }
@@ -91,8 +93,8 @@ impl<T: DeserializeOwned + ToSchema + Send + 'static> FromRequest<Arc<App>> for 
     async fn from_request(request: Request, app: &Arc<App>) -> Result<JsonBody<T>> {
         let bytes = body::json_bytes(request, app).await?;
         match bytes.len() <= SHORT_BODY {
-            true => read_json(&bytes).map(JsonBody),
-            false => blocking(move || read_json(&bytes)).await.map(JsonBody),
+            true => Ok(JsonBody(read_json(&bytes)?)),
+            false => blocking(move || Ok(read_json(&bytes)?)).await.map(JsonBody),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Notices a file that has lost its line ends, as `curl -d @FILE` sends it. Its first comment then
 //! runs to its end, and a table is all header, so it would pass for one that says less.
 
-use crate::error::{Error, Result};
+use klog_engine::{Error, Result};
 
 const ADVICE: &str = "the body has no line ends: with curl, send a file with --data-binary, not -d";
 /// So much of a first line is looked at.

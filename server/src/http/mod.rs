@@ -18,17 +18,16 @@ mod stream;
 use std::sync::Arc;
 
 use axum::{Router, middleware};
+use klog_engine::{BackgroundCalls, Service};
 use klog_proto::Health;
 use tokio::sync::{Semaphore, watch};
 
 use self::answer::Json;
 use self::contract::Contract;
-use self::jobs::Jobs;
 use self::slots::Slots;
-use crate::config::Config;
+use crate::config::{Capacity, Config};
 use crate::error::Result;
 use crate::metrics::Metrics;
-use crate::service::Service;
 use crate::tokens::Tokens;
 
 /// How many large bodies may be in memory at once. Others wait, unread.
@@ -36,7 +35,8 @@ const BULK_WRITES: usize = 2;
 
 pub struct App {
     pub service: Arc<Service>,
-    pub jobs: Jobs,
+    pub background: BackgroundCalls,
+    capacity: Capacity,
     contract: Contract,
     metrics: Metrics,
     tokens: Tokens,
@@ -46,6 +46,7 @@ pub struct App {
     bulk_writes: Arc<Semaphore>,
     queries: Slots,
     streams: Slots,
+    long_calls: Slots,
     phase: watch::Sender<Phase>,
 }
 
@@ -62,7 +63,8 @@ pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router
     let (router, openapi) = routes::all().split_for_parts();
     let capacity = config.capacity;
     let app = Arc::new(App {
-        jobs: Jobs::new(Slots::new(capacity.jobs, "jobs in progress", "--max-jobs")),
+        background: BackgroundCalls::default(),
+        capacity,
         contract: Contract::new(openapi)?,
         metrics: Metrics::new(service.clone()),
         service,
@@ -72,6 +74,7 @@ pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router
         bulk_writes: Arc::new(Semaphore::new(BULK_WRITES)),
         queries: Slots::new(capacity.queries, "queued queries", "--max-queries"),
         streams: Slots::new(capacity.streams, "open streams", "--max-streams"),
+        long_calls: Slots::new(capacity.jobs, "jobs in progress", "--max-jobs"),
         phase: watch::Sender::new(Phase::Recovering),
     });
     let router = router

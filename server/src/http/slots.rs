@@ -44,10 +44,10 @@ impl Slots {
         .await
     }
 
-    /// The same for an answer in JSON, which is printed there too, since it may be large.
+    /// Runs a call of the engine in a slot, and prints its JSON there too, since it may be large.
     pub async fn answer<T: Serialize>(
         &self,
-        work: impl FnOnce() -> Result<T> + Send + 'static,
+        work: impl FnOnce() -> klog_engine::Result<T> + Send + 'static,
     ) -> Result<Response> {
         self.run(|| Ok(Json(work()?).into_response())).await
     }

@@ -4,7 +4,7 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use include_dir::{Dir, include_dir};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::http::extract::Names;
 
 static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/console");
@@ -39,7 +39,7 @@ pub async fn console_file(names: Names) -> Result<Response> {
 fn serve(name: &str) -> Result<Response> {
     let kind = KINDS.iter().find(|(ending, _)| name.ends_with(ending));
     let ((_, content_type), file) = kind.zip(FILES.get_file(name)).ok_or_else(|| {
-        Error::not_found("unknown_route", format!("the console has no file `{name}`"))
+        klog_engine::Error::not_found("unknown_route", format!("the console has no file `{name}`"))
     })?;
     let headers = [
         (header::CONTENT_TYPE, *content_type),

@@ -4,12 +4,11 @@ use axum::extract::{Request, State};
 use axum::response::Response;
 use klog_proto::{Deleted, DomainInfo, DomainList, ProgramAnswer};
 
-use crate::domain::Domain;
 use crate::error::Result;
 use crate::http::Shared;
 use crate::http::answer::Json;
 use crate::http::body::Limited;
-use crate::http::extract::Names;
+use crate::http::extract::{InDomain, Names};
 use crate::http::guard::Admin;
 use crate::http::line_ends::OneLine;
 
@@ -32,7 +31,7 @@ pub async fn put_program(
     names: Names,
     request: Request,
 ) -> Result<Response> {
-    let (service, limit) = (app.service.clone(), app.service.limits.program_bytes as u64);
+    let (service, limit) = (app.service.clone(), app.service.limits().program_bytes as u64);
     let bytes = Limited::new(request, limit, "--max-program-bytes")?.bytes().await?;
     let put = move || {
         let source = klog_formats::read_packed_text(&bytes[..], limit)?;
@@ -46,7 +45,7 @@ pub async fn put_program(
 
 /// The program, signatures, counts, slices and tasks.
 #[utoipa::path(get, path = "/v1/domains/{domain}", responses((status = 200, body = DomainInfo)))]
-pub async fn get_domain(State(app): Shared, domain: Domain) -> Result<Response> {
+pub async fn get_domain(State(app): Shared, InDomain(domain): InDomain) -> Result<Response> {
     app.queries.answer(move || domain.info()).await
 }
 

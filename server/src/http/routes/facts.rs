@@ -2,7 +2,8 @@
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, header};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
+use klog_engine as engine;
 use klog_formats::ReadOptions;
 use klog_proto::{
     Changes, FactFormat, FactsQuery, Problems, ProblemsQuery, RelationPage, RelationQuery,
@@ -12,11 +13,11 @@ use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::{IntoParams, PartialSchema};
 
 use crate::config::Capacity;
-use crate::domain::Domain;
 use crate::error::{Error, Result};
 use crate::http::Shared;
+use crate::http::answer::Json;
 use crate::http::body::Upload;
-use crate::http::extract::{Names, Query};
+use crate::http::extract::{InDomain, Names, Query};
 use crate::http::guard::Writer;
 use crate::http::slots::blocking;
 use crate::http::stream::{NDJSON, TEXT, at_commit, written};
@@ -58,30 +59,30 @@ impl IntoParams for ReadParameters {
 pub async fn post_facts(
     _: Writer,
     State(app): Shared,
-    domain: Domain,
+    InDomain(domain): InDomain,
     request: Request,
 ) -> Result<Response> {
-    let options = read_options(&request, &app.service.capacity)?;
+    let options = read_options(&request, &app.capacity)?;
     let key = idempotency_key(request.headers())?;
     let mut upload = Upload::new(request, &app)?;
     let write = move || {
-        let program = domain.state().catalog.program.clone();
+        let program = domain.program();
         let reading = klog_formats::read(&mut upload, &options, &program, domain.limits());
         let reading = upload.fault.take().map_or(Ok(reading), Err)?;
         let advice = upload.one_line.advice();
-        let mut reading = reading.map_err(|cause| Error::from(cause).adding(advice))?;
+        let mut reading = reading.map_err(|cause| engine::Error::from(cause).adding(advice))?;
         upload.one_line.check()?;
         reading
             .warnings
             .extend(advice.filter(|_| reading.batch.changes.is_empty()).map(Into::into));
-        let mut answer = domain.write_once(reading.batch, key)?;
+        let mut answer = domain.facts().write_once(reading.batch, key)?;
         answer.warnings.splice(..0, reading.warnings);
-        Ok(answer)
+        Ok(Json(answer).into_response())
     };
-    app.writes.answer(write).await
+    app.writes.run(write).await
 }
 
-fn read_options(request: &Request, capacity: &Capacity) -> Result<ReadOptions> {
+fn read_options(request: &Request, capacity: &Capacity) -> engine::Result<ReadOptions> {
     let content_type = request.headers().get(header::CONTENT_TYPE);
     let mut options = ReadOptions {
         content_type: content_type.and_then(|value| value.to_str().ok()).map(Into::into),
@@ -115,11 +116,11 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
 )]
 pub async fn get_facts(
     State(app): Shared,
-    domain: Domain,
+    InDomain(domain): InDomain,
     Query(query): Query<FactsQuery>,
 ) -> Result<Response> {
     let (slot, format) = (app.streams.take()?, query.format.unwrap_or_default());
-    let (facts, slot) = blocking(move || Ok((domain.facts(&query)?, slot))).await?;
+    let (facts, slot) = blocking(move || Ok((domain.facts().export(&query)?, slot))).await?;
     let content_type = if format == FactFormat::Prolog { TEXT } else { NDJSON };
     Ok(at_commit(facts.commit, content_type, written(slot, move |out| facts.write(format, out))))
 }
@@ -133,11 +134,11 @@ pub async fn get_facts(
 )]
 pub async fn get_relation(
     State(app): Shared,
-    domain: Domain,
+    InDomain(domain): InDomain,
     names: Names,
     Query(query): Query<RelationQuery>,
 ) -> Result<Response> {
-    app.queries.answer(move || domain.relation(names.get("name"), &query)).await
+    app.queries.answer(move || domain.facts().relation(names.get("name"), &query)).await
 }
 
 /// Dangling references, key conflicts, rule errors and the like, with counts and examples.
@@ -149,8 +150,8 @@ pub async fn get_relation(
 )]
 pub async fn get_problems(
     State(app): Shared,
-    domain: Domain,
+    InDomain(domain): InDomain,
     Query(query): Query<ProblemsQuery>,
 ) -> Result<Response> {
-    app.queries.answer(move || domain.problems(&query)).await
+    app.queries.answer(move || domain.facts().problems(&query)).await
 }

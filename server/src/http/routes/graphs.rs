@@ -5,14 +5,13 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use klog_proto::{DiagramQuery, Graph, GraphFormat, GraphQuery};
 
-use crate::domain::Domain;
 use crate::error::Result;
-use crate::export::graph::{Dot, Gml};
-use crate::export::svg::{Subject, Svg};
 use crate::http::Shared;
 use crate::http::answer::Json;
-use crate::http::extract::Query;
+use crate::http::extract::{InDomain, Query};
 use crate::http::stream::{TEXT, at_commit};
+use crate::pictures::svg::{Subject, Svg};
+use crate::pictures::text::{Dot, Gml};
 
 /// The E/R diagram of the signatures.
 #[utoipa::path(
@@ -23,7 +22,7 @@ use crate::http::stream::{TEXT, at_commit};
 )]
 pub async fn get_diagram(
     State(app): Shared,
-    domain: Domain,
+    InDomain(domain): InDomain,
     Query(query): Query<DiagramQuery>,
 ) -> Result<Response> {
     app.queries.run(move || Ok(drawn(&domain.diagram(), Subject::Signatures, query.format))).await
@@ -38,10 +37,12 @@ pub async fn get_diagram(
 )]
 pub async fn get_graph(
     State(app): Shared,
-    domain: Domain,
+    InDomain(domain): InDomain,
     Query(query): Query<GraphQuery>,
 ) -> Result<Response> {
-    app.queries.run(move || Ok(drawn(&domain.graph(&query)?, Subject::Atoms, query.format))).await
+    app.queries
+        .run(move || Ok(drawn(&domain.facts().graph(&query)?, Subject::Atoms, query.format)))
+        .await
 }
 
 fn drawn(graph: &Graph, subject: Subject, format: Option<GraphFormat>) -> Response {

@@ -25,11 +25,11 @@ use crate::tokens::Role;
 pub async fn train(
     _: Writer,
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     prefer: Prefer,
     JsonBody(request): JsonBody<TrainRequest>,
 ) -> Result<Response> {
-    app.long_call(prefer, Role::Write, move |progress| domain.train(&task, &request, progress))
+    app.long_call(prefer, Role::Write, move |progress| task.models().train(&request, progress))
         .await
 }
 
@@ -43,11 +43,11 @@ pub async fn train(
 )]
 pub async fn evaluate(
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     prefer: Prefer,
     JsonBody(request): JsonBody<EvaluateRequest>,
 ) -> Result<Response> {
-    app.long_call(prefer, Role::Read, move |progress| domain.evaluate(&task, &request, progress))
+    app.long_call(prefer, Role::Read, move |progress| task.models().evaluate(&request, progress))
         .await
 }
 
@@ -62,13 +62,13 @@ pub async fn evaluate(
 pub async fn tune(
     role: Role,
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     prefer: Prefer,
     JsonBody(request): JsonBody<TuneRequest>,
 ) -> Result<Response> {
     let needed = if request.apply == Some(true) { Role::Write } else { Role::Read };
     role.require(needed)?;
-    app.long_call(prefer, needed, move |progress| domain.tune(&task, &request, progress)).await
+    app.long_call(prefer, needed, move |progress| task.models().tune(&request, progress)).await
 }
 
 /// Trains on the last labelled slices, and promotes the model if its recipe checks well.
@@ -84,10 +84,10 @@ pub async fn tune(
 pub async fn retrain(
     _: Writer,
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     prefer: Prefer,
     JsonBody(request): JsonBody<RetrainRequest>,
 ) -> Result<Response> {
-    app.long_call(prefer, Role::Write, move |progress| domain.retrain(&task, &request, progress))
+    app.long_call(prefer, Role::Write, move |progress| task.models().retrain(&request, progress))
         .await
 }

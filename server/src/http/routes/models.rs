@@ -12,8 +12,8 @@ use crate::http::guard::Writer;
 
 /// The versions that are kept, with their commits, settings and scores.
 #[utoipa::path(get, path = "/v1/domains/{domain}/tasks/{task}/models", responses((status = 200, body = ModelList)))]
-pub async fn list_models(InTask(domain, task): InTask) -> Result<Json<ModelList>> {
-    domain.models(&task).map(Json)
+pub async fn list_models(InTask(task): InTask) -> Result<Json<ModelList>> {
+    Ok(Json(task.models().list()?))
 }
 
 /// One version.
@@ -22,8 +22,8 @@ pub async fn list_models(InTask(domain, task): InTask) -> Result<Json<ModelList>
     path = "/v1/domains/{domain}/tasks/{task}/models/{version}",
     responses((status = 200, body = ModelInfo))
 )]
-pub async fn get_model(InTask(domain, task): InTask, names: Names) -> Result<Json<ModelInfo>> {
-    domain.model(&task, names.version()?).map(Json)
+pub async fn get_model(InTask(task): InTask, names: Names) -> Result<Json<ModelInfo>> {
+    Ok(Json(task.models().get(names.version()?)?))
 }
 
 /// A linear model's features of greatest weight, in words.
@@ -35,11 +35,11 @@ pub async fn get_model(InTask(domain, task): InTask, names: Names) -> Result<Jso
 )]
 pub async fn strongest_features(
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     names: Names,
     Query(query): Query<StrongestQuery>,
 ) -> Result<Response> {
-    app.queries.answer(move || domain.strongest_features(&task, names.version()?, &query)).await
+    app.queries.answer(move || task.models().strongest_features(names.version()?, &query)).await
 }
 
 /// Makes a version the live one. With an earlier version, this rolls back.
@@ -51,8 +51,8 @@ pub async fn strongest_features(
 pub async fn promote(
     _: Writer,
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     names: Names,
 ) -> Result<Response> {
-    app.writes.answer(move || domain.promote(&task, names.version()?)).await
+    app.writes.answer(move || task.models().promote(names.version()?)).await
 }

@@ -25,8 +25,10 @@ pub async fn healthz() -> Json<Health> {
 #[utoipa::path(get, path = "/readyz", responses((status = 200, body = Health)))]
 pub async fn readyz(State(app): Shared) -> Result<Json<Health>> {
     match app.phase() {
-        Phase::Recovering => app.service.check_workers().and(Err(recovering())),
-        Phase::Ready => app.service.check_workers().map(|()| health("ready")),
+        Phase::Recovering => {
+            Err(app.service.check_workers().err().map_or_else(recovering, Error::from))
+        }
+        Phase::Ready => Ok(app.service.check_workers().map(|()| health("ready"))?),
         Phase::Stopping => Err(Error::unavailable("stopping", "the server is stopping")),
     }
 }
@@ -61,7 +63,7 @@ pub async fn openapi(State(app): Shared) -> Response {
 )]
 pub async fn backup(_: Admin, State(app): Shared) -> Result<Response> {
     let slot = app.streams.take()?;
-    let (file, slot) = blocking(move || Ok((app.service.store.backup()?, slot))).await?;
+    let (file, slot) = blocking(move || Ok((app.service.store().backup()?, slot))).await?;
     let headers = [
         (header::CONTENT_TYPE, "application/octet-stream"),
         (header::CONTENT_DISPOSITION, "attachment; filename=\"klog.redb\""),

@@ -2,6 +2,7 @@
 
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
+use klog_engine::{TaskHandle, parameter_value};
 use klog_proto::{CaseRef, PredictAnswer, PredictQuery, PredictRequest, Slice, Wanted};
 
 use crate::error::{Error, Result};
@@ -9,7 +10,6 @@ use crate::http::answer::Json;
 use crate::http::extract::{InTask, JsonBody, Query};
 use crate::http::{App, Shared};
 use crate::tokens::Role;
-use crate::wire::parameter_value;
 
 /// Predicts any tuples, or a selection of cases: as things stand, as of a slice, or in a what-if.
 #[utoipa::path(
@@ -21,15 +21,14 @@ use crate::wire::parameter_value;
 pub async fn predict(
     role: Role,
     State(app): Shared,
-    task: InTask,
+    InTask(task): InTask,
     JsonBody(request): JsonBody<PredictRequest>,
 ) -> Result<Response> {
     if request.store_as.is_none() {
         return answer(&app, task, request).await;
     }
     role.require(Role::Write)?;
-    let InTask(domain, task) = task;
-    app.writes.answer(move || domain.predict(&task, &request)).await
+    app.writes.answer(move || task.predict(&request)).await
 }
 
 /// Predicts one tuple.
@@ -41,7 +40,7 @@ pub async fn predict(
 )]
 pub async fn predict_one(
     State(app): Shared,
-    task: InTask,
+    InTask(task): InTask,
     Query(query): Query<PredictQuery>,
 ) -> Result<Response> {
     let case = CaseRef {
@@ -63,13 +62,9 @@ fn wanted(text: &str) -> Result<Wanted> {
     serde_json::from_str(text).map_err(|_| Error::malformed("invalid_parameter", message))
 }
 
-async fn answer(
-    app: &App,
-    InTask(domain, task): InTask,
-    request: PredictRequest,
-) -> Result<Response> {
-    match domain.predict_at_once(&task, &request)? {
+async fn answer(app: &App, task: TaskHandle, request: PredictRequest) -> Result<Response> {
+    match task.predict_at_once(&request)? {
         Some(answer) => Ok(Json(answer).into_response()),
-        None => app.queries.answer(move || domain.predict(&task, &request)).await,
+        None => app.queries.answer(move || task.predict(&request)).await,
     }
 }

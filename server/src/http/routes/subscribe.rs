@@ -8,8 +8,8 @@ use axum::body::Bytes;
 use axum::extract::State;
 use axum::http::{HeaderMap, header};
 use axum::response::{IntoResponse, Response};
+use klog_engine::{Event, Subscription};
 
-use crate::domain::{Event, Subscription};
 use crate::error::{Error, Result};
 use crate::http::extract::InTask;
 use crate::http::slots::blocking;
@@ -31,12 +31,11 @@ const COMMENT: Bytes = Bytes::from_static(b":\n\n");
 )]
 pub async fn subscribe(
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     headers: HeaderMap,
 ) -> Result<Response> {
     let (after, slot) = (last_event(&headers)?, app.streams.take()?);
-    let (subscription, slot) =
-        blocking(move || Ok((domain.subscribe(&task, after)?, slot))).await?;
+    let (subscription, slot) = blocking(move || Ok((task.subscribe(after)?, slot))).await?;
     let (outlet, body) = channel();
     let response = at_commit(subscription.commit, "text/event-stream", body);
     tokio::spawn(async move {

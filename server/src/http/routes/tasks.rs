@@ -2,17 +2,16 @@
 
 use axum::extract::{Request, State};
 use axum::response::Response;
+use klog_engine::read_json;
 use klog_proto::{Deleted, FeatureFormat, FeaturesQuery, Task, TaskInfo};
 
-use crate::domain::Domain;
 use crate::error::Result;
 use crate::http::answer::Json;
-use crate::http::extract::{InTask, Names, Query};
+use crate::http::extract::{InDomain, InTask, Names, Query};
 use crate::http::guard::{Admin, Writer};
 use crate::http::slots::blocking;
 use crate::http::stream::{NDJSON, TEXT, at_commit, written};
 use crate::http::{Shared, body};
-use crate::json::read_json;
 
 /// Creates or changes a task, and answers it with every setting filled in. Its models stay.
 #[utoipa::path(
@@ -24,7 +23,7 @@ use crate::json::read_json;
 pub async fn put_task(
     _: Writer,
     State(app): Shared,
-    domain: Domain,
+    InDomain(domain): InDomain,
     names: Names,
     request: Request,
 ) -> Result<Response> {
@@ -33,25 +32,21 @@ pub async fn put_task(
 }
 
 /// A task, or what `GET` said of one.
-fn read_task(bytes: &[u8]) -> Result<Task> {
+fn read_task(bytes: &[u8]) -> klog_engine::Result<Task> {
     read_json(bytes)
         .or_else(|error| read_json(bytes).map(|info: TaskInfo| info.task).map_err(|_| error))
 }
 
 /// A task's settings, its number of cases and its live model.
 #[utoipa::path(get, path = "/v1/domains/{domain}/tasks/{task}", responses((status = 200, body = TaskInfo)))]
-pub async fn get_task(InTask(domain, task): InTask) -> Result<Json<TaskInfo>> {
-    domain.task(&task).map(Json)
+pub async fn get_task(InTask(task): InTask) -> Result<Json<TaskInfo>> {
+    Ok(Json(task.info()?))
 }
 
 /// Deletes a task and its models.
 #[utoipa::path(delete, path = "/v1/domains/{domain}/tasks/{task}", responses((status = 200, body = Deleted)))]
-pub async fn delete_task(
-    _: Admin,
-    State(app): Shared,
-    InTask(domain, task): InTask,
-) -> Result<Response> {
-    app.writes.answer(move || domain.delete_task(&task).map(|()| Deleted { deleted: task })).await
+pub async fn delete_task(_: Admin, State(app): Shared, InTask(task): InTask) -> Result<Response> {
+    app.writes.answer(move || task.delete().map(|()| Deleted { deleted: task.name().into() })).await
 }
 
 /// A line for each case: a `CaseFeatures`, or libsvm. The header `Klog-Commit` names their commit.
@@ -63,11 +58,11 @@ pub async fn delete_task(
 )]
 pub async fn get_features(
     State(app): Shared,
-    InTask(domain, task): InTask,
+    InTask(task): InTask,
     Query(query): Query<FeaturesQuery>,
 ) -> Result<Response> {
     let slot = app.streams.take()?;
     let content_type = if query.format == Some(FeatureFormat::Libsvm) { TEXT } else { NDJSON };
-    let (features, slot) = blocking(move || Ok((domain.features(&task, &query)?, slot))).await?;
+    let (features, slot) = blocking(move || Ok((task.features(&query)?, slot))).await?;
     Ok(at_commit(features.commit(), content_type, written(slot, move |out| features.write(out))))
 }

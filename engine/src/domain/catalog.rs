@@ -1,0 +1,190 @@
+//! A domain's program, tasks and models: all of it that is not facts.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
+
+use klog_dataflow::FeatureSpec;
+use klog_kernel::FEATURE_SCHEME;
+use klog_lang::{CheckedProgram, Frame, FrameError};
+use klog_proto::{Column, Task};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::error::{Error, Result};
+use crate::learning::Trained;
+use crate::settings::feature_spec;
+use crate::store::{ModelRecord, RecoveredTask, TaskRecord};
+use crate::wire::columns_out;
+
+#[derive(Clone)]
+pub struct Catalog {
+    pub program: Arc<CheckedProgram>,
+    pub program_hash: u64,
+    pub tasks: BTreeMap<String, TaskEntry>,
+}
+
+#[derive(Clone)]
+pub struct TaskEntry {
+    pub name: String,
+    pub record: TaskRecord,
+    pub spec: FeatureSpec,
+    pub models: BTreeMap<u64, Arc<ModelVersion>>,
+    /// Held for the whole of a retraining, so that a second one finds its work done.
+    pub retraining: Arc<Mutex<()>>,
+    /// Why the task does not fit the program, if a later program broke it.
+    pub fault: Option<Error>,
+    /// The same for each model.
+    model_faults: BTreeMap<u64, Error>,
+}
+
+/// A model keeps the feature settings that it was trained with, whatever becomes of its task.
+pub struct ModelVersion {
+    pub version: u64,
+    pub spec: FeatureSpec,
+    pub record: ModelRecord,
+    pub trained: Trained,
+}
+
+impl ModelVersion {
+    pub fn new(version: u64, record: ModelRecord, trained: Trained) -> Arc<ModelVersion> {
+        Arc::new(ModelVersion { version, spec: feature_spec(&record.settings), record, trained })
+    }
+}
+
+impl Catalog {
+    pub fn new(program: Arc<CheckedProgram>) -> Catalog {
+        let program_hash = xxh3_64(program.source().as_bytes());
+        Catalog { program, program_hash, tasks: BTreeMap::new() }
+    }
+
+    pub fn restore(
+        program: Arc<CheckedProgram>,
+        tasks: BTreeMap<String, RecoveredTask>,
+    ) -> Catalog {
+        let mut catalog = Catalog::new(program);
+        for (name, RecoveredTask { record, models }) in tasks {
+            let mut task = TaskEntry::new(&name, record);
+            for (version, record, trained) in models {
+                task.models.insert(version, ModelVersion::new(version, record, trained));
+            }
+            catalog.tasks.insert(name, task);
+        }
+        catalog.review();
+        catalog
+    }
+
+    pub fn task(&self, name: &str) -> Result<&TaskEntry> {
+        self.tasks.get(name).ok_or_else(|| {
+            let error = Error::not_found("unknown_task", format!("there is no task `{name}`"));
+            error.suggesting(name, self.tasks.keys().map(String::as_str))
+        })
+    }
+
+    /// This catalog with a task added or replaced.
+    pub fn with(&self, task: TaskEntry) -> Catalog {
+        let mut catalog = self.clone();
+        catalog.tasks.insert(task.name.clone(), task);
+        catalog
+    }
+
+    /// The vectors to keep: each task's and each live model's.
+    pub fn wanted(&self) -> BTreeSet<FeatureSpec> {
+        let specs = self
+            .tasks
+            .values()
+            .flat_map(|task| [task.usable_spec().ok(), task.live().map(|model| &model.spec)]);
+        specs.flatten().cloned().collect()
+    }
+
+    pub fn is_stale(&self, model: &ModelVersion) -> bool {
+        model.record.program != self.program_hash
+    }
+
+    /// The columns of each signature that a frame predicts.
+    pub fn target_columns(&self, frame: &Frame) -> Result<Vec<Vec<Column>>, FrameError> {
+        let schema = self.program.schema();
+        let mut signatures: Vec<_> =
+            self.program.target(frame)?.jobs.iter().map(|job| job.signature).collect();
+        signatures.dedup();
+        Ok(signatures.into_iter().map(|at| columns_out(schema, &schema.signatures[at])).collect())
+    }
+
+    /// Finds the tasks and models that do not fit the program.
+    pub fn review(&mut self) {
+        let mut tasks = std::mem::take(&mut self.tasks);
+        for (name, task) in &mut tasks {
+            task.fault = self.program.target(&task.spec.frame).err().map(|cause| {
+                let message = format!("the task `{name}` no longer fits the program: {cause}");
+                Error::conflict("task_outdated", message)
+            });
+            let fault = |(&version, model): (&u64, &Arc<ModelVersion>)| {
+                let cause = self.misfit(model)?;
+                let message =
+                    format!("model {version} of `{name}` cannot serve: {cause}; train again");
+                Some((version, Error::conflict("model_outdated", message)))
+            };
+            task.model_faults = task.models.iter().filter_map(fault).collect();
+        }
+        self.tasks = tasks;
+    }
+
+    pub fn misfit(&self, model: &ModelVersion) -> Option<String> {
+        if model.record.feature_scheme != FEATURE_SCHEME {
+            return Some("it was trained on another release's features".into());
+        }
+        match self.is_stale(model).then(|| self.target_columns(&model.spec.frame))? {
+            Ok(columns) if columns == model.record.target_columns => None,
+            Ok(_) => Some("the program has changed its target's columns".into()),
+            Err(cause) => Some(cause.to_string()),
+        }
+    }
+}
+
+impl TaskEntry {
+    pub fn new(name: &str, record: TaskRecord) -> TaskEntry {
+        TaskEntry {
+            name: name.into(),
+            spec: feature_spec(&record.settings),
+            record,
+            models: BTreeMap::new(),
+            retraining: Arc::default(),
+            fault: None,
+            model_faults: BTreeMap::new(),
+        }
+    }
+
+    pub fn set(&mut self, settings: Task) {
+        self.spec = feature_spec(&settings);
+        self.record.settings = settings;
+    }
+
+    pub fn usable_spec(&self) -> Result<&FeatureSpec> {
+        self.fault.clone().map_or(Ok(&self.spec), Err)
+    }
+
+    /// The live model, if there is one and it can serve.
+    pub fn live(&self) -> Option<&Arc<ModelVersion>> {
+        self.usable_model(Some(self.record.live?)).ok()
+    }
+
+    pub fn live_fault(&self) -> Option<&Error> {
+        self.model_faults.get(&self.record.live?)
+    }
+
+    pub fn model(&self, version: u64) -> Result<&Arc<ModelVersion>> {
+        self.models.get(&version).ok_or_else(|| {
+            let kept: Vec<String> = self.models.keys().map(u64::to_string).collect();
+            let kept = if kept.is_empty() { "none".into() } else { kept.join(", ") };
+            let message = format!("`{}` has no model {version}; it has {kept}", self.name);
+            Error::not_found("unknown_model", message)
+        })
+    }
+
+    /// A version, or else the live one, if it can serve.
+    pub fn usable_model(&self, version: Option<u64>) -> Result<&Arc<ModelVersion>> {
+        let version = version.or(self.record.live).ok_or_else(|| {
+            let advice = if self.models.is_empty() { "train one" } else { "train or promote one" };
+            Error::conflict("no_model", format!("`{}` has no live model: {advice}", self.name))
+        })?;
+        self.model_faults.get(&version).map_or_else(|| self.model(version), |e| Err(e.clone()))
+    }
+}

@@ -1,0 +1,123 @@
+//! Relations and graphs: the reads that the dataflow answers, each at one commit.
+
+use klog_dataflow::{self as dataflow, AsOf, Domain as Flow};
+use klog_kernel::{Answer, Extent, Question, Tuple, case_key};
+use klog_lang::{Frame, Row, Tick};
+use klog_proto::{Graph, GraphQuery, RelationPage, RelationQuery, RelationRow};
+
+use super::FactsHandle;
+use crate::domain::DomainState;
+use crate::error::{Error, Result};
+use crate::export::graph::picture_out;
+use crate::wire::{as_of_in, key_out, parameter_interpretation, parameter_value, value_in};
+
+/// A size that a request may choose: its default, and the most that it gets.
+struct Size(usize, usize);
+
+const ROWS: Size = Size(1000, 100_000);
+const FANOUT: Size = Size(100, usize::MAX);
+const VERTICES: Size = Size(10_000, 1_000_000);
+
+impl Size {
+    fn given(&self, asked: Option<usize>) -> usize {
+        asked.unwrap_or(self.0).min(self.1)
+    }
+}
+
+impl FactsHandle {
+    /// One page of a stored or derived relation.
+    pub fn relation(&self, name: &str, query: &RelationQuery) -> Result<RelationPage> {
+        let (name, query) = (name.to_owned(), query.clone());
+        let (commit, page) = self.domain.call(move |committer| {
+            let state = committer.state();
+            check_as_of(committer.flow()?, query.as_of.as_deref())?;
+            Ok((state.commit, committer.flow()?.relation(&relation_query(&state, name, &query)?)?))
+        })?;
+        let rows = page.rows.iter().map(key_out);
+        let rows =
+            rows.map(|(interpretation, args)| RelationRow { interpretation, args }).collect();
+        Ok(RelationPage { commit, rows, next: page.next.map(|row| hex::encode(row.as_bytes())) })
+    }
+
+    /// An interpretation's graph, or the part of it around a case.
+    pub fn graph(&self, query: &GraphQuery) -> Result<Graph> {
+        let query = query.clone();
+        let (state, answer) = self.domain.call(move |committer| {
+            let state = committer.state();
+            check_as_of(committer.flow()?, query.as_of.as_deref())?;
+            let (frame, question) = graph_question(&state, &query)?;
+            let answer = committer.flow()?.ask(frame, question)?;
+            Ok((state, answer))
+        })?;
+        match answer {
+            Answer::Graph(picture) => {
+                Ok(picture_out(picture?, state.catalog.program.schema(), state.commit))
+            }
+            _ => Err(Error::wrong_answer()),
+        }
+    }
+}
+
+fn relation_query(
+    state: &DomainState,
+    name: String,
+    query: &RelationQuery,
+) -> Result<dataflow::RelationQuery> {
+    if query.limit == Some(0) {
+        return Err(Error::invalid("invalid_parameter", "`limit` must be at least 1"));
+    }
+    let cursor = |text: &str| {
+        let row = hex::decode(text).ok().and_then(|bytes| Row::from_bytes(&bytes));
+        row.ok_or_else(|| Error::invalid("invalid_parameter", "`cursor` must be a page's `next`"))
+    };
+    let frame = query.task.as_ref().map(|task| state.task(task)).transpose()?;
+    let as_of = query.as_of.as_deref().map(as_of_in).transpose()?.or(frame.map(|_| None));
+    Ok(dataflow::RelationQuery {
+        name,
+        arity: query.arity,
+        interpretation: parameter_interpretation(&query.interpretation)?,
+        as_of: as_of.map(|slice| slice.map_or(AsOf::Latest, AsOf::Slice)),
+        frame: frame.map(|(task, _)| task.spec.frame.clone()),
+        after: query.cursor.as_deref().map(cursor).transpose()?,
+        limit: ROWS.given(query.limit),
+    })
+}
+
+fn graph_question<'a>(
+    state: &'a DomainState,
+    query: &GraphQuery,
+) -> Result<(Option<&'a Frame>, Question)> {
+    let interpretation = parameter_interpretation(&query.interpretation)?;
+    let interpretation = interpretation.unwrap_or_else(|| state.default_interpretation.clone());
+    let ids =
+        query.id.iter().map(|id| value_in(&parameter_value(id))).collect::<Result<Vec<_>>>()?;
+    let task = query.task.as_ref().map(|task| state.task(task)).transpose()?;
+    let key = match task {
+        Some((_, data)) => case_key(data.cases.target(), &interpretation, &ids),
+        None if ids.is_empty() => Row::new([&interpretation]),
+        None => {
+            return Err(Error::invalid(
+                "invalid_parameter",
+                "`id` names a case, so it needs `task`",
+            ));
+        }
+    };
+    let spec = task.map(|(task, _)| &task.spec);
+    let reach = spec.map_or(0, |spec| spec.settings.radius + spec.settings.distance);
+    let extent = Extent {
+        depth: query.depth.unwrap_or(reach),
+        fanout: FANOUT.given(query.fanout),
+        vertices: VERTICES.given(query.limit),
+    };
+    let at = query.as_of.as_deref().map(as_of_in).transpose()?.map(Tick::of_case);
+    Ok((spec.map(|spec| &spec.frame), Question::Graph { tuple: Tuple { key, at }, extent }))
+}
+
+/// Integers and dates are ordered, but a slice of the wrong kind would show all or nothing.
+pub fn check_as_of(flow: &Flow, as_of: Option<&str>) -> Result<()> {
+    let Some(slice) = as_of.map(as_of_in).transpose()?.flatten() else { return Ok(()) };
+    flow.facts().unlike(slice).map_or(Ok(()), |example| {
+        let message = format!("`as_of` is {slice}, but the facts' slices are like {example}");
+        Err(Error::invalid("invalid_slice", message))
+    })
+}

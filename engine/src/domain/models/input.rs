@@ -1,0 +1,98 @@
+//! What training, evaluation and tuning start from: a task at one commit, with its warnings.
+
+use std::sync::Arc;
+
+use jiff::Timestamp;
+use klog_dataflow::{Cases, Domain as Flow};
+use klog_kernel::{FEATURE_SCHEME, ProblemKind};
+use klog_lang::Frame;
+use klog_proto::{Learner, Selection, TrainRequest};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::domain::DomainState;
+use crate::domain::committer::Committer;
+use crate::domain::facts::problems_of;
+use crate::error::{Error, Result};
+use crate::learning::{self, Progress, Trained};
+use crate::store::ModelRecord;
+
+/// A task at one commit, to learn from.
+pub struct TrainingInput {
+    pub state: Arc<DomainState>,
+    pub task: String,
+    pub learner: Learner,
+    /// What training and evaluation should warn of.
+    pub warnings: Vec<String>,
+}
+
+impl TrainingInput {
+    pub fn new(committer: &mut Committer, task: String) -> Result<TrainingInput> {
+        let state = committer.state();
+        let (entry, data) = state.task(&task)?;
+        let learner = entry.record.settings.learner.clone().unwrap_or_default();
+        let visible = [ProblemKind::VisibleLabel];
+        let problems = problems_of(committer.flow()?, Some(&entry.spec.frame), &visible, 0)?;
+        let warn = |problem: klog_kernel::Problem| {
+            format!(
+                "{} tuples are no cases, because their own label is visible in their slice; \
+                 the domain's problems list them",
+                problem.count
+            )
+        };
+        let sources = dated_sources(committer.flow()?, &entry.spec.frame, data.cases);
+        let warnings = problems.into_iter().map(warn).chain(sources).collect();
+        Ok(TrainingInput { warnings, state, task, learner })
+    }
+
+    pub fn train(
+        &self,
+        request: &TrainRequest,
+        progress: &Progress,
+    ) -> Result<(ModelRecord, Trained)> {
+        let (task, data) = self.state.task(&self.task)?;
+        let (trained, mut training) = learning::train(data, &self.learner, request, progress)?;
+        if progress.is_cancelled() {
+            return Err(Error::cancelled());
+        }
+        training.warnings.extend(self.warnings.iter().cloned());
+        let learner = if request.learner.is_some() { &training.learner } else { &self.learner };
+        let record = ModelRecord {
+            created: Timestamp::now().as_second(),
+            settings: task.record.settings.clone(),
+            feature_scheme: FEATURE_SCHEME,
+            program: self.state.catalog.program_hash,
+            target_columns: self.state.catalog.target_columns(&task.spec.frame)?,
+            fingerprint: self.fingerprint(learner, &request.selection)?,
+            training,
+            check: None,
+            retrained: false,
+        };
+        Ok((record, trained))
+    }
+
+    /// Equal for two trainings only if they would make the same model under the same program.
+    pub fn fingerprint(&self, learner: &Learner, selection: &Selection) -> Result<u64> {
+        let (task, data) = self.state.task(&self.task)?;
+        let cases = learning::fingerprint(data, learner, selection)?;
+        let parts = (cases, self.state.catalog.program_hash, &task.spec);
+        Ok(xxh3_64(&serde_json::to_vec(&parts).map_err(Error::internal)?))
+    }
+}
+
+/// A case with no slice comes after every dated outcome, so it sees what a derived target is made
+/// of, though not the target's own atom.
+fn dated_sources(flow: &Flow, frame: &Frame, cases: &Cases) -> Option<String> {
+    let (program, jobs) = (flow.program(), &cases.target().jobs);
+    let job = jobs.iter().find(|job| program.schema().signatures[job.signature].intensional)?;
+    let undated = cases.iter().filter(|(_, case)| case.slice.is_none()).count();
+    let targets = Frame { outcomes: Vec::new(), ..frame.clone() };
+    let sources = program.outcomes(&targets).ok()?;
+    let mut stored = program.stored().into_iter().filter(|_| undated > 0);
+    let source = stored.find(|p| sources.contains_key(p) && flow.facts().is_dated(p))?;
+    Some(format!(
+        "{undated} cases have no slice, so their features see the dated `{source}` facts that the \
+         target `{}` is derived from, which may give their labels away: give the cases slices, or \
+         send those facts without",
+        job.name
+    ))
+}

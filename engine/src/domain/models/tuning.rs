@@ -1,0 +1,75 @@
+//! Tuning. It runs on the caller's thread, and asks the dataflow for vectors a few at a time.
+
+use std::sync::Arc;
+
+use klog_kernel::{Answer, Question, Settings, Tuple, Vector};
+use klog_lang::{Frame, Row};
+use klog_proto::{Task, Trial, TuneRequest, Tuning};
+
+use super::ModelsHandle;
+use super::input::TrainingInput;
+use crate::error::{Error, Result};
+use crate::learning::{self, Progress};
+
+impl ModelsHandle {
+    pub fn tune(&self, request: &TuneRequest, progress: &Progress) -> Result<Tuning> {
+        let TrainingInput { state, learner, mut warnings, .. } = self.training_input()?;
+        let (entry, data) = state.task(&self.task)?;
+        let vectors =
+            |settings: &Settings, keys: &[&Row]| self.vectors(&entry.spec.frame, settings, keys);
+        let tuned =
+            learning::tune(data, (&entry.spec.settings, &learner), request, &vectors, progress)?;
+        warnings.extend(tuned.warnings);
+
+        let Trial { radius, distance, matching, score, .. } = tuned.best;
+        let best = Task {
+            radius: Some(radius),
+            distance: Some(distance),
+            matching: Some(matching),
+            learner: Some(tuned.learner),
+            ..entry.record.settings.clone()
+        };
+        let applied = request.apply == Some(true);
+        if applied {
+            progress.proceed()?;
+            self.replace_task(entry.record.settings.clone(), best.clone())?;
+        }
+        let (score_name, trials) = (tuned.score_name, tuned.trials);
+        Ok(Tuning { commit: state.commit, score_name, trials, score, best, applied, warnings })
+    }
+
+    /// A case that has been retracted since the search began counts as having no features.
+    fn vectors(
+        &self,
+        frame: &Frame,
+        settings: &Settings,
+        keys: &[&Row],
+    ) -> Result<Vec<Arc<Vector>>> {
+        let tuples = keys.iter().map(|&key| Tuple { key: key.clone(), at: None }).collect();
+        let (frame, question) =
+            (frame.clone(), Question::Vectors { settings: settings.clone(), tuples });
+        match self
+            .domain
+            .call(move |committer| Ok(committer.flow()?.ask(Some(&frame), question)?))?
+        {
+            Answer::Vectors(cases) => Ok(cases
+                .into_iter()
+                .map(|case| case.map(|case| case.vector).unwrap_or_default())
+                .collect()),
+            _ => Err(Error::wrong_answer()),
+        }
+    }
+
+    /// Stores new settings, unless someone has changed the old ones meanwhile.
+    fn replace_task(&self, old: Task, new: Task) -> Result<()> {
+        let name = self.task.clone();
+        self.domain.call(move |committer| {
+            if committer.catalog.task(&name)?.record.settings != old {
+                let message =
+                    format!("`{name}` was changed while it was being tuned: tune it again");
+                return Err(Error::conflict("task_changed", message));
+            }
+            committer.put_task(&name, &new).map(drop)
+        })
+    }
+}

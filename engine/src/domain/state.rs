@@ -1,0 +1,75 @@
+//! A domain at one commit. An answer made from one state reflects one commit and one model.
+
+use std::sync::Arc;
+
+use klog_dataflow::{Domain as Flow, FeatureSpec, Snapshot};
+use klog_lang::Value;
+use klog_proto::TaskInfo;
+
+use super::catalog::{Catalog, ModelVersion, TaskEntry};
+use crate::error::{Error, Result};
+use crate::learning::TaskCases;
+
+#[derive(Clone)]
+pub struct DomainState {
+    pub commit: u64,
+    pub catalog: Arc<Catalog>,
+    pub snapshot: Snapshot,
+    /// How many facts are stored.
+    pub facts: u64,
+    /// What a request means that names no interpretation: the only one, or else `default`.
+    pub default_interpretation: Value,
+}
+
+impl DomainState {
+    pub fn of(flow: &Flow, catalog: Arc<Catalog>, commit: u64) -> DomainState {
+        let mut names = flow.facts().names();
+        let default_interpretation = match (names.next(), names.next()) {
+            (Some(only), None) => only,
+            _ => Value::atom("default"),
+        };
+        let facts = flow.facts().counts().iter().map(|(_, count)| count).sum();
+        DomainState { commit, catalog, snapshot: flow.snapshot(), facts, default_interpretation }
+    }
+
+    /// The cases under some settings, if their vectors are kept.
+    pub fn data(&self, spec: &FeatureSpec) -> Option<TaskCases<'_>> {
+        let cases = self.snapshot.cases(spec)?;
+        Some(TaskCases { commit: self.commit, snapshot: &self.snapshot, cases })
+    }
+
+    /// The cases under a model's settings, in a state that is known to keep them.
+    pub fn model_data(&self, model: &ModelVersion) -> Result<TaskCases<'_>> {
+        self.data(&model.spec).ok_or_else(|| Error::internal("a model has no vectors"))
+    }
+
+    /// A task, and its cases under its present settings.
+    pub fn task(&self, name: &str) -> Result<(&TaskEntry, TaskCases<'_>)> {
+        let task = self.catalog.task(name)?;
+        let data = self.data(task.usable_spec()?);
+        Ok((task, data.ok_or_else(|| Error::internal("a task has no vectors"))?))
+    }
+
+    pub fn task_infos(&self) -> Vec<TaskInfo> {
+        self.catalog.tasks.values().map(|task| self.task_info(task)).collect()
+    }
+
+    pub fn task_info(&self, task: &TaskEntry) -> TaskInfo {
+        let live = task.record.live.and_then(|version| task.models.get(&version));
+        let case_count = self.data(&task.spec).map(|data| data.cases.len() as u64);
+        let faults = task.fault.iter().chain(task.live_fault()).map(Error::to_string);
+        let listing = task.spec.frame.cases.as_ref();
+        let unlisted = listing.filter(|_| case_count == Some(0) && self.facts > 0).map(|name| {
+            format!("the task has no cases: `cases` names `{name}`, which lists none so far")
+        });
+        TaskInfo {
+            name: task.name.clone(),
+            task: task.record.settings.clone(),
+            commit: self.commit,
+            case_count: case_count.unwrap_or(0),
+            model: task.record.live,
+            stale: live.is_some_and(|model| self.catalog.is_stale(model)),
+            warnings: faults.chain(unlisted).collect(),
+        }
+    }
+}

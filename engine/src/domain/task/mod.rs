@@ -1,0 +1,89 @@
+//! One task: its settings, its vectors, its predictions and their subscribers.
+
+mod feed;
+mod predict;
+mod stacking;
+
+use klog_proto::{FeaturesQuery, Selection, Task, TaskInfo};
+
+pub(super) use self::feed::Feed;
+pub use self::feed::{Event, Subscription};
+use super::catalog::{Catalog, TaskEntry};
+use super::committer::Committer;
+use super::{Domain, ModelsHandle};
+use crate::error::{Error, Result};
+use crate::export::features::Features;
+use crate::learning::select;
+use crate::settings::complete;
+use crate::store::TaskRecord;
+
+/// Each task's vectors are kept current at every commit, so there may be only so many.
+const MOST_TASKS: usize = 256;
+
+/// Reads a task's settings, vectors and predictions.
+#[derive(Clone)]
+pub struct TaskHandle {
+    pub(super) domain: Domain,
+    pub(super) name: String,
+}
+
+impl TaskHandle {
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn info(&self) -> Result<TaskInfo> {
+        let state = self.domain.state();
+        Ok(state.task_info(state.catalog.task(&self.name)?))
+    }
+
+    pub fn models(&self) -> ModelsHandle {
+        ModelsHandle { domain: self.domain.clone(), task: self.name.clone() }
+    }
+
+    /// The vectors of the selected cases, ready to be written.
+    pub fn features(&self, query: &FeaturesQuery) -> Result<Features> {
+        let state = self.domain.state();
+        let (entry, data) = state.task(&self.name)?;
+        Features::new(data, &entry.spec, query)
+    }
+
+    /// How many of the task's cases a selection has.
+    pub fn count_cases(&self, selection: &Selection) -> Result<usize> {
+        Ok(select(self.domain.state().task(&self.name)?.1, selection)?.len())
+    }
+
+    /// Deletes the task and its models.
+    pub fn delete(&self) -> Result<()> {
+        let name = self.name.clone();
+        self.domain.call(move |committer| {
+            committer.catalog.task(&name)?;
+            let mut catalog = Catalog::clone(&committer.catalog);
+            catalog.tasks.remove(&name);
+            committer.switch(catalog, |store| store.delete_task(&name))
+        })
+    }
+}
+
+impl Committer {
+    pub fn put_task(&mut self, name: &str, task: &Task) -> Result<TaskInfo> {
+        let settings = complete(task, &self.catalog.program)?;
+        let entry = match self.catalog.tasks.get(name).cloned() {
+            Some(mut entry) => {
+                entry.set(settings);
+                entry
+            }
+            None if self.catalog.tasks.len() >= MOST_TASKS => {
+                let message = format!("a domain can have {MOST_TASKS} tasks; delete one first");
+                return Err(Error::invalid("too_many_tasks", message));
+            }
+            None => TaskEntry::new(
+                name,
+                TaskRecord { settings, live: None, versions: 0, refused: None },
+            ),
+        };
+        let record = entry.record.clone();
+        self.switch(self.catalog.with(entry), |store| store.put_task(name, &record, None, &[]))?;
+        Ok(self.state().task_info(self.catalog.task(name)?))
+    }
+}

@@ -1,0 +1,207 @@
+//! Vectors as NDJSON or libsvm. Printing numbers is most of the work, so it is done in parallel.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+
+use klog_dataflow::{FeatureSpec, Snapshot};
+use klog_kernel::{Case, Label, Vector};
+use klog_lang::{Row, Value};
+use klog_proto::{self as proto, CaseFeatures, FeatureFormat, FeaturesQuery, Selection};
+use rayon::prelude::*;
+
+use crate::error::{Error, Result};
+use crate::learning::{TaskCases, labels_json, select};
+use crate::wire::{key_out, parameter_value, slice_out};
+
+/// About how many values one thread prints at a time.
+const CHUNK_VALUES: usize = 30_000;
+const CHUNKS_AT_ONCE: usize = 8;
+const INDEX_BITS: u32 = 31;
+
+/// A task's selected cases at one commit, ready to be written.
+pub struct Features {
+    commit: u64,
+    snapshot: Snapshot,
+    spec: FeatureSpec,
+    cases: Vec<(Row, Case)>,
+    format: FeatureFormat,
+    bits: Option<u32>,
+    /// The job whose label a libsvm line carries.
+    job: usize,
+    /// That job's classes in all cases, in standard order, unless all are integers.
+    classes: Vec<Value>,
+}
+
+fn selection(query: &FeaturesQuery) -> Selection {
+    let interpretations: Option<Vec<proto::Value>> = match &query.interpretations[..] {
+        [] => None,
+        [list] => Some(
+            serde_json::from_str(list)
+                .unwrap_or_else(|_| list.split(',').map(parameter_value).collect()),
+        ),
+        names => Some(names.iter().map(|name| parameter_value(name)).collect()),
+    };
+    Selection {
+        interpretations,
+        from: query.from.clone(),
+        to: query.to.clone(),
+        window: query.window,
+    }
+}
+
+fn job_named(data: TaskCases, name: &str) -> Result<usize> {
+    let jobs = data.cases.target().jobs.iter().map(|job| job.name.as_str());
+    jobs.clone().position(|job| job == name).ok_or_else(|| {
+        Error::invalid("invalid_parameter", format!("the task has no job `{name}`"))
+            .suggesting(name, jobs)
+    })
+}
+
+fn classes(data: TaskCases, job: usize) -> Vec<Value> {
+    let category = |(_, case): (&Row, &Case)| match case.label(job)? {
+        Label::Category(class) => Some(class),
+        _ => None,
+    };
+    let classes: BTreeSet<Value> = data.cases.iter().filter_map(category).collect();
+    let are_integers = classes.iter().all(|class| matches!(class, Value::Int(_)));
+    if are_integers { Vec::new() } else { classes.into_iter().collect() }
+}
+
+impl Features {
+    /// `data` holds the cases of `spec`.
+    pub(crate) fn new(
+        data: TaskCases,
+        spec: &FeatureSpec,
+        query: &FeaturesQuery,
+    ) -> Result<Features> {
+        if query.bits.is_some_and(|bits| !(1..=INDEX_BITS).contains(&bits)) {
+            let message = format!("`bits` must be from 1 to {INDEX_BITS}");
+            return Err(Error::invalid("invalid_parameter", message));
+        }
+        let selected = select(data, &selection(query))?;
+        let job = query.job.as_ref().map_or(Ok(0), |name| job_named(data, name))?;
+        Ok(Features {
+            commit: data.commit,
+            snapshot: data.snapshot.clone(),
+            spec: spec.clone(),
+            cases: selected.into_iter().map(|(key, case)| (key.clone(), case.clone())).collect(),
+            format: query.format.unwrap_or_default(),
+            bits: query.bits,
+            job,
+            classes: classes(data, job),
+        })
+    }
+
+    pub fn commit(&self) -> u64 {
+        self.commit
+    }
+
+    /// The number of cases, and so of lines.
+    pub fn len(&self) -> usize {
+        self.cases.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cases.is_empty()
+    }
+
+    /// Writes in large pieces, so `out` needs no buffer.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+        let cases = self.snapshot.cases(&self.spec);
+        let cases = cases.ok_or_else(|| io::Error::other("a task has no vectors"))?;
+        let data = TaskCases { commit: self.commit, snapshot: &self.snapshot, cases };
+        let values: usize = self.cases.iter().map(|(_, case)| case.vector.values.len() + 8).sum();
+        let chunk = (CHUNK_VALUES * self.len() / values.max(1)).max(1);
+        let mut texts = vec![Vec::new(); CHUNKS_AT_ONCE];
+        for cases in self.cases.chunks(chunk * CHUNKS_AT_ONCE) {
+            texts.iter_mut().for_each(Vec::clear);
+            cases.par_chunks(chunk).zip(&mut texts).try_for_each(|(cases, text)| {
+                cases.iter().try_for_each(|(key, case)| self.write_line(data, key, case, text))
+            })?;
+            texts.iter().try_for_each(|text| out.write_all(text))?;
+        }
+        out.flush()
+    }
+
+    fn write_line(
+        &self,
+        data: TaskCases,
+        key: &Row,
+        case: &Case,
+        text: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        let vector = self
+            .bits
+            .map_or(Cow::Borrowed(&*case.vector), |bits| Cow::Owned(fold(&case.vector, bits)));
+        if self.format == FeatureFormat::Libsvm {
+            let labelled = key.values().next().is_some_and(|name| data.snapshot.is_labelled(&name));
+            text.extend(self.libsvm_label(case.label(self.job).filter(|_| labelled)).as_bytes());
+            write_pairs(&vector, text);
+        } else {
+            let ((interpretation, ids), (label, jobs)) =
+                (key_out(key), labels_json(data, key, case));
+            let Vector { indices, values } = vector.into_owned();
+            let line = CaseFeatures {
+                interpretation,
+                slice: case.slice.map(slice_out),
+                case: ids,
+                label,
+                jobs,
+                indices: indices.into(),
+                values: values.into(),
+            };
+            serde_json::to_writer(&mut *text, &line)?;
+        }
+        text.push(b'\n');
+        Ok(())
+    }
+
+    /// libsvm has only numbers: named classes count from 1, and no label is 0.
+    fn libsvm_label(&self, label: Option<Label>) -> String {
+        match label {
+            None => "0".into(),
+            Some(Label::Present(present)) => if present { "1" } else { "-1" }.into(),
+            Some(Label::Number(number)) => number.to_string(),
+            Some(Label::Category(class)) => match self.classes.binary_search(&class) {
+                Ok(index) => (index + 1).to_string(),
+                Err(_) => class.to_string(),
+            },
+        }
+    }
+}
+
+fn write_pairs(vector: &Vector, text: &mut Vec<u8>) {
+    let (mut integer, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
+    for (&index, &value) in vector.indices.iter().zip(&vector.values) {
+        text.push(b' ');
+        text.extend_from_slice(integer.format(index).as_bytes());
+        text.push(b':');
+        text.extend_from_slice(float.format_finite(value).as_bytes());
+    }
+}
+
+/// The vector with indices from 1 to 2^bits - 1. Values whose indices meet are added.
+fn fold(vector: &Vector, bits: u32) -> Vector {
+    let folded = vector.indices.iter().map(|index| index.saturating_sub(1) % ((1 << bits) - 1) + 1);
+    let mut pairs: Vec<(u32, f64)> = folded.zip(vector.values.iter().copied()).collect();
+    pairs.sort_by_key(|&(index, _)| index);
+    let sums =
+        pairs.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|p| p.1).sum()));
+    let (indices, values): (Vec<u32>, Vec<f64>) =
+        sums.filter(|&(_, sum): &(u32, f64)| sum != 0.0).unzip();
+    Vector { indices: indices.into(), values: values.into() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn folding_adds_the_values_that_meet() {
+        let indices = [1, 2, 3, 4, 5, i32::MAX as u32].into();
+        let vector = Vector { indices, values: [1.0, 2.0, 0.5, 4.0, -2.0, 8.0].into() };
+        assert_eq!(fold(&vector, 2), Vector { indices: [1, 3].into(), values: [13.0, 0.5].into() });
+        assert_eq!(fold(&vector, INDEX_BITS), vector);
+    }
+}

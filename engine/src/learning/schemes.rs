@@ -1,0 +1,221 @@
+//! The four schemes of evaluation: which cases each fold trains on, and which it tests.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use klog_lang::{Slice, Tick, Value};
+use klog_proto::{EvaluateRequest, Scheme, Selection};
+
+use super::TaskCases;
+use super::error::no_cases;
+use super::pool::Pool;
+use super::selection::{Bounds, Member, interpretation, slices};
+use crate::error::{Error, Result};
+
+const FOLDS: usize = 10;
+const MOST_FOLDS: usize = 1000;
+const MOST_REPEATS: usize = 100;
+
+pub(super) struct Plan<'a> {
+    pub scheme: Scheme,
+    pub pool: Pool<'a>,
+    pub cuts: Vec<Cut>,
+    pub warnings: Vec<String>,
+}
+
+/// A fold, before any job's labels are read.
+pub(super) struct Cut {
+    /// In order.
+    pub test: Vec<usize>,
+    /// The rows that train, unless they are tested.
+    pub train: Range<usize>,
+    /// The world that training labels are read from.
+    pub as_of: Tick,
+    pub slice: Option<Slice>,
+    pub interpretation: Option<Value>,
+}
+
+impl Cut {
+    pub fn new(test: Vec<usize>, train: Range<usize>) -> Cut {
+        Cut { test, train, as_of: Tick::ALL, slice: None, interpretation: None }
+    }
+
+    pub fn training_rows(&self) -> impl Iterator<Item = usize> {
+        self.train.clone().filter(|row| self.test.binary_search(row).is_err())
+    }
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(data: TaskCases<'a>, request: &EvaluateRequest, seed: u64) -> Result<Plan<'a>> {
+        let bounds = Bounds::new(data, &request.selection)?;
+        let scheme = match request.scheme {
+            Some(scheme) => scheme,
+            None => default_scheme(data, request, &bounds)?,
+        };
+        check_settings(scheme, request)?;
+        match scheme {
+            Scheme::Rolling => rolling(data, &bounds),
+            Scheme::LeaveOneOut => leave_one_out(data, &bounds),
+            Scheme::Folds => folds(data, &bounds, request, seed),
+            Scheme::Split => split(data, request),
+        }
+    }
+
+    fn uncut(data: TaskCases, scheme: Scheme, labelled: Labelled<'a>) -> Result<Plan<'a>> {
+        let pool = Pool::new(data.cases.target(), labelled.0)?;
+        let warnings = labelled.1.into_iter().chain(pool.warnings()).collect();
+        Ok(Plan { scheme, pool, cuts: Vec::new(), warnings })
+    }
+}
+
+/// As [`Bounds::labelled`] gives them.
+type Labelled<'a> = (Vec<Member<'a>>, Option<String>);
+
+/// The scheme whose settings the request has, or else the one that suits the cases.
+fn default_scheme(data: TaskCases, request: &EvaluateRequest, bounds: &Bounds) -> Result<Scheme> {
+    if request.train.is_some() || request.test.is_some() {
+        return Ok(Scheme::Split);
+    }
+    if request.folds.is_some() || request.repeats.is_some() {
+        return Ok(Scheme::Folds);
+    }
+    let (members, _) = bounds.up_to().labelled(data)?;
+    let interpretations: BTreeSet<_> = members.iter().map(|member| member.key.prefix(1)).collect();
+    Ok(match interpretations.len() {
+        _ if slices(&members).len() > 1 => Scheme::Rolling,
+        2..=10 => Scheme::LeaveOneOut,
+        _ => Scheme::Folds,
+    })
+}
+
+fn check_settings(scheme: Scheme, request: &EvaluateRequest) -> Result<()> {
+    if scheme != Scheme::Folds && (request.folds.is_some() || request.repeats.is_some()) {
+        return Err(bad("`folds` and `repeats` apply only to the scheme `folds`"));
+    }
+    if scheme != Scheme::Split && (request.train.is_some() || request.test.is_some()) {
+        return Err(bad("`train` and `test` apply only to the scheme `split`"));
+    }
+    if scheme == Scheme::Split && request.selection != Selection::default() {
+        return Err(bad("under `split`, select cases within `train` and `test`"));
+    }
+    if request.folds.is_some_and(|folds| !(2..=MOST_FOLDS).contains(&folds)) {
+        return Err(bad(format!("`folds` must be from 2 to {MOST_FOLDS}")));
+    }
+    if request.repeats.is_some_and(|repeats| !(1..=MOST_REPEATS).contains(&repeats)) {
+        return Err(bad(format!("`repeats` must be from 1 to {MOST_REPEATS}")));
+    }
+    Ok(())
+}
+
+fn rolling<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<Plan<'a>> {
+    let (mut members, note) = bounds.up_to().labelled(data)?;
+    let slices = slices(&members);
+    if slices.is_empty() {
+        return Err(bad("`rolling` needs cases in slices, and these have none: use `folds`"));
+    }
+    let first_test = slices.partition_point(|&slice| Some(slice) < bounds.from).max(1);
+    if first_test >= slices.len() {
+        let message = "no labelled slice in the selection has an earlier one to train on";
+        return Err(no_cases(message).adding(note));
+    }
+    let first_trained = |test: usize| slices[bounds.window.map_or(0, |w| test.saturating_sub(w))];
+    let unsliced = members.iter().filter(|member| member.case.slice.is_none()).count();
+    members.retain(|member| member.case.slice >= Some(first_trained(first_test)));
+
+    let mut plan = Plan::uncut(data, Scheme::Rolling, (members, note))?;
+    let members = &plan.pool.members;
+    let start = |slice: Slice| members.partition_point(|member| member.case.slice < Some(slice));
+    for (at, &slice) in slices.iter().enumerate().skip(first_test) {
+        let end = slices.get(at + 1).map_or(members.len(), |&next| start(next));
+        let cut = Cut::new((start(slice)..end).collect(), start(first_trained(at))..start(slice));
+        plan.cuts.push(Cut { as_of: Tick::of_case(Some(slice)), slice: Some(slice), ..cut });
+    }
+    if unsliced > 0 {
+        plan.warnings.push(format!("{unsliced} cases have no slice, and were left out"));
+    }
+    Ok(plan)
+}
+
+fn leave_one_out<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<Plan<'a>> {
+    let mut plan = Plan::uncut(data, Scheme::LeaveOneOut, bounds.labelled(data)?)?;
+    let pool = &plan.pool;
+    for test in pool.interpretations(pool.rows()) {
+        let interpretation = test.first().map(|&row| interpretation(pool.members[row].key));
+        plan.cuts.push(Cut { interpretation, ..Cut::new(test, pool.rows()) });
+    }
+    if plan.cuts.len() < 2 {
+        return Err(bad("`leave_one_out` needs two labelled interpretations or more: use `folds`"));
+    }
+    plan.cuts.sort_by(|a, b| a.interpretation.cmp(&b.interpretation));
+    Ok(plan)
+}
+
+fn folds<'a>(
+    data: TaskCases<'a>,
+    bounds: &Bounds,
+    request: &EvaluateRequest,
+    seed: u64,
+) -> Result<Plan<'a>> {
+    let mut plan = Plan::uncut(data, Scheme::Folds, bounds.labelled(data)?)?;
+    let pool = &plan.pool;
+    let (groups, unit) = match pool.interpretations(pool.rows()) {
+        groups if groups.len() > 1 => (groups, "interpretations"),
+        _ => (pool.rows().map(|row| vec![row]).collect(), "cases"),
+    };
+    let folds = request.folds.unwrap_or(FOLDS);
+    if groups.len() < folds {
+        let count = groups.len();
+        plan.warnings.push(format!("there are only {count} {unit}, so only {count} folds"));
+    }
+    for repeat in 0..request.repeats.unwrap_or(1) as u64 {
+        // Far apart, so that the repeats of one seed are not those of the next.
+        let dealt = pool.deal(0, &groups, folds, seed.wrapping_add(repeat << 32));
+        plan.cuts.extend(dealt.into_iter().map(|test| Cut::new(test, pool.rows())));
+    }
+    Ok(plan)
+}
+
+/// A side that the request leaves out is the cases that the other side does not have.
+fn split<'a>(data: TaskCases<'a>, request: &EvaluateRequest) -> Result<Plan<'a>> {
+    if request.train.is_none() && request.test.is_none() {
+        return Err(bad("`split` needs the selection `train`, `test`, or both"));
+    }
+    let side = |selection: &Option<Selection>, name: &str| {
+        let bounds = Bounds::new(data, &selection.clone().unwrap_or_default())?;
+        let labelled =
+            bounds.labelled(data).map_err(|e| e.adding(Some(format!("see `{name}`"))))?;
+        Ok::<_, Error>((labelled, bounds.is_by_slices()))
+    };
+    let ((mut train, _), train_by_slices) = side(&request.train, "train")?;
+    let ((mut test, note), test_by_slices) = side(&request.test, "test")?;
+    let keys = |members: &[Member<'a>]| members.iter().map(|m| m.key).collect::<BTreeSet<_>>();
+    let (trained, tested) = (keys(&train), keys(&test));
+    train.retain(|member| request.train.is_some() || !tested.contains(member.key));
+    test.retain(|member| request.test.is_some() || !trained.contains(member.key));
+    let Some(first) = test.first() else {
+        return Err(no_cases("`train` leaves no labelled case to test on"));
+    };
+
+    let by_slices = (train_by_slices || test_by_slices) && first.case.slice.is_some();
+    let as_of = if by_slices { first.tick() } else { Tick::ALL };
+    let selected = train.len();
+    train.retain(|member| member.tick() < as_of);
+    let late = if request.train.is_some() { selected - train.len() } else { 0 };
+    let both = keys(&train).intersection(&keys(&test)).count();
+
+    let cut = Cut::new((train.len()..train.len() + test.len()).collect(), 0..train.len());
+    let mut plan = Plan::uncut(data, Scheme::Split, ([train, test].concat(), note))?;
+    plan.cuts.push(Cut { as_of, ..cut });
+    if late > 0 {
+        let cause = "their labels were not known when the test cases begin";
+        plan.warnings.push(format!("{late} training cases were left out: {cause}"));
+    }
+    if both > 0 {
+        plan.warnings.push(format!("{both} test cases are training cases too, which flatters"));
+    }
+    Ok(plan)
+}
+
+fn bad(message: impl ToString) -> Error {
+    Error::invalid("invalid_scheme", message)
+}

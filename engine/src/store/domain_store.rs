@@ -1,0 +1,281 @@
+//! One domain's part of the store: its program, fact log, receipts, tasks and models.
+//!
+//! The head record says which pages of the log count. So a large write can put its pages on disk
+//! while the dataflow is still judging it, and commit with one small update.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use klog_dataflow::{Facts, Staged};
+
+use super::json::{self, decode, encode};
+use super::key::{Key, Kind, RawKey, Update};
+use super::log::{self, Changes};
+use super::receipts::{self, Receipt, Receipts};
+use super::record::{Extent, Head, ModelRecord, TaskRecord};
+use super::{Store, unreadable};
+use crate::error::{Error, Result};
+use crate::learning::Trained;
+
+/// A large write gives the store this many pages at a time, so other domains get their turns.
+const PAGES_AT_ONCE: usize = 64;
+/// The log's tail is merged when it has this many pages.
+const TAIL_PAGES: u64 = 64;
+/// The log is written anew when it has more changes than a tenth over the facts, plus this.
+const SPARE_CHANGES: u64 = 4096;
+
+pub struct DomainStore {
+    /// Without a store, nothing is written.
+    store: Option<Arc<Store>>,
+    domain: String,
+    /// As the store has it.
+    head: Head,
+    receipts: Receipts,
+}
+
+/// Pages past the end of the log: some on disk already, the last ones still to be written.
+pub struct PreparedPages {
+    log: Extent,
+    pages: Vec<Update>,
+}
+
+pub struct Recovered {
+    pub program: String,
+    pub facts: Facts,
+    pub tasks: BTreeMap<String, RecoveredTask>,
+}
+
+pub struct RecoveredTask {
+    pub record: TaskRecord,
+    pub models: Vec<(u64, ModelRecord, Trained)>,
+}
+
+impl DomainStore {
+    /// The store of a domain that has no records, or whose records are yet to be recovered.
+    pub fn new(store: Option<Arc<Store>>, domain: &str) -> DomainStore {
+        DomainStore {
+            store,
+            domain: domain.into(),
+            head: Head::default(),
+            receipts: Receipts::default(),
+        }
+    }
+
+    pub fn commit(&self) -> u64 {
+        self.head.commit
+    }
+
+    pub fn receipt(&self, key: &str) -> Option<&Receipt> {
+        self.receipts.get(key)
+    }
+
+    pub fn recover(&mut self) -> Result<Recovered> {
+        self.head = decode::<json::Head>(&self.get(Kind::Head, "", 0)?)?;
+        let mut receipts = Receipts::default();
+        self.read(self.all(Kind::Receipt), |_, bytes| {
+            decode::<json::Receipt>(bytes).map(|r| receipts.push(r))
+        })?;
+        self.receipts = receipts;
+        let program = String::from_utf8(self.get(Kind::Program, "", 0)?).map_err(unreadable)?;
+        Ok(Recovered { program, facts: self.read_facts()?, tasks: self.read_tasks()? })
+    }
+
+    /// Stores a program, as a commit of its own.
+    pub fn put_program(&mut self, source: &str) -> Result<()> {
+        let program = Update::Put(self.key(Kind::Program, "", 0), source.into());
+        self.advance(Head { commit: self.head.commit + 1, ..self.head }, vec![program])
+    }
+
+    /// Stores a task, with its new model if it has one, and without the pruned ones.
+    pub fn put_task(
+        &self,
+        name: &str,
+        task: &TaskRecord,
+        model: Option<(u64, &ModelRecord, &Trained)>,
+        pruned: &[u64],
+    ) -> Result<()> {
+        let mut updates =
+            vec![Update::Put(self.key(Kind::Task, name, 0), encode::<json::Task>(task)?)];
+        if let Some((version, record, trained)) = model {
+            let weights = bincode::serialize(trained).map_err(Error::internal)?;
+            updates.push(Update::Put(
+                self.key(Kind::Model, name, version),
+                encode::<json::Model>(record)?,
+            ));
+            updates.push(Update::Put(self.key(Kind::Weights, name, version), weights));
+        }
+        for &version in pruned {
+            let keys = [Kind::Model, Kind::Weights].map(|kind| self.key(kind, name, version));
+            updates.extend(keys.map(|key| Update::Delete(key.alone())));
+        }
+        self.update(&updates)
+    }
+
+    pub fn delete_task(&self, name: &str) -> Result<()> {
+        let all = |kind| self.key(kind, name, 0)..self.key(kind, name, u64::MAX);
+        self.update(&[Kind::Task, Kind::Model, Kind::Weights].map(all).map(Update::Delete))
+    }
+
+    pub fn delete_domain(&self) -> Result<()> {
+        self.update(&[Update::Delete(Key::of_kinds(&self.domain, 0..u8::MAX))])
+    }
+
+    /// Prepares staged batches for [`append`](Self::append). The result may just be dropped.
+    pub fn prepare(&self, batches: &[&Staged]) -> Result<PreparedPages> {
+        let changes = batches.iter().map(|b| Changes { edits: &b.edits, labelled: &b.labelled });
+        self.prepare_after(self.head.log, &changes.collect::<Vec<_>>())
+    }
+
+    /// Makes prepared pages part of the log, as of `commit`.
+    pub fn append(
+        &mut self,
+        prepared: PreparedPages,
+        commit: u64,
+        receipts: Vec<Receipt>,
+    ) -> Result<()> {
+        let PreparedPages { log, pages: mut updates } = prepared;
+        let count = self.head.receipts + receipts.len() as u64;
+        for (number, receipt) in (self.head.receipts..).zip(&receipts) {
+            updates.push(Update::Put(
+                self.key(Kind::Receipt, "", number),
+                encode::<json::Receipt>(receipt)?,
+            ));
+        }
+        if !receipts.is_empty() && count > receipts::KEPT {
+            updates.push(Update::Delete(self.numbered(Kind::Receipt, 0..count - receipts::KEPT)));
+        }
+        self.advance(Head { commit, log, receipts: count }, updates)?;
+        receipts.into_iter().for_each(|receipt| self.receipts.push(receipt));
+        Ok(())
+    }
+
+    /// Keeps the log in proportion to the facts, of which there are `count`.
+    pub fn compact(&mut self, facts: &Facts, count: u64) -> Result<()> {
+        let is_bloated = |log: Extent| log.changes > count + count / 10 + SPARE_CHANGES;
+        if self.head.log.end - self.head.log.tail >= TAIL_PAGES || is_bloated(self.head.log) {
+            self.merge_tail()?;
+        }
+        if is_bloated(self.head.log) { self.rewrite(facts, count) } else { Ok(()) }
+    }
+
+    fn merge_tail(&mut self) -> Result<()> {
+        let log = self.head.log;
+        let (mut edits, mut labelled) = (Vec::new(), BTreeMap::new());
+        self.read(self.numbered(Kind::Log, log.tail..log.end), |_, page| {
+            log::read(page, &mut labelled).map(|page| edits.extend(page))
+        })?;
+        let before = Changes { edits: &edits, labelled: &[] }.count();
+        let (edits, labelled) = (log::net(edits), Vec::from_iter(labelled));
+        let after = Changes { edits: &edits, labelled: &[] }.count();
+
+        let (mut pages, mut end) = (Vec::new(), log.tail);
+        log::write(&[Changes { edits: &edits, labelled: &labelled }], &mut |page| {
+            pages.push(Update::Put(self.key(Kind::Log, "", end), page));
+            end += 1;
+            Ok(())
+        })?;
+        // Full pages leave the tail, so no merge reads much more than its own commits.
+        let tail = log.tail.max(end.saturating_sub(1));
+        let changes = (log.changes + after).saturating_sub(before);
+        self.advance(Head { log: Extent { tail, end, changes, ..log }, ..self.head }, pages)
+    }
+
+    fn rewrite(&mut self, facts: &Facts, count: u64) -> Result<()> {
+        let end = self.head.log.end;
+        let labelled: Vec<_> = facts.unlabelled().map(|name| (name.clone(), false)).collect();
+        let everything = Changes { edits: &facts.export(), labelled: &labelled };
+        let empty = Extent { start: end, tail: end, end, changes: 0 };
+        let PreparedPages { log, mut pages } = self.prepare_after(empty, &[everything])?;
+        pages.push(Update::Delete(self.numbered(Kind::Log, 0..end)));
+        self.advance(Head { log: Extent { changes: count, ..log }, ..self.head }, pages)
+    }
+
+    fn prepare_after(&self, before: Extent, changes: &[Changes]) -> Result<PreparedPages> {
+        let (mut log, mut pages) = (before, Vec::new());
+        if self.store.is_some() {
+            log.changes += changes.iter().map(Changes::count).sum::<u64>();
+            log::write(changes, &mut |page| {
+                if pages.len() == PAGES_AT_ONCE {
+                    self.update(&std::mem::take(&mut pages))?;
+                }
+                pages.push(Update::Put(self.key(Kind::Log, "", log.end), page));
+                log.end += 1;
+                Ok(())
+            })?;
+        }
+        if log.end > before.end + 1 {
+            log.tail = log.end;
+        }
+        Ok(PreparedPages { log, pages })
+    }
+
+    /// Writes the updates with a new head, and clears away any pages past its end.
+    fn advance(&mut self, head: Head, mut updates: Vec<Update>) -> Result<()> {
+        updates.push(Update::Delete(self.numbered(Kind::Log, head.log.end..u64::MAX)));
+        updates.push(Update::Put(self.key(Kind::Head, "", 0), encode::<json::Head>(&head)?));
+        self.update(&updates)?;
+        self.head = head;
+        Ok(())
+    }
+
+    fn read_facts(&self) -> Result<Facts> {
+        let (mut facts, mut labelled) = (Facts::default(), BTreeMap::new());
+        self.read(self.numbered(Kind::Log, self.head.log.start..self.head.log.end), |_, page| {
+            log::read(page, &mut labelled)?.into_iter().for_each(|edit| facts.restore(edit));
+            Ok(())
+        })?;
+        for (interpretation, _) in labelled.iter().filter(|(_, labelled)| !**labelled) {
+            facts.restore_labelled(interpretation, false);
+        }
+        Ok(facts)
+    }
+
+    fn read_tasks(&self) -> Result<BTreeMap<String, RecoveredTask>> {
+        let mut tasks = BTreeMap::new();
+        self.read(self.all(Kind::Task), |(_, _, name, _), bytes| {
+            tasks.insert(
+                name.to_owned(),
+                RecoveredTask { record: decode::<json::Task>(bytes)?, models: Vec::new() },
+            );
+            Ok(())
+        })?;
+        self.read(self.all(Kind::Model), |(_, _, name, version), bytes| {
+            let task = tasks.get_mut(name).ok_or_else(|| unreadable("a model has no task"))?;
+            let weights = self.get(Kind::Weights, name, version)?;
+            let trained = bincode::deserialize(&weights).map_err(unreadable)?;
+            task.models.push((version, decode::<json::Model>(bytes)?, trained));
+            Ok(())
+        })?;
+        Ok(tasks)
+    }
+
+    fn get(&self, kind: Kind, name: &str, number: u64) -> Result<Vec<u8>> {
+        let mut found = None;
+        self.read(self.key(kind, name, number).alone(), |_, bytes| {
+            found = Some(bytes.to_vec());
+            Ok(())
+        })?;
+        found.ok_or_else(|| unreadable(format!("a {kind:?} record is missing")))
+    }
+
+    fn read(&self, keys: Range<Key>, each: impl FnMut(RawKey, &[u8]) -> Result<()>) -> Result<()> {
+        self.store.as_ref().map_or(Ok(()), |store| store.read(keys, each))
+    }
+
+    fn update(&self, updates: &[Update]) -> Result<()> {
+        self.store.as_ref().map_or(Ok(()), |store| store.update(updates))
+    }
+
+    fn key(&self, kind: Kind, name: &str, number: u64) -> Key {
+        Key::new(&self.domain, kind, name, number)
+    }
+
+    fn numbered(&self, kind: Kind, numbers: Range<u64>) -> Range<Key> {
+        self.key(kind, "", numbers.start)..self.key(kind, "", numbers.end)
+    }
+
+    fn all(&self, kind: Kind) -> Range<Key> {
+        Key::of_kinds(&self.domain, kind as u8..kind as u8 + 1)
+    }
+}

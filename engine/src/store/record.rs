@@ -1,0 +1,53 @@
+//! The small records, as the engine holds them. How they are stored is in `json`.
+
+use klog_proto::{Check, Column, Task, Training};
+
+/// What a domain's last commit was, and which of its other records belong to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Head {
+    pub commit: u64,
+    pub log: Extent,
+    /// How many receipts have ever been written.
+    pub receipts: u64,
+}
+
+/// The log is the pages `start..end`. Any others are left over from a write that failed.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Extent {
+    pub start: u64,
+    /// The pages from here on are of small commits, and are merged now and then.
+    pub tail: u64,
+    pub end: u64,
+    /// The changes on all pages.
+    pub changes: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct TaskRecord {
+    /// With every setting filled in.
+    pub settings: Task,
+    pub live: Option<u64>,
+    /// The greatest version so far. Pruning never frees a number.
+    pub versions: u64,
+    /// The version that a retraining last refused to promote, unless it has been live since.
+    pub refused: Option<u64>,
+}
+
+/// All about a model but its weights.
+#[derive(Clone, Debug)]
+pub struct ModelRecord {
+    /// Seconds since 1970.
+    pub created: i64,
+    pub settings: Task,
+    pub training: Training,
+    pub feature_scheme: u32,
+    /// A hash of the program's text.
+    pub program: u64,
+    /// The columns of each target's signature.
+    pub target_columns: Vec<Vec<Column>>,
+    /// A hash of the training cases, the learner, the feature settings and the program.
+    pub fingerprint: u64,
+    pub check: Option<Check>,
+    /// Whether a retraining made it.
+    pub retrained: bool,
+}

@@ -1,0 +1,295 @@
+//! The store under a whole service, on a disk that fails when it is told to.
+
+use std::io::{self, ErrorKind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use klog_lang::{Batch, Limits, Op, Slice, Value};
+use klog_proto::{FactFormat, FactsQuery, PredictRequest, Task, TrainRequest};
+use redb::backends::InMemoryBackend;
+use redb::{BackendError, StorageBackend};
+
+use super::connection::{META, initialize};
+use super::{Store, disk};
+use crate::error::Result;
+use crate::service::Service;
+use crate::{Progress, ServiceConfig};
+
+const PROGRAM: &str = "begin_domain.
+    signature item(id::self, colour::property)::extensional.
+    signature sold(id::item)::extensional.
+    end_domain.";
+
+/// Counts the calls that change it, and fails those numbered `from..to`.
+#[derive(Debug, Default)]
+struct Disk {
+    bytes: InMemoryBackend,
+    calls: AtomicU64,
+    syncs: AtomicU64,
+    from: AtomicU64,
+    to: AtomicU64,
+}
+
+impl Disk {
+    fn empty() -> Arc<Disk> {
+        let disk = Arc::new(Disk::default());
+        initialize(disk.clone(), |_| Ok(())).unwrap();
+        disk
+    }
+
+    /// What a machine would find after losing power now.
+    fn image(&self) -> Arc<Disk> {
+        let mut bytes = vec![0; self.len().unwrap() as usize];
+        self.read(0, &mut bytes).unwrap();
+        let image = Disk::default();
+        image.set_len(bytes.len() as u64).unwrap();
+        image.write(0, &bytes).unwrap();
+        Arc::new(image)
+    }
+
+    fn fail(&self, after: u64, count: u64) {
+        let from = self.calls.load(SeqCst) + after;
+        self.from.store(from, SeqCst);
+        self.to.store(from.saturating_add(count), SeqCst);
+    }
+
+    fn has_failed(&self) -> bool {
+        self.calls.load(SeqCst) > self.from.load(SeqCst)
+    }
+
+    fn call(&self) -> Result<(), BackendError> {
+        let failing = self.from.load(SeqCst)..self.to.load(SeqCst);
+        match failing.contains(&self.calls.fetch_add(1, SeqCst)) {
+            true => Err(io::Error::from(ErrorKind::StorageFull).into()),
+            false => Ok(()),
+        }
+    }
+}
+
+impl StorageBackend for Disk {
+    fn len(&self) -> Result<u64, BackendError> {
+        self.bytes.len()
+    }
+
+    fn read(&self, offset: u64, out: &mut [u8]) -> Result<(), BackendError> {
+        self.bytes.read(offset, out)
+    }
+
+    fn set_len(&self, len: u64) -> Result<(), BackendError> {
+        self.call().and_then(|()| self.bytes.set_len(len))
+    }
+
+    fn sync_data(&self) -> Result<(), BackendError> {
+        self.syncs.fetch_add(1, SeqCst);
+        self.call()
+    }
+
+    fn write(&self, offset: u64, data: &[u8]) -> Result<(), BackendError> {
+        self.call().and_then(|()| self.bytes.write(offset, data))
+    }
+}
+
+fn serve(disk: &Arc<Disk>) -> Service {
+    let store = Store::on(disk.clone(), None).unwrap();
+    let stored = store.domains().unwrap();
+    let limits = Limits { rounds: 20, ..Limits::default() };
+    let service =
+        Service::new(store, ServiceConfig { workers: 1, limits, ..ServiceConfig::default() })
+            .unwrap();
+    assert!(stored.iter().all(|name| service.recover(name)));
+    service
+}
+
+fn items(op: Op, ids: impl Iterator<Item = i64>) -> Batch {
+    let mut batch = Batch::default();
+    for id in ids {
+        let (shop, slice) = (Value::atom("shop"), Slice::integer(id % 3).ok());
+        batch.push(
+            op,
+            &shop,
+            slice,
+            "item",
+            &[Value::Int(id), Value::atom(["red", "blue"][id as usize % 2])],
+        );
+        if id % 2 == 0 {
+            batch.push(op, &shop, slice, "sold", &[Value::Int(id)]);
+        }
+    }
+    batch
+}
+
+/// All that a client can see of the domain, to the bit.
+fn contents(service: &Service) -> String {
+    let Ok(domain) = service.domain("d") else { return String::new() };
+    let mut facts = Vec::new();
+    domain
+        .facts()
+        .export(&FactsQuery::default())
+        .unwrap()
+        .write(FactFormat::Ndjson, &mut facts)
+        .unwrap();
+    let predictions =
+        domain.task("t").and_then(|task| task.predict(&PredictRequest::default())).ok();
+    let program = domain.state().catalog.program_hash;
+    format!(
+        "{program} {:?} {predictions:?} {}",
+        domain.summary(),
+        String::from_utf8(facts).unwrap()
+    )
+}
+
+/// A change of every kind, each of which may be made again if it fails.
+const SCRIPT: [fn(&Service) -> Result<()>; 8] = [
+    |s| s.put_program("d", PROGRAM).map(drop),
+    |s| s.domain("d")?.facts().write(items(Op::Insert, 0..12)).map(drop),
+    |s| s.domain("d")?.put_task("t", &Task::new("sold")).map(drop),
+    |s| {
+        s.domain("d")?
+            .task("t")?
+            .models()
+            .train(&TrainRequest::default(), &Progress::default())
+            .map(drop)
+    },
+    |s| s.domain("d")?.facts().write_once(items(Op::Retract, 0..2), Some("key".into())).map(drop),
+    |s| s.put_program("d", &format!("{PROGRAM}\n% Changed.")).map(drop),
+    |s| s.domain("d")?.task("t")?.delete(),
+    |s| s.delete("d"),
+];
+
+/// Runs each step of the script on disks that fail at each of its calls in turn, `count` times.
+fn with_each_failure(
+    count: u64,
+    check: impl Fn(&Service, &Arc<Disk>, [&str; 2], fn(&Service) -> Result<()>),
+) {
+    let sound = Disk::empty();
+    let reference = serve(&sound);
+    for step in SCRIPT {
+        let (start, before) = (sound.image(), contents(&reference));
+        step(&reference).unwrap();
+        let after = contents(&reference);
+        assert_ne!(before, after);
+        for call in 0.. {
+            let disk = start.image();
+            let service = serve(&disk);
+            disk.fail(call, count);
+            let outcome = step(&service);
+            if !disk.has_failed() {
+                assert!(call > 0 && outcome.is_ok());
+                break;
+            }
+            assert_eq!(outcome.unwrap_err().body().code, "disk_full");
+            assert_eq!(contents(&service), before, "a failed change is not visible");
+            check(&service, &disk, [&before, &after], step);
+        }
+    }
+}
+
+#[test]
+fn a_failed_write_changes_nothing_and_can_be_made_again() {
+    with_each_failure(1, |service, disk, [before, after], step| {
+        assert_eq!(contents(&serve(&disk.image())), before);
+        step(service).unwrap();
+        assert_eq!(contents(service), after);
+        assert_eq!(contents(&serve(&disk.image())), after);
+    });
+}
+
+#[test]
+fn a_disk_that_stays_broken_keeps_a_change_whole_or_not_at_all() {
+    with_each_failure(u64::MAX, |service, disk, whole_or_not, step| {
+        assert!(whole_or_not.contains(&contents(&serve(&disk.image())).as_str()));
+        disk.fail(0, 0);
+        step(service).unwrap();
+        assert_eq!(contents(&serve(&disk.image())), whole_or_not[1]);
+    });
+}
+
+#[test]
+fn a_small_write_takes_one_sync_and_writes_that_wait_share_one() {
+    let disk = Disk::empty();
+    let service = serve(&disk);
+    service.put_program("d", PROGRAM).unwrap();
+    let domain = service.domain("d").unwrap();
+    let before = disk.syncs.load(SeqCst);
+    domain.facts().write(items(Op::Insert, 0..1)).unwrap();
+    assert_eq!(disk.syncs.load(SeqCst) - before, 1);
+
+    let commits = domain.facts().write_together((1..9).map(|id| items(Op::Insert, id..id + 1)));
+    assert_eq!(disk.syncs.load(SeqCst) - before, 2);
+    assert_eq!(
+        commits.into_iter().map(|answer| answer.unwrap().commit).collect::<Vec<_>>(),
+        Vec::from_iter(3..11)
+    );
+}
+
+#[test]
+fn a_write_that_trips_a_limit_fails_alone() {
+    let disk = Disk::empty();
+    let service = serve(&disk);
+    service
+        .put_program("d", &format!("{PROGRAM} n(0) :- item(5, _). n(X) :- n(Y), X is Y + 1."))
+        .unwrap();
+    let answers = service
+        .domain("d")
+        .unwrap()
+        .facts()
+        .write_together((4..7).map(|id| items(Op::Insert, id..id + 1)));
+    let codes: Vec<_> =
+        answers.iter().map(|answer| answer.as_ref().err().map(|e| &*e.body().code)).collect();
+    assert_eq!(codes, [None, Some("limit_exceeded"), None]);
+    assert_eq!(service.domain("d").unwrap().summary().facts, 4);
+    assert_eq!(contents(&serve(&disk.image())), contents(&service));
+}
+
+#[test]
+fn compaction_keeps_the_facts_and_bounds_the_log() {
+    let disk = Disk::empty();
+    let service = serve(&disk);
+    service.put_program("d", PROGRAM).unwrap();
+    let domain = service.domain("d").unwrap();
+    let mut first = items(Op::Insert, 0..15_000);
+    first.labelled.push((Value::atom("shop"), false));
+    domain.facts().write(first).unwrap();
+    let loaded = log_bytes(&service);
+    // The window slides: small steps for the tail's merges, and then one that forces a rewrite.
+    for id in 0..150 {
+        domain.facts().write(items(Op::Insert, 15_000 + id..15_001 + id)).unwrap();
+        domain.facts().write(items(Op::Retract, id..id + 1)).unwrap();
+    }
+    assert_eq!(contents(&serve(&disk.image())), contents(&service));
+    domain.facts().write(items(Op::Retract, 150..14_000)).unwrap();
+    let kept = contents(&service);
+    assert!(log_bytes(&service) < loaded / 4);
+    assert!(kept.contains("\"labelled\":false"));
+    assert_eq!(contents(&serve(&disk.image())), kept);
+}
+
+fn log_bytes(service: &Service) -> usize {
+    let mut bytes = 0;
+    let count = |_: super::RawKey, record: &[u8]| {
+        bytes += record.len();
+        Ok(())
+    };
+    service.store().read(super::Key::of_kinds("d", 0..u8::MAX), count).unwrap();
+    bytes
+}
+
+#[test]
+fn a_newer_store_is_refused_and_left_as_it_is() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join(disk::FILE_NAME);
+    Store::open(directory.path()).unwrap().close();
+    let database = redb::Database::open(&path).unwrap();
+    let transaction = database.begin_write().unwrap();
+    transaction.open_table(META).unwrap().insert("format", 2).unwrap();
+    transaction.commit().unwrap();
+    // Copied while open, the file needs repair, which must not happen to it either.
+    let crashed = std::fs::read(&path).unwrap();
+    drop(database);
+    for bytes in [std::fs::read(&path).unwrap(), crashed] {
+        std::fs::write(&path, &bytes).unwrap();
+        let refusal = Store::open(directory.path()).err().unwrap().to_string();
+        assert!(refusal.contains("a newer klog wrote it in format 2"), "{refusal}");
+        assert!(std::fs::read(&path).unwrap() == bytes);
+    }
+}
