@@ -5,6 +5,7 @@
 mod batch;
 mod builtins;
 mod diagnostic;
+mod exact_sum;
 mod limits;
 mod plan;
 mod program;
@@ -22,7 +23,9 @@ mod write;
 pub use batch::{Batch, Change, Op, Origin, Predicate};
 pub use builtins::{Builtin, builtin, builtins};
 pub use diagnostic::{Diagnostic, Severity};
+pub use exact_sum::ExactSum;
 pub use limits::Limits;
+pub use plan::Accumulator;
 pub use plan::{Aggregate, Call, FoldError, Index, Node, NodeId, Operator, Pattern, Plan, Port};
 pub use program::{Checked, CheckedProgram, FrameError, Hidden, Usage, check, check_script};
 pub use read::{

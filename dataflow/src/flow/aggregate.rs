@@ -1,12 +1,16 @@
 //! Renders the aggregates that share a key as one operator.
 
-use klog_lang::{Aggregate, Cell, Exceeded, FoldError, Operator, Row, RowBuilder, Value};
+use klog_lang::{
+    Accumulator, Aggregate, Cell, Exceeded, FoldError, Operator, Row, RowBuilder, Value,
+};
+use smallvec::SmallVec;
 use timely::dataflow::Scope;
 use timely::dataflow::operators::Concatenate;
 
-use super::arrange::{self, Change, Reducer, Rows};
+use super::arrange::{self, Change, Rows};
 use super::guard::Guard;
 use super::operators::{self, expand, pairs};
+use super::reducer::Reducer;
 use super::sweep::sweep;
 use super::time::Time;
 
@@ -24,7 +28,12 @@ pub(super) fn aggregate<'s>(
 ) -> (Rows<'s>, Option<Rows<'s>>) {
     let aggregates: Vec<Aggregate> = parts.iter().map(|part| part.0).collect();
     let can_raise = aggregates.iter().any(|aggregate| aggregate.can_raise());
-    let reducer = fold(aggregates, asked.is_some(), guard);
+    let reducer = Aggregates {
+        aggregates,
+        only_asked: asked.is_some(),
+        guard,
+        builder: RowBuilder::default(),
+    };
     let keyed = |rows, tag, values| pairs(rows, (0..keys).collect(), tag, values);
     let items = parts.into_iter().enumerate().map(|(at, part)| keyed(part.1, Some(at), vec![keys]));
     let input: Vec<_> = items.chain(asked.map(|asked| keyed(asked, None, Vec::new()))).collect();
@@ -50,27 +59,45 @@ pub(super) fn aggregate<'s>(
     (results, Some(troubles))
 }
 
-fn fold(aggregates: Vec<Aggregate>, only_asked: bool, guard: Guard) -> Reducer {
-    let mut items: Vec<Vec<(Value, i64)>> = vec![Vec::new(); aggregates.len()];
-    let mut builder = RowBuilder::default();
-    Box::new(move |input| {
-        guard.poll();
-        if only_asked && *input[0].0 != Row::EMPTY {
-            return None;
+struct Aggregates {
+    aggregates: Vec<Aggregate>,
+    /// Whether the keys with a result are those that are asked for, or else those with items.
+    only_asked: bool,
+    guard: Guard,
+    builder: RowBuilder,
+}
+
+struct Group {
+    asked: i64,
+    parts: SmallVec<[Accumulator; 2]>,
+}
+
+impl Reducer for Aggregates {
+    type State = Group;
+
+    fn empty(&self) -> Group {
+        Group { asked: 0, parts: self.aggregates.iter().copied().map(Accumulator::new).collect() }
+    }
+
+    fn add(&self, group: &mut Group, value: &Row, copies: i64) {
+        let mut cells = value.cells();
+        match (cells.next().map(Cell::value), cells.next()) {
+            (Some(Value::Int(part)), Some(item)) => group.parts[part as usize].add(item, copies),
+            _ => group.asked += copies,
         }
-        items.iter_mut().for_each(Vec::clear);
-        for (value, count) in input.iter().filter(|(_, count)| *count > 0) {
-            let mut values = value.values();
-            if let (Some(Value::Int(part)), Some(item)) = (values.next(), values.next()) {
-                items[part as usize].push((item, *count));
-            }
+    }
+
+    fn output(&mut self, group: &Group) -> Option<Row> {
+        let Aggregates { guard, builder, .. } = self;
+        guard.poll();
+        if group.asked <= 0 && (self.only_asked || group.parts.iter().all(Accumulator::is_empty)) {
+            return None;
         }
         builder.clear();
         let mut raised = None;
-        for (aggregate, items) in aggregates.iter().zip(&mut items) {
-            let result = match aggregate.fold(items, &guard.limits) {
-                Ok(Some(result)) => result,
-                Ok(None) => return None,
+        for part in &group.parts {
+            let result = match part.result(&guard.limits) {
+                Ok(result) => result?,
                 Err(FoldError::TooLarge) => guard.exceeded(Exceeded::TermSize),
                 Err(FoldError::Raised(message)) => {
                     raised.get_or_insert(message);
@@ -84,5 +111,5 @@ fn fold(aggregates: Vec<Aggregate>, only_asked: bool, guard: Guard) -> Reducer {
         let row = builder.finish();
         guard.row(&row);
         Some(row)
-    })
+    }
 }

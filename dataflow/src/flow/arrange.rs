@@ -12,6 +12,7 @@ use timely::dataflow::channels::pact::Exchange;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::guard::Guard;
+use super::reducer::{Distinct, Reducer};
 use super::time::Time;
 
 /// From the time on, the count of the data changes by so much.
@@ -23,8 +24,8 @@ pub(super) type Trace = TraceAgent<Spine>;
 /// Keys start with the interpretation. Values do not.
 pub(super) type Arrangement<'s> = Arranged<'s, Trace>;
 
-/// Takes a key's values with their counts, none of which is zero, and gives its output.
-pub(super) type Reducer = Box<dyn FnMut(&[(&Row, i64)]) -> Option<Row>>;
+/// Takes a key's values with their counts, and gives its output.
+type Fold = Box<dyn FnMut(&[(&Row, i64)]) -> Option<Row>>;
 
 pub(super) fn arrange(pairs: Changes<'_, (Row, Row)>) -> Arrangement<'_> {
     let by_key = Exchange::new(|((key, _), _, _): &Change<(Row, Row)>| xxh3_64(key.as_bytes()));
@@ -37,10 +38,22 @@ pub(super) fn arrange(pairs: Changes<'_, (Row, Row)>) -> Arrangement<'_> {
 }
 
 /// Differential's own `reduce`, which recursions need.
-pub(super) fn reduce(input: Arrangement<'_>, mut reducer: Reducer) -> Arrangement<'_> {
+pub(super) fn reduce(input: Arrangement<'_>, mut reducer: impl Reducer) -> Arrangement<'_> {
+    let fold = move |values: &[(&Row, i64)]| {
+        let mut state = reducer.empty();
+        // Until a recursion has come to rest, a count may be negative.
+        for (value, count) in values.iter().filter(|(_, count)| *count > 0) {
+            reducer.add(&mut state, value, *count);
+        }
+        reducer.output(&state)
+    };
+    reduce_by(input, Box::new(fold))
+}
+
+fn reduce_by(input: Arrangement<'_>, mut fold: Fold) -> Arrangement<'_> {
     input.reduce_abelian::<_, ValBuilder<Row, Row, Time, i64>, Spine, _, _>(
         "Reduce",
-        move |_, values, output| output.extend(reducer(values).map(|value| (value, 1))),
+        move |_, values, output| output.extend(fold(values).map(|value| (value, 1))),
         |batch, key, updates| {
             batch.clear();
             batch.extend(
@@ -52,7 +65,7 @@ pub(super) fn reduce(input: Arrangement<'_>, mut reducer: Reducer) -> Arrangemen
 
 /// The keys whose count is positive, inside a recursion.
 pub(super) fn distinct(input: Arrangement<'_>) -> Arrangement<'_> {
-    reduce(input, Box::new(|input| (input[0].1 > 0).then_some(Row::EMPTY)))
+    reduce(input, Distinct)
 }
 
 #[inline]

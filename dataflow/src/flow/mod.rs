@@ -11,6 +11,7 @@ mod guard;
 mod listing;
 mod message;
 mod operators;
+mod reducer;
 mod render;
 mod sweep;
 mod time;

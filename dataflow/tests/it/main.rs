@@ -1,3 +1,4 @@
+mod aggregates;
 mod facts;
 mod harness;
 mod incremental;

@@ -1,10 +1,19 @@
-//! What each aggregate makes of a bag of items. Order is always the standard order of the items,
-//! so that a result depends on the facts alone.
+//! What each aggregate makes of a bag of items.
+//!
+//! An accumulator takes items in and out, each at the cost of a look-up. Its result is that of a
+//! pass over the items in standard order, so it depends on the bag alone and not on its history.
+
+mod extreme;
+mod sum;
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
-use crate::value::compare_int_float;
-use crate::{Limits, Value, add, evaluate};
+use extreme::Extreme;
+use sum::Sum;
+
+use crate::{Cell, Limits, Value, evaluate};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Aggregate {
@@ -24,7 +33,7 @@ pub enum Aggregate {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum FoldError {
     Raised(String),
-    /// The result, or the work to make it, would be larger than the limits allow.
+    /// The result would be larger than the limits allow.
     TooLarge,
 }
 
@@ -38,104 +47,95 @@ impl Aggregate {
     pub fn can_raise(self) -> bool {
         !matches!(self, Aggregate::Count | Aggregate::Bag | Aggregate::Set | Aggregate::Least)
     }
+}
 
-    /// The result for distinct items with their positive counts, if there is one. Arithmetic
-    /// passes over missing values.
-    pub fn fold(
-        self,
-        items: &mut [(Value, i64)],
-        limits: &Limits,
-    ) -> Result<Option<Value>, FoldError> {
-        items.sort_unstable();
-        let count = items.iter().fold(0i64, |count, item| count.saturating_add(item.1));
-        let values = items.iter().map(|item| item.0.clone());
-        Ok(match self {
-            Aggregate::Count => Some(Value::Int(count)),
-            Aggregate::Sum => Some(sum(items, limits)?),
-            Aggregate::Max => {
-                extreme(values.map(|value| (value, ())), Ordering::Greater)?.map(|e| e.0)
+/// One aggregate of a bag that changes.
+#[derive(Clone, Debug)]
+pub struct Accumulator {
+    copies: i128,
+    state: State,
+}
+
+#[derive(Clone, Debug)]
+enum State {
+    Count,
+    Sum(Box<Sum>),
+    Extreme(Extreme),
+    Bag(Counts<Value>),
+    Set(Counts<Value>),
+    Least(Counts<Value>),
+}
+
+impl Accumulator {
+    pub fn new(aggregate: Aggregate) -> Accumulator {
+        let extreme = |wanted, functor| State::Extreme(Extreme::new(wanted, functor));
+        let state = match aggregate {
+            Aggregate::Count => State::Count,
+            Aggregate::Sum => State::Sum(Box::default()),
+            Aggregate::Max => extreme(Ordering::Greater, None),
+            Aggregate::Min => extreme(Ordering::Less, None),
+            Aggregate::MaxWitness => extreme(Ordering::Greater, Some("max")),
+            Aggregate::MinWitness => extreme(Ordering::Less, Some("min")),
+            Aggregate::Bag => State::Bag(Counts::new()),
+            Aggregate::Set => State::Set(Counts::new()),
+            Aggregate::Least => State::Least(Counts::new()),
+        };
+        Accumulator { copies: 0, state }
+    }
+
+    /// Adds so many copies of an item. A negative number of them takes them out, and may come
+    /// first, as long as no item is owed when the result is read.
+    #[inline]
+    pub fn add(&mut self, item: Cell<'_>, copies: i64) {
+        self.copies += i128::from(copies);
+        match &mut self.state {
+            State::Count => {}
+            State::Sum(sum) => sum.add(item.value(), copies),
+            State::Extreme(extreme) => extreme.add(item.value(), copies),
+            State::Bag(items) | State::Set(items) | State::Least(items) => {
+                count(items, item.value(), copies);
             }
-            Aggregate::Min => {
-                extreme(values.map(|value| (value, ())), Ordering::Less)?.map(|e| e.0)
-            }
-            Aggregate::MaxWitness => witness("max", items, Ordering::Greater)?,
-            Aggregate::MinWitness => witness("min", items, Ordering::Less)?,
-            Aggregate::Bag if count as u64 > limits.term_size as u64 => {
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.copies <= 0
+    }
+
+    /// The result, if there is one. Arithmetic passes over missing values.
+    #[inline]
+    pub fn result(&self, limits: &Limits) -> Result<Option<Value>, FoldError> {
+        Ok(match &self.state {
+            State::Count => Some(Value::Int(self.copies.try_into().unwrap_or(i64::MAX))),
+            State::Sum(sum) => Some(sum.result().map_err(FoldError::Raised)?),
+            State::Extreme(extreme) => extreme.result().map_err(FoldError::Raised)?,
+            State::Bag(_) if self.copies > limits.term_size as i128 => {
                 return Err(FoldError::TooLarge);
             }
-            Aggregate::Bag => {
-                let copies = |(value, count): &(Value, i64)| vec![value.clone(); *count as usize];
+            State::Bag(items) => {
+                let copies = |(item, &copies)| (0..copies).map(move |_| Value::clone(item));
                 Some(Value::list(items.iter().flat_map(copies)))
             }
-            Aggregate::Set => Some(Value::list(values)),
-            Aggregate::Least => items.first().map(|item| item.0.clone()),
+            State::Set(items) => Some(Value::list(items.keys().cloned())),
+            State::Least(items) => items.keys().next().cloned(),
         })
     }
 }
 
-fn sum(items: &[(Value, i64)], limits: &Limits) -> Result<Value, FoldError> {
-    let (mut total, mut additions) = (Value::Int(0), 0u64);
-    for (item, count) in items {
-        let Some(number) = evaluate(item).map_err(FoldError::Raised)? else { continue };
-        // Integers can be added all at once. Floats round at each addition.
-        let (number, times) = match (&total, &number) {
-            (Value::Int(_), Value::Int(int)) => {
-                let overflow = || FoldError::Raised("integer overflow in a sum".into());
-                (Value::Int(int.checked_mul(*count).ok_or_else(overflow)?), 1)
-            }
-            _ => (number, *count as u64),
-        };
-        additions = additions.saturating_add(times - 1);
-        if additions > limits.rows {
-            return Err(FoldError::TooLarge);
-        }
-        for _ in 0..times {
-            total = add(&total, &number).map_err(FoldError::Raised)?;
-        }
-    }
-    Ok(total)
-}
+/// A bag in order, with the number of copies of each member, which is never zero.
+type Counts<T> = BTreeMap<T, i64>;
 
-/// The first item whose number is the most extreme. Atoms, such as dates, compare as text.
-fn extreme<W>(
-    items: impl Iterator<Item = (Value, W)>,
-    wanted: Ordering,
-) -> Result<Option<(Value, W)>, FoldError> {
-    let mut best: Option<(Value, W)> = None;
-    for (item, witness) in items {
-        let all_text = best.as_ref().is_none_or(|best| matches!(best.0, Value::Atom(_)));
-        let value = match item {
-            Value::Atom(_) if all_text => item,
-            _ => match evaluate(&item).map_err(FoldError::Raised)? {
-                Some(number) => number,
-                None => continue,
-            },
-        };
-        if best.as_ref().is_none_or(|best| compare(&value, &best.0) == wanted) {
-            best = Some((value, witness));
-        }
-    }
-    Ok(best)
-}
-
-/// As arithmetic compares, where `1` and `1.0` tie.
-fn compare(value: &Value, other: &Value) -> Ordering {
-    match (value, other) {
-        (&Value::Int(int), &Value::Float(float)) => compare_int_float(int, float),
-        (&Value::Float(float), &Value::Int(int)) => compare_int_float(int, float).reverse(),
-        _ => value.cmp(other),
+fn count<T: Ord>(counts: &mut Counts<T>, member: T, copies: i64) {
+    match counts.entry(member) {
+        Entry::Vacant(_) if copies == 0 => {}
+        Entry::Vacant(entry) => drop(entry.insert(copies)),
+        Entry::Occupied(entry) if entry.get().wrapping_add(copies) == 0 => drop(entry.remove()),
+        Entry::Occupied(mut entry) => *entry.get_mut() = entry.get().wrapping_add(copies),
     }
 }
 
-fn witness(
-    name: &str,
-    items: &[(Value, i64)],
-    wanted: Ordering,
-) -> Result<Option<Value>, FoldError> {
-    let pairs = items.iter().filter_map(|(item, _)| match item {
-        Value::Compound(pair) => Some((pair.args.first()?.clone(), pair.args.last()?.clone())),
-        _ => None,
-    });
-    let best = extreme(pairs, wanted)?;
-    Ok(best.map(|(value, witness)| Value::compound(name.into(), vec![value, witness])))
+/// As `evaluate`, which would set up a heap to find that a missing value is missing.
+fn number(term: &Value) -> Result<Option<Value>, String> {
+    if matches!(term, Value::Missing) { Ok(None) } else { evaluate(term) }
 }

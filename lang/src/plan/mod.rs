@@ -25,7 +25,7 @@ mod subqueries;
 
 use std::sync::Arc;
 
-pub use aggregate::{Aggregate, FoldError};
+pub use aggregate::{Accumulator, Aggregate, FoldError};
 pub use pattern::Pattern;
 pub(crate) use roots::{check_frame, check_rules};
 
