@@ -5,7 +5,19 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from harness import DOMAIN, TASK, Bench, Connection, Cost, Row, Server, median, timed, year
+from harness import (
+    DOMAIN,
+    TASK,
+    Bench,
+    Connection,
+    Cost,
+    Row,
+    Server,
+    median,
+    percentile_99,
+    timed,
+    year,
+)
 from serving import film, predict_path, send_film
 
 SHOP = b"""
@@ -65,9 +77,6 @@ def hubs(bench: Bench) -> Iterator[Row]:
         for work, field, value in [("settings", "radius", 0), ("target", "target", "all_star")]:
             cost = timed(partial(server.put_task, {**bench.task("baseball"), field: value}, second))
             yield Row(f"a second task, with other {work}", cost, "the same", load)
-        server.ask("DELETE", second)
-        server.stop()
-        yield Row("a restart, until ready", timed(server.start), "the same", load)
 
 
 def history(bench: Bench) -> Iterator[Row]:
@@ -102,10 +111,10 @@ def slowest_percent(server: Server, work: Callable[[Connection], object]) -> Cos
     with ThreadPoolExecutor(1) as pool:
         busy, costs = pool.submit(work, server.connect()), []
         while not busy.done():
-            costs.append(timed(lambda: server.call("GET", predict_path("m100"))).seconds)
+            costs.append(timed(lambda: server.call("GET", predict_path("m100"))))
             time.sleep(0.001)
         busy.result()
-    return Cost(sorted(costs)[len(costs) * 99 // 100])
+    return percentile_99(costs)
 
 
 def contention(bench: Bench) -> Iterator[Row]:

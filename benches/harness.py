@@ -3,7 +3,6 @@
 import gzip
 import http.client
 import json
-import os
 import re
 import shutil
 import statistics
@@ -11,11 +10,10 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
-KLOG = os.environ.get("KLOG_BIN", "target/release/klog")
 DOMAIN = "/v1/domains/bench"
 TASK = f"{DOMAIN}/tasks/task"
 
@@ -24,6 +22,12 @@ TASK = f"{DOMAIN}/tasks/task"
 class Cost:
     seconds: float
     megabytes: float | None = None
+    # What the time is for one of, in the plural, if it should also be shown as a rate.
+    unit: str = ""
+
+    @property
+    def amount(self) -> float:
+        return self.seconds
 
     def __str__(self) -> str:
         if self.seconds >= 1:
@@ -32,30 +36,72 @@ class Cost:
             text = f"{self.seconds * 1e3:.3g} ms"
         else:
             text = f"{self.seconds * 1e6:.3g} µs"
+        if self.unit:
+            text += f" ({1 / self.seconds:,.0f} {self.unit} a second)"
         return text if self.megabytes is None else f"{text}, {self.megabytes:,.0f} MB"
 
-    def per(self, count: int) -> "Cost":
-        return Cost(self.seconds / count, self.megabytes)
+    def per(self, count: int, unit: str = "") -> "Cost":
+        return Cost(self.seconds / count, self.megabytes, unit)
+
+
+@dataclass(frozen=True)
+class Memory:
+    megabytes: float
+
+    @property
+    def amount(self) -> float:
+        return self.megabytes
+
+    def __str__(self) -> str:
+        return f"{self.megabytes:,.0f} MB"
+
+
+Figure = Cost | Memory
 
 
 def median(costs: Iterable[Cost]) -> Cost:
     """The median time, with the greatest peak of memory."""
     every = list(costs)
     peaks = [cost.megabytes for cost in every if cost.megabytes is not None]
-    return Cost(statistics.median(cost.seconds for cost in every), max(peaks, default=None))
+    seconds = statistics.median(cost.seconds for cost in every)
+    return replace(every[0], seconds=seconds, megabytes=max(peaks, default=None))
+
+
+def median_figure(figures: Sequence[Figure]) -> Figure:
+    if costs := [figure for figure in figures if isinstance(figure, Cost)]:
+        return median(costs)
+    return Memory(statistics.median(figure.amount for figure in figures))
+
+
+def percentile_99(costs: Iterable[Cost]) -> Cost:
+    every = sorted(cost.seconds for cost in costs)
+    return Cost(every[len(every) * 99 // 100])
+
+
+def ratio(figure: Figure, base: Figure) -> str:
+    times = figure.amount / base.amount
+    return f"{times:,.0f}" if times >= 100 else f"{times:.3g}"
 
 
 @dataclass(frozen=True)
 class Row:
     work: str
-    ours: Cost
+    ours: Figure
     against: str
-    theirs: Cost
+    theirs: Figure
 
-    def __str__(self) -> str:
-        ratio = self.theirs.seconds / self.ours.seconds
-        times = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
-        return f"| {self.work} | {self.ours} | {self.against} | {self.theirs} | {times} |"
+    def cells(self) -> list[object]:
+        return [self.work, self.ours, self.against, self.theirs, ratio(self.theirs, self.ours)]
+
+
+def median_rows(runs: Iterable[Iterable[Row]]) -> list[Row]:
+    """Each row's medians over several runs of one part."""
+
+    def merged(rows: Sequence[Row]) -> Row:
+        ours, theirs = [row.ours for row in rows], [row.theirs for row in rows]
+        return replace(rows[0], ours=median_figure(ours), theirs=median_figure(theirs))
+
+    return [merged(rows) for rows in zip(*runs, strict=True)]
 
 
 def timed(work: Callable[[], object]) -> Cost:
@@ -64,9 +110,15 @@ def timed(work: Callable[[], object]) -> Cost:
     return Cost(time.perf_counter() - start)
 
 
-def peak_megabytes(pid: int) -> float | None:
-    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
-    return int(found[1]) / 1024 if found else None
+def status_megabytes(pid: int, name: str) -> float:
+    found = re.search(rf"{name}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    if not found:
+        raise RuntimeError(f"process {pid} has ended, so its memory is not known")
+    return int(found[1]) / 1024
+
+
+def peak_megabytes(pid: int) -> float:
+    return status_megabytes(pid, "VmHWM")
 
 
 def run(*command: str | Path) -> tuple[Cost, str]:
@@ -82,6 +134,7 @@ def run(*command: str | Path) -> tuple[Cost, str]:
 
 class Connection:
     def __init__(self, address: str) -> None:
+        self.address = address
         self.http = http.client.HTTPConnection(address)
 
     def ask(self, method: str, path: str, body: bytes | None = None) -> tuple[int, bytes]:
@@ -89,11 +142,14 @@ class Connection:
         response = self.http.getresponse()
         return response.status, response.read()
 
-    def call(self, method: str, path: str, body: bytes | None = None) -> Any:
+    def fetch(self, method: str, path: str, body: bytes | None = None) -> bytes:
         status, answer = self.ask(method, path, body)
         if status >= 300:
             raise RuntimeError(f"{method} {path}: {status} {answer.decode()}")
-        return json.loads(answer)
+        return answer
+
+    def call(self, method: str, path: str, body: bytes | None = None) -> Any:
+        return json.loads(self.fetch(method, path, body))
 
     def send(self, facts: bytes, op: str = "insert") -> Any:
         return self.call("POST", f"{DOMAIN}/facts?op={op}", facts)
@@ -108,20 +164,22 @@ class Connection:
 class Server(Connection):
     """`klog serve` on loopback, with a store of its own in `folder`."""
 
-    def __init__(self, folder: Path, flags: Sequence[str] = ()) -> None:
-        self.folder, self.flags = folder, flags
+    def __init__(self, klog: Path, folder: Path, flags: Sequence[str] = ()) -> None:
+        self.klog, self.folder, self.flags = klog, folder, flags
         self.start()
 
     def start(self) -> None:
-        command = [KLOG, "serve", "--json", "--listen", "127.0.0.1:0", "--data-dir", self.folder]
-        self.process = subprocess.Popen(
-            [*map(str, command), *self.flags], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-        )
+        command = [str(self.klog), "serve", "--json", "--listen", "127.0.0.1:0"]
+        command += ["--data-dir", str(self.folder), *self.flags]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         assert self.process.stdout
         self.url: str = json.loads(self.process.stdout.readline())["url"]
         super().__init__(self.url.removeprefix("http://"))
         deadline = time.monotonic() + 600
-        while self.ask("GET", "/readyz")[0] != 200 and time.monotonic() < deadline:
+        while self.ask("GET", "/readyz")[0] != 200:
+            if time.monotonic() > deadline:
+                self.process.kill()
+                raise RuntimeError(f"{self.klog} is not ready after ten minutes")
             time.sleep(0.005)
 
     def stop(self) -> None:
@@ -130,7 +188,7 @@ class Server(Connection):
         self.process.communicate()
 
     def connect(self) -> Connection:
-        return Connection(self.url.removeprefix("http://"))
+        return Connection(self.address)
 
     def load(self, *bodies: bytes) -> Cost:
         """The time until the facts are durable and visible, and the server's peak so far."""
@@ -148,10 +206,18 @@ class Server(Connection):
 
 @dataclass(frozen=True)
 class Bench:
+    klog: Path
     data: Path
     scratch: Path
     runs: int
     sizes: list[int]
+    # What other programs took. Two builds of klog share this, to be held against the same figures.
+    peers: dict[tuple[str, int], Cost] = field(default_factory=dict)
+
+    def peer(self, name: str, run: int, measure: Callable[[], Cost]) -> Cost:
+        if (name, run) not in self.peers:
+            self.peers[name, run] = measure()
+        return self.peers[name, run]
 
     def program(self, name: str) -> bytes:
         return (self.data / name / "domain.klog").read_bytes()
@@ -164,7 +230,7 @@ class Bench:
         return gzip.decompress((self.data / name / "facts.pl.gz").read_bytes())
 
     def serve(self, program: bytes, task: dict[str, Any] | None, *flags: str) -> Server:
-        server = Server(Path(tempfile.mkdtemp(dir=self.scratch)), flags)
+        server = Server(self.klog, Path(tempfile.mkdtemp(dir=self.scratch)), flags)
         server.call("PUT", DOMAIN, program)
         if task:
             server.put_task(task)

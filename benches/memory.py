@@ -1,16 +1,58 @@
-"""The peak memory of each process of a cluster, on loopback and with one worker to a process."""
+"""Memory: by workers, by targets, and in each process of a cluster on loopback."""
 
 import socket
 import subprocess
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any
 
-from harness import KLOG, Bench, Cost, Row, median, peak_megabytes
+from harness import (
+    DOMAIN,
+    Bench,
+    Cost,
+    Memory,
+    Row,
+    Server,
+    median,
+    median_rows,
+    peak_megabytes,
+    status_megabytes,
+)
 
 FACTS_PER_BODY = 100_000
 # No view takes a fact that the program does not read, which leaves process 0's own table.
 READS_NOTHING = b"signature unused(id::self)::extensional."
+SECOND_TARGET = {"target": "all_star", "radius": 1, "distance": 0}
+
+
+def settled(server: Server) -> tuple[Memory, Memory]:
+    """Resident memory and its peak, once the allocator has had time to give back what is free."""
+    time.sleep(2)
+    pid = server.process.pid
+    return Memory(status_megabytes(pid, "VmRSS")), Memory(peak_megabytes(pid))
+
+
+def footprint(bench: Bench) -> Iterator[Row]:
+    facts, second = bench.facts("baseball"), f"{DOMAIN}/tasks/second"
+
+    def rows() -> Iterator[Row]:
+        with bench.serve_set("baseball", "--workers", "1") as server:
+            server.load(facts)
+            resident, peak = settled(server)
+            server.put_task(SECOND_TARGET, second)
+            if not server.call("GET", second)["case_count"]:
+                raise RuntimeError("the second target has no cases")
+            resident_with_two, peak_with_two = settled(server)
+        with bench.serve_set("baseball", "--workers", "8") as server:
+            server.load(facts)
+            peak_on_eight = settled(server)[1]
+        work = "baseball with its task on one worker, peak memory"
+        yield Row(work, peak, "on eight workers", peak_on_eight)
+        yield Row("the same", peak, "with a second target", peak_with_two)
+        yield Row("its resident memory", resident, "with a second target", resident_with_two)
+
+    yield from median_rows(rows() for _ in range(bench.runs))
 
 
 def free_addresses(count: int) -> str:
@@ -22,12 +64,12 @@ def free_addresses(count: int) -> str:
 def load(
     bench: Bench, processes: int, program: bytes, task: dict[str, Any] | None, bodies: list[bytes]
 ) -> list[Cost]:
-    """The time of the load, with each process's peak."""
+    """The time of the load on a cluster of one worker to a process, with each process's peak."""
     flags = ["--workers", "1", "--peers", free_addresses(processes), "--process"]
     with ExitStack() as running:
         peers = []
         for number in range(1, processes):
-            command = [KLOG, "serve", *flags, str(number)]
+            command = [str(bench.klog), "serve", *flags, str(number)]
             peer = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             running.callback(peer.wait)
             running.callback(peer.kill)

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import DOMAIN, KLOG, Bench, Cost, Row, median, run
+from harness import DOMAIN, Bench, Cost, Row, median, run
 
 HERE = Path(__file__).parent
 
@@ -17,7 +17,9 @@ def write_vectors(bench: Bench, *flags: str) -> Cost:
     bursi = bench.data / "bursi"
     files = [bursi / "domain.klog", bursi / "facts.pl.gz", "--task", bursi / "task.json"]
     (bench.scratch / "bursi.svm").unlink(missing_ok=True)
-    return run(KLOG, "features", *map(str, files), "-o", bench.scratch / "bursi.svm", *flags)[0]
+    return run(bench.klog, "features", *map(str, files), "-o", bench.scratch / "bursi.svm", *flags)[
+        0
+    ]
 
 
 def vectorize(facts: Path) -> None:
@@ -40,12 +42,15 @@ def vectorize(facts: Path) -> None:
 
 
 def features(bench: Bench) -> Iterator[Row]:
+    def eden() -> Cost:
+        cost, printed = run(sys.executable, "-B", __file__, bench.data / "bursi/facts.pl.gz")
+        return Cost(float(printed), cost.megabytes)
+
     ours, alone, theirs = [], [], []
-    for _ in range(bench.runs):
+    for number in range(bench.runs):
         ours.append(write_vectors(bench))
         alone.append(write_vectors(bench, "--workers", "1"))
-        cost, printed = run(sys.executable, "-B", __file__, bench.data / "bursi/facts.pl.gz")
-        theirs.append(Cost(float(printed), cost.megabytes))
+        theirs.append(bench.peer("EDeN", number, eden))
     against = "EDeN's `vectorize` on ready-made graphs"
     yield Row("`klog features` on Bursi, file to file", median(ours), against, median(theirs))
     yield Row("the same on one worker", median(alone), "the same", median(theirs))

@@ -1,11 +1,24 @@
-"""A durable server under updates, predictions and a large load."""
+"""A durable server under updates, predictions, a large load and a restart."""
 
 import re
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-from harness import TASK, Bench, Connection, Cost, Row, Server, median, run, timed, year
+from harness import (
+    TASK,
+    Bench,
+    Connection,
+    Cost,
+    Row,
+    Server,
+    median,
+    peak_megabytes,
+    run,
+    timed,
+    year,
+)
 
 FILMS = 30
 
@@ -53,7 +66,7 @@ def hammer(server: Server, path: str) -> tuple[Cost, Cost]:
     if not rate or not slow or "Non-2xx" in printed:
         raise RuntimeError(printed)
     unit = {"us": 1e-6, "ms": 1e-3, "s": 1}[slow[2]]
-    return Cost(1 / float(rate[1])), Cost(float(slow[1]) * unit)
+    return Cost(1 / float(rate[1]), unit="requests"), Cost(float(slow[1]) * unit)
 
 
 def predictions(bench: Bench) -> Iterator[Row]:
@@ -67,6 +80,13 @@ def predictions(bench: Bench) -> Iterator[Row]:
         yield Row(work, ours, "`/healthz`", theirs)
 
 
+def busy_loops(count: int) -> Cost:
+    """The time for each of so many loops that run at once."""
+    spin = partial(run, sys.executable, "-c", "sum(n * n for n in range(3 * 10**7))")
+    with ThreadPoolExecutor(count) as pool:
+        return timed(lambda: list(pool.map(lambda _: spin(), range(count)))).per(count)
+
+
 def baseball(bench: Bench) -> Iterator[Row]:
     facts = bench.facts("baseball")
     count = facts.count(b"\n")
@@ -76,19 +96,28 @@ def baseball(bench: Bench) -> Iterator[Row]:
         with bench.serve_set("baseball", "--workers", str(workers)) as server:
             return server.load(body)
 
-    runs = [(load(facts, 2), load(tenth, 2), load(facts, 1)) for _ in range(bench.runs)]
+    runs, both, single = [], [], []
+    for number in range(bench.runs):
+        runs.append((load(facts, 2), load(tenth, 2), load(facts, 1)))
+        both.append(bench.peer("two loops", number, partial(busy_loops, 2)))
+        single.append(bench.peer("one loop", number, partial(busy_loops, 1)))
     whole, part, alone = (median(costs) for costs in zip(*runs, strict=True))
     work = "load baseball with its task, for each fact"
-    yield Row(work, whole.per(count), "its first tenth", part.per(count // 10))
+    yield Row(work, whole.per(count, "facts"), "its first tenth", part.per(count // 10, "facts"))
     yield Row("the whole load, on two workers", whole, "one worker", alone)
 
     # What a second core is worth here: shared or hyper-threaded ones give much less than 2.
-    def spin(_: int) -> Cost:
-        return run(sys.executable, "-c", "sum(n * n for n in range(10**7))")[0]
+    yield Row("two busy loops at once, for each", median(both), "one", median(single))
 
-    with ThreadPoolExecutor(2) as pool:
-        both = median(timed(lambda: list(pool.map(spin, range(2)))) for _ in range(bench.runs))
-    single = median(map(spin, range(bench.runs)))
-    yield Row(
-        "two busy loops at once, for each", Cost(both.seconds / 2), "one", Cost(single.seconds)
-    )
+
+def restart(bench: Bench) -> Iterator[Row]:
+    facts, loads, restarts = bench.facts("baseball"), [], []
+    for _ in range(bench.runs):
+        with bench.serve_set("baseball") as server:
+            loads.append(server.load(facts))
+            cases = server.call("GET", TASK)["case_count"]
+            server.stop()
+            restarts.append(Cost(timed(server.start).seconds, peak_megabytes(server.process.pid)))
+            if server.call("GET", TASK)["case_count"] != cases:
+                raise RuntimeError("the server was ready before it had all its cases again")
+    yield Row("a restart with baseball, until ready", median(restarts), "its load", median(loads))
