@@ -36,7 +36,7 @@ class Stack:
         self.variables = {"KLOG_PORT": str(self.port), **variables}
 
     def compose(self, *arguments, **options):
-        files = ["--file", "compose.yaml", "--env-file", os.devnull]
+        files = ["--file", "docker-compose.yml", "--env-file", os.devnull]
         command = [os.environ["KLOG_COMPOSE"], *files, "--project-name", self.name, *self.flags]
         return run(*command, *arguments, cwd=ROOT, env=PLAIN | IMAGES | self.variables, **options)
 
