@@ -1,4 +1,7 @@
 //! All the domains of one server, over one store and one set of workers.
+//!
+//! Looking a domain up takes no lock. A new service knows no domain until each of the store's has
+//! been recovered, so a caller must do that before it lets requests in.
 
 use std::collections::BTreeMap;
 use std::num::NonZero;

@@ -1,4 +1,7 @@
 //! A task's settings: their defaults, their bounds, and the vectors that they name.
+//!
+//! A task is completed once, when it is put, and is stored with every setting filled in. So a
+//! release that changes a default changes no stored task.
 
 use klog_dataflow::FeatureSpec;
 use klog_kernel::{self as kernel, Settings};

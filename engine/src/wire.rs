@@ -1,4 +1,7 @@
-//! Between the wire's types and the language's.
+//! Conversions between the wire's types and the language's.
+//!
+//! A function that ends in `_in` checks what a user sent, and can fail. One that ends in `_out`
+//! spells a value for an answer.
 
 use jiff::civil::{Date, Time};
 use jiff::tz::Offset;

@@ -59,7 +59,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     for _ in 0..RUNS {
         let start = Instant::now();
         let matrix = Matrix::new(vectors.clone());
-        let trainer = Trainer::new(&matrix, Job::Classes(2), &recipe, &progress);
+        let trainer = Trainer::new(&matrix, LabelKind::Classes(2), &recipe, &progress);
         folds.par_iter().try_for_each(|fold| trainer.test(fold, 1.0).map(drop))?;
         times.push(start.elapsed());
     }
@@ -68,8 +68,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let matrix = Matrix::new(vectors.clone());
     for fold in &folds {
-        let fitted =
-            Trainer::new(&matrix, Job::Classes(2), &recipe, &progress).fit(&fold.train, 1.0)?;
+        let fitted = Trainer::new(&matrix, LabelKind::Classes(2), &recipe, &progress)
+            .fit(&fold.train, 1.0)?;
         println!("{}", objective(&fitted.result, &vectors, &fold.train).ok_or("not linear")?);
     }
     Ok(())

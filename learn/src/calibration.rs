@@ -28,7 +28,7 @@ impl Default for Calibration {
 }
 
 impl Calibration {
-    /// Gives nothing unless the examples are of two classes or more.
+    /// Fits the sigmoid to held-out scores, if the examples are of two classes or more.
     pub fn fit(held_out: &[Scored]) -> Option<Calibration> {
         let first = held_out.first()?;
         first.example.label.class()?;

@@ -1,4 +1,6 @@
-//! Why a fit can fail.
+//! Why a fit or a fold can fail.
+//!
+//! These know classes and jobs only by number, so a caller that has their names should add them.
 
 use crate::solvers::kernel::{MOST_CASES, MOST_WORK};
 
@@ -6,6 +8,8 @@ use crate::solvers::kernel::{MOST_CASES, MOST_WORK};
 pub enum Error {
     #[error("there is no labelled case to train on")]
     NoCases,
+    #[error("there is no labelled case to test on")]
+    NoTestCases,
     #[error("all training cases are of one class")]
     OneClass(usize),
     #[error("`logistic` predicts classes, and these labels are numbers: use `svm`")]
@@ -25,4 +29,11 @@ pub enum Error {
     Kernel(String),
     #[error("cancelled")]
     Cancelled,
+}
+
+impl Error {
+    /// Whether the fault is a want of labelled cases, which another fold may have.
+    pub fn is_too_few_cases(&self) -> bool {
+        matches!(self, Error::NoCases | Error::NoTestCases | Error::OneClass(_))
+    }
 }

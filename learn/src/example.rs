@@ -1,10 +1,12 @@
 //! Labelled rows, and the scores given to them.
+//!
+//! An example holds no vector, only its row of the matrix, so folds are cheap to make and to copy.
 
 use serde::{Deserialize, Serialize};
 
-/// What is predicted. Stored models hold it.
+/// The kind of label that a job predicts. Stored models hold it, so its variants keep their order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Job {
+pub enum LabelKind {
     /// So many classes, numbered from 0. Of two, class 1 is the positive one.
     Classes(usize),
     Regression,
@@ -36,11 +38,11 @@ pub struct Scored {
     pub scores: Vec<f64>,
 }
 
-impl Job {
+impl LabelKind {
     /// How many scores a case gets: one, or one for each of more than two classes.
     pub fn outputs(self) -> usize {
         match self {
-            Job::Classes(classes) if classes > 2 => classes,
+            LabelKind::Classes(classes) if classes > 2 => classes,
             _ => 1,
         }
     }
@@ -58,9 +60,9 @@ impl Job {
     /// The label that a case's scores predict.
     pub fn decide(self, scores: &[f64]) -> Label {
         match (self, scores) {
-            (Job::Regression, [number]) => Label::Number(*number),
+            (LabelKind::Regression, [number]) => Label::Number(*number),
             (_, [score]) => Label::Class(usize::from(*score > 0.0)),
-            _ => Label::Class(Job::leading(scores)),
+            _ => Label::Class(LabelKind::leading(scores)),
         }
     }
 }

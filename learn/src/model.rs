@@ -8,11 +8,11 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Job, Kernel, Sparse};
+use crate::{Kernel, LabelKind, Sparse};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
-    pub(crate) job: Job,
+    pub(crate) kind: LabelKind,
     /// One for each of the job's outputs.
     pub(crate) scorers: Vec<Scorer>,
 }
@@ -42,8 +42,8 @@ pub(crate) struct Support {
 }
 
 impl Model {
-    pub fn job(&self) -> Job {
-        self.job
+    pub fn kind(&self) -> LabelKind {
+        self.kind
     }
 
     /// A score for each of the job's outputs.

@@ -1,4 +1,7 @@
 //! A handle that long work reports to and is stopped through.
+//!
+//! The total grows as steps are announced, so the fraction that is done can fall. Cancelling only
+//! sets a flag, which the work reads between its steps.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;

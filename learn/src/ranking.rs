@@ -1,6 +1,6 @@
 //! How well scores rank one class above the rest. Cases with equal scores are taken together.
 
-use crate::{Job, Label, Scored};
+use crate::{Label, LabelKind, Scored};
 
 /// The counts of cases at or above each distinct score, from the highest down.
 pub struct Ranking {
@@ -10,8 +10,8 @@ pub struct Ranking {
 
 impl Ranking {
     /// The ranking of one output's class.
-    pub fn new(job: Job, output: usize, scored: &[Scored]) -> Ranking {
-        let positive = Label::Class(job.class_of(output));
+    pub fn new(kind: LabelKind, output: usize, scored: &[Scored]) -> Ranking {
+        let positive = Label::Class(kind.class_of(output));
         let mut ranked: Vec<(f64, bool)> =
             scored.iter().map(|s| (s.scores[output], s.example.label == positive)).collect();
         ranked.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));

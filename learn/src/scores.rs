@@ -1,11 +1,11 @@
 //! Scores of predictions against labels, as scikit-learn defines them.
 
-use crate::{Job, Ranking, Scored};
+use crate::{LabelKind, Ranking, Scored};
 
 /// AUROC and average precision: the positive class's, or with more than two classes the means
 /// of each against the rest, weighted by their numbers of cases.
-pub fn ranking_scores(job: Job, scored: &[Scored]) -> (Option<f64>, Option<f64>) {
-    let rankings: Vec<_> = (0..job.outputs()).map(|at| Ranking::new(job, at, scored)).collect();
+pub fn ranking_scores(kind: LabelKind, scored: &[Scored]) -> (Option<f64>, Option<f64>) {
+    let rankings: Vec<_> = (0..kind.outputs()).map(|at| Ranking::new(kind, at, scored)).collect();
     let mean = |area: fn(&Ranking) -> Option<f64>| {
         let defined = || rankings.iter().filter_map(|r| Some((area(r)?, r.positives())));
         let total: f64 = defined().map(|(_, cases)| cases).sum();
@@ -31,7 +31,7 @@ impl Confusion {
     pub fn new(classes: usize, scored: &[Scored]) -> Confusion {
         let mut counts = vec![vec![0; classes]; classes];
         for Scored { example, scores } in scored {
-            let predicted = Job::Classes(classes).decide(scores);
+            let predicted = LabelKind::Classes(classes).decide(scores);
             if let Some((actual, predicted)) = example.label.class().zip(predicted.class()) {
                 counts[actual][predicted] += 1;
             }
@@ -83,14 +83,14 @@ fn ratio(part: u64, whole: u64) -> f64 {
 pub struct Residuals {
     pub rmse: f64,
     pub mae: f64,
-    /// As a fraction. A label of zero makes it huge.
+    /// The mean of each error as a fraction of its label, which a label of zero makes huge.
     pub mape: f64,
     /// The squared correlation, unless the labels or the predictions are all alike.
     pub scc: Option<f64>,
 }
 
 impl Residuals {
-    /// Gives nothing for no cases.
+    /// The errors of the examples whose labels are numbers, if there are any.
     pub fn new(scored: &[Scored]) -> Option<Residuals> {
         let pairs: Vec<(f64, f64)> =
             scored.iter().filter_map(|s| Some((s.example.label.number()?, s.scores[0]))).collect();

@@ -4,7 +4,9 @@ use rayon::prelude::*;
 
 use crate::model::Scorer;
 use crate::solvers::{Point, Problem, Solution};
-use crate::{Error, Example, Fold, Job, Label, Matrix, Method, Model, Progress, Recipe, Scored};
+use crate::{
+    Error, Example, Fold, Label, LabelKind, Matrix, Method, Model, Progress, Recipe, Scored,
+};
 
 /// A fit ends with its objective provably within this fraction of the least possible.
 const TOLERANCE: f64 = 5e-4;
@@ -14,7 +16,7 @@ const UNSEEN_CLASS_SCORE: f64 = -10.0;
 #[derive(Clone, Copy)]
 pub struct Trainer<'a> {
     pub(crate) matrix: &'a Matrix<'a>,
-    job: Job,
+    kind: LabelKind,
     recipe: &'a Recipe,
     progress: &'a Progress,
     pub(crate) tolerance: f64,
@@ -31,16 +33,16 @@ impl<'a> Trainer<'a> {
     /// Examples must name rows of `matrix`, and have labels of `job`.
     pub fn new(
         matrix: &'a Matrix<'a>,
-        job: Job,
+        kind: LabelKind,
         recipe: &'a Recipe,
         progress: &'a Progress,
     ) -> Trainer<'a> {
-        Trainer { matrix, job, recipe, progress, tolerance: TOLERANCE }
+        Trainer { matrix, kind, recipe, progress, tolerance: TOLERANCE }
     }
 
     pub fn fit(&self, examples: &[Example], c: f64) -> Result<Fitted<Model>, Error> {
         let fitted = self.each_output(examples, c, |solution| self.scorer(examples, solution))?;
-        let model = Model { job: self.job, scorers: fitted.result };
+        let model = Model { kind: self.kind, scorers: fitted.result };
         Ok(Fitted { result: model, converged: fitted.converged })
     }
 
@@ -83,7 +85,7 @@ impl<'a> Trainer<'a> {
         keep: impl Fn(&Solution) -> T + Sync,
     ) -> Result<Fitted<Vec<T>>, Error> {
         self.check(examples)?;
-        let solved = (0..self.job.outputs()).into_par_iter().map(|output| {
+        let solved = (0..self.kind.outputs()).into_par_iter().map(|output| {
             let solution = self.solve(examples, output, c)?;
             Ok((keep(&solution), solution.converged))
         });
@@ -95,7 +97,8 @@ impl<'a> Trainer<'a> {
     fn solve(&self, examples: &[Example], output: usize, c: f64) -> Result<Solution, Error> {
         let numbers = examples.iter().filter_map(|example| example.label.number());
         let centre = numbers.sum::<f64>() / examples.len() as f64;
-        let (positive, weights) = (self.job.class_of(output), self.class_weights(examples, output));
+        let (positive, weights) =
+            (self.kind.class_of(output), self.class_weights(examples, output));
         let points = examples.iter().map(|&Example { row, label }| match label {
             Label::Class(class) => {
                 let target = if class == positive { 1.0 } else { -1.0 };
@@ -106,12 +109,14 @@ impl<'a> Trainer<'a> {
         let problem = Problem {
             matrix: self.matrix,
             points: points.collect(),
-            epsilon: (self.job == Job::Regression).then_some(self.recipe.epsilon),
+            epsilon: (self.kind == LabelKind::Regression).then_some(self.recipe.epsilon),
             tolerance: self.tolerance,
             seed: self.recipe.seed,
             progress: self.progress,
         };
-        if self.job != Job::Regression && problem.points.iter().all(|point| point.target < 0.0) {
+        if self.kind != LabelKind::Regression
+            && problem.points.iter().all(|point| point.target < 0.0)
+        {
             return Ok(Solution::constant(&problem, UNSEEN_CLASS_SCORE));
         }
         let mut solution = problem.solve(self.recipe.method)?;
@@ -122,12 +127,12 @@ impl<'a> Trainer<'a> {
     /// Each class's weight in the problem of one output. The kernel solver knows one cost for
     /// each side, so there the rest all take their mean weight.
     fn class_weights(&self, examples: &[Example], output: usize) -> Vec<f64> {
-        let Job::Classes(classes) = self.job else { return Vec::new() };
+        let LabelKind::Classes(classes) = self.kind else { return Vec::new() };
         let mut counts = vec![0; classes];
         examples.iter().filter_map(|e| e.label.class()).for_each(|class| counts[class] += 1);
         let mut weights = self.recipe.class_weight.weights(&counts);
         if let Method::KernelSvm(_) = self.recipe.method {
-            let positive = self.job.class_of(output);
+            let positive = self.kind.class_of(output);
             let rest = || (0..classes).filter(|&class| class != positive);
             let total: f64 = rest().map(|class| weights[class] * counts[class] as f64).sum();
             let mean = total / (examples.len() - counts[positive]) as f64;

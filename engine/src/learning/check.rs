@@ -2,7 +2,7 @@
 
 use klog_kernel::Label;
 use klog_lang::Row;
-use klog_learn::Progress;
+use klog_learn::{LabelKind, Metric, Progress, average};
 use klog_proto::{Check, EvaluateRequest, Learner, Scheme, ScoreName, Scores, Selection};
 use xxhash_rust::xxh3::Xxh3;
 
@@ -79,13 +79,13 @@ pub fn check(
         return Ok(None);
     };
     let alike = pooled.iter().filter(|(_, scores)| main_score(scores) == score_name);
-    let score = scores::average(alike.filter_map(|(_, scores)| scores.get(score_name)));
+    let score = average(alike.filter_map(|(_, scores)| scores.get(score_name)));
     Ok(score.map(|score| Check { slice, score_name, score, scores: pooled.into_iter().collect() }))
 }
 
 fn main_score(scores: &Scores) -> ScoreName {
-    scores::main_score(match scores.classes.len() {
-        0 => klog_learn::Job::Regression,
-        classes => klog_learn::Job::Classes(classes),
-    })
+    scores::metric_out(Metric::main(match scores.classes.len() {
+        0 => LabelKind::Regression,
+        classes => LabelKind::Classes(classes),
+    }))
 }

@@ -1,4 +1,7 @@
 //! Why a request to learn fails.
+//!
+//! A want of cases has a kind of its own, because a retraining's check takes it for "too few to
+//! check" and goes on.
 
 use crate::error::{Error, ErrorKind};
 
@@ -20,7 +23,7 @@ impl From<klog_learn::Error> for Error {
         use klog_learn::Error::*;
         match error {
             Cancelled => Error::cancelled(),
-            NoCases => no_cases(error),
+            NoCases | NoTestCases => no_cases(error),
             OneClass(_) => single_class(error),
             NotForRegression => Error::invalid("invalid_learner", error),
             TooLarge { .. } => Error::invalid("too_large_for_kernel_svm", error),

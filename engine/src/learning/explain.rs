@@ -6,13 +6,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use klog_kernel::{self as kernel, Case, Tuple, Vector};
 use klog_lang::{Row, Tick, Value};
-use klog_learn::{Job, Linear};
+use klog_learn::{LabelKind, Linear};
 use klog_proto::{
     CaseRef, Contribution, Explanation, JobFeatures, Prediction, StrongestFeatures, WeightedFeature,
 };
 
+use super::labelled::sparse;
 use super::model::{Trained, TrainedJob};
-use super::pool::sparse;
 use super::{TaskCases, by_job};
 use crate::error::{Error, Result};
 use crate::wire;
@@ -63,7 +63,7 @@ impl Trained {
 
 /// Of several classes, the predicted one's score is explained.
 fn reasons(job: &TrainedJob, vector: &Vector, count: usize) -> Result<Explanation> {
-    let linear = linear(job, Job::leading(&job.model.scores(sparse(vector))))?;
+    let linear = linear(job, LabelKind::leading(&job.model.scores(sparse(vector))))?;
     let contribution = |(index, value)| {
         let weight = linear.weight(index);
         Contribution { index, value, weight, contribution: value * weight, ..Default::default() }
@@ -94,10 +94,11 @@ pub fn strongest_features(
 }
 
 fn strongest(job: &TrainedJob, count: usize) -> Result<Vec<WeightedFeature>> {
-    let kind = job.labelling.job();
+    let kind = job.labelling.label_kind();
     let mut features = Vec::new();
     for output in 0..kind.outputs() {
-        let class = (kind != Job::Regression).then(|| job.labelling.class(kind.class_of(output)));
+        let class =
+            (kind != LabelKind::Regression).then(|| job.labelling.class(kind.class_of(output)));
         let mut weights = linear(job, output)?.weights().to_vec();
         weights.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         features.extend(weights.into_iter().take(count).map(|(index, weight)| WeightedFeature {

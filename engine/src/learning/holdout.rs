@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use klog_lang::Row;
-use klog_learn::{Example, Progress, Scored};
+use klog_learn::{Cut, Example, Progress, Scored};
 use klog_proto::{
     self as proto, EvaluateRequest, Evaluation, JobEvaluation, Learner, Scheme, Selection,
 };
 
 use super::evaluate::run_plan;
-use super::pool::{Pool, sparse};
-use super::schemes::{Cut, Plan};
+use super::labelled::sparse;
+use super::schemes::FoldPlan;
 use super::selection::{Bounds, select};
 use super::{TaskCases, Trained, by_job, scores};
 use crate::error::Result;
@@ -24,19 +24,18 @@ pub fn evaluate_folds(
     predictions: bool,
     progress: &Progress,
 ) -> Result<Evaluation> {
-    let (members, note) = Bounds::default().labelled(data)?;
-    let pool = Pool::new(data.cases.target(), members)?;
+    let scheme = if folds.len() == 1 { Scheme::Split } else { Scheme::Folds };
+    let mut plan = FoldPlan::uncut(data, scheme, Bounds::default().labelled(data)?)?;
+    let members = &plan.cases.members;
     let cut = |fold: &Vec<proto::Value>| {
         let names = fold.iter().map(|name| Ok(Row::new([&wire::value_in(name)?])));
         let names = names.collect::<Result<BTreeSet<Row>>>()?;
-        let test = pool.rows().filter(|&row| names.contains(&pool.members[row].key.prefix(1)));
-        Ok(Cut::new(test.collect(), pool.rows()))
+        let test = (0..members.len()).filter(|&row| names.contains(&members[row].key.prefix(1)));
+        Ok(Cut::new(test.collect(), 0..members.len()))
     };
-    let cuts = folds.iter().map(cut).collect::<Result<_>>()?;
-    let warnings = note.into_iter().chain(pool.warnings()).collect();
-    let scheme = if folds.len() == 1 { Scheme::Split } else { Scheme::Folds };
+    plan.cuts = folds.iter().map(cut).collect::<Result<_>>()?;
     let request = EvaluateRequest { predictions: Some(predictions), ..EvaluateRequest::default() };
-    run_plan(data, learner.clone(), &request, Plan { scheme, pool, cuts, warnings }, progress)
+    run_plan(data, learner.clone(), &request, plan, progress)
 }
 
 /// Predicts every selected case, and scores those that have a label of a class the model knows.

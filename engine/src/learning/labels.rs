@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use klog_kernel::{Case, Label};
 use klog_lang::{Row, Value};
-use klog_learn::{self as learn, Job};
+use klog_learn::{self as learn, LabelKind};
 use klog_proto::{self as proto, JobKind};
 use serde::{Deserialize, Serialize};
 
@@ -17,7 +17,7 @@ use crate::wire;
 /// One against the rest fits a model for each class.
 const MOST_CLASSES: usize = 500;
 
-/// Stored models hold it.
+/// What a job's class numbers stand for. Stored models hold it, so its parts keep their order.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Labelling {
     /// The job's name.
@@ -85,23 +85,23 @@ impl Labelling {
         Ok(Labelling { name: name.into(), kind })
     }
 
-    pub fn job(&self) -> Job {
+    pub fn label_kind(&self) -> LabelKind {
         match &self.kind {
-            Kind::Presence => Job::Classes(2),
-            Kind::Categories(classes) => Job::Classes(classes.len()),
-            Kind::Numbers => Job::Regression,
+            Kind::Presence => LabelKind::Classes(2),
+            Kind::Categories(classes) => LabelKind::Classes(classes.len()),
+            Kind::Numbers => LabelKind::Regression,
         }
     }
 
     pub fn kind(&self) -> JobKind {
-        match self.job() {
-            Job::Classes(2) => JobKind::Binary,
-            Job::Classes(_) => JobKind::Multiclass,
-            Job::Regression => JobKind::Regression,
+        match self.label_kind() {
+            LabelKind::Classes(2) => JobKind::Binary,
+            LabelKind::Classes(_) => JobKind::Multiclass,
+            LabelKind::Regression => JobKind::Regression,
         }
     }
 
-    /// Gives nothing for a label that is not of this job's kind or classes.
+    /// A label as a class number or an amount, if it is of this job's kind and classes.
     pub fn encode(&self, label: &Label) -> Option<learn::Label> {
         match (&self.kind, label) {
             (Kind::Presence, Label::Present(is)) => Some(learn::Label::Class(usize::from(*is))),
@@ -138,7 +138,7 @@ impl Labelling {
 
     /// The classes as keys of JSON objects, in order.
     pub fn class_names(&self) -> impl Iterator<Item = String> {
-        let classes = if let Job::Classes(classes) = self.job() { classes } else { 0 };
+        let classes = if let LabelKind::Classes(classes) = self.label_kind() { classes } else { 0 };
         (0..classes).map(|class| self.class(class).to_string())
     }
 
@@ -149,8 +149,19 @@ impl Labelling {
             klog_learn::Error::NoCases => {
                 no_cases(format!("no training case has a label for `{}`", self.name))
             }
+            klog_learn::Error::NoTestCases => {
+                no_cases(format!("no test case has a label for `{}`", self.name))
+            }
             other => other.into(),
         }
+    }
+
+    pub fn not_converged(&self) -> String {
+        format!(
+            "the solver did not converge for `{}`: raise `epochs`, lower `c`, or turn \
+             `normalize` on",
+            self.name
+        )
     }
 }
 

@@ -1,27 +1,25 @@
 //! From a snapshot's cases to models, scores and predictions.
 //!
-//! These are plain blocking functions that know nothing of HTTP or storage. A request's selection
-//! becomes a `Pool` of labelled cases, a scheme cuts the pool into folds, and a `Study` fits one
-//! job to them.
+//! `klog_learn` does the learning, on plain numbers. This module chooses the cases, and converts:
+//! a request's selection becomes `LabelledCases`, those become a pool with a study for each job,
+//! and what the studies find becomes an answer. Its functions block, and store nothing.
 
 mod check;
 mod error;
 mod evaluate;
 mod explain;
 mod holdout;
+mod labelled;
 mod labels;
 mod learner;
 mod model;
-mod pool;
 mod schemes;
 mod scores;
 mod search;
 mod selection;
 mod stacking;
-mod study;
 mod train;
 mod tune;
-mod validation;
 
 use std::collections::BTreeMap;
 
@@ -48,7 +46,7 @@ pub struct TaskCases<'a> {
     pub cases: &'a Cases,
 }
 
-/// As answers have it: a task's only job stands alone, and several go by name.
+/// Arranges results as answers have them: a task's only job stands alone, and several go by name.
 fn by_job<T>(jobs: impl IntoIterator<Item = (String, T)>) -> (Option<T>, BTreeMap<String, T>) {
     let mut jobs: BTreeMap<String, T> = jobs.into_iter().collect();
     let only = if jobs.len() == 1 { jobs.pop_first().map(|(_, job)| job) } else { None };

@@ -6,14 +6,14 @@ use std::collections::BTreeMap;
 
 use klog_kernel::Vector;
 use klog_lang::{Row, Slice};
-use klog_learn::{Calibration, Job, Model};
+use klog_learn::{Calibration, LabelKind, Model};
 use klog_proto::{Estimate, Prediction};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::by_job;
+use super::labelled::sparse;
 use super::labels::Labelling;
-use super::pool::sparse;
 use crate::wire;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -70,7 +70,7 @@ impl Trained {
     }
 }
 
-/// For a task with so many jobs, of which some may have no estimate.
+/// A case's prediction in a task with so many jobs, of which some may have no estimate.
 pub(super) fn prediction(
     key: &Row,
     slice: Option<Slice>,
@@ -94,10 +94,10 @@ pub(super) fn estimate(
     calibration: Calibration,
     scores: &[f64],
 ) -> Estimate {
-    let (job, leading) = (labelling.job(), Job::leading(scores));
-    let label = labelling.to_wire(job.decide(scores));
+    let (kind, leading) = (labelling.label_kind(), LabelKind::leading(scores));
+    let label = labelling.to_wire(kind.decide(scores));
     let mut estimate = Estimate { label, score: scores[leading], ..Estimate::default() };
-    if job != Job::Regression {
+    if kind != LabelKind::Regression {
         let probabilities = calibration.probabilities(scores);
         estimate.probability = Some(probabilities[leading]);
         if scores.len() > 1 {

@@ -1,14 +1,14 @@
-//! The four schemes of evaluation: which cases each fold trains on, and which it tests.
+//! From a request's scheme and selections to the cases of an evaluation, and their cuts.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
-use klog_lang::{Slice, Tick, Value};
+use klog_lang::Tick;
+use klog_learn::Cut;
 use klog_proto::{EvaluateRequest, Scheme, Selection};
 
 use super::TaskCases;
 use super::error::no_cases;
-use super::pool::Pool;
+use super::labelled::LabelledCases;
 use super::selection::{Bounds, Member, interpretation, slices};
 use crate::error::{Error, Result};
 
@@ -16,37 +16,15 @@ const FOLDS: usize = 10;
 const MOST_FOLDS: usize = 1000;
 const MOST_REPEATS: usize = 100;
 
-pub(super) struct Plan<'a> {
+pub(super) struct FoldPlan<'a> {
     pub scheme: Scheme,
-    pub pool: Pool<'a>,
+    pub cases: LabelledCases<'a>,
     pub cuts: Vec<Cut>,
     pub warnings: Vec<String>,
 }
 
-/// A fold, before any job's labels are read.
-pub(super) struct Cut {
-    /// In order.
-    pub test: Vec<usize>,
-    /// The rows that train, unless they are tested.
-    pub train: Range<usize>,
-    /// The world that training labels are read from.
-    pub as_of: Tick,
-    pub slice: Option<Slice>,
-    pub interpretation: Option<Value>,
-}
-
-impl Cut {
-    pub fn new(test: Vec<usize>, train: Range<usize>) -> Cut {
-        Cut { test, train, as_of: Tick::ALL, slice: None, interpretation: None }
-    }
-
-    pub fn training_rows(&self) -> impl Iterator<Item = usize> {
-        self.train.clone().filter(|row| self.test.binary_search(row).is_err())
-    }
-}
-
-impl<'a> Plan<'a> {
-    pub fn new(data: TaskCases<'a>, request: &EvaluateRequest, seed: u64) -> Result<Plan<'a>> {
+impl<'a> FoldPlan<'a> {
+    pub fn new(data: TaskCases<'a>, request: &EvaluateRequest, seed: u64) -> Result<FoldPlan<'a>> {
         let bounds = Bounds::new(data, &request.selection)?;
         let scheme = match request.scheme {
             Some(scheme) => scheme,
@@ -61,14 +39,19 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn uncut(data: TaskCases, scheme: Scheme, labelled: Labelled<'a>) -> Result<Plan<'a>> {
-        let pool = Pool::new(data.cases.target(), labelled.0)?;
-        let warnings = labelled.1.into_iter().chain(pool.warnings()).collect();
-        Ok(Plan { scheme, pool, cuts: Vec::new(), warnings })
+    pub fn first_tested(&self, cut: &Cut) -> Option<&Member<'a>> {
+        self.cases.members.get(*cut.test.first()?)
+    }
+
+    /// A plan of these cases that has no cuts yet.
+    pub fn uncut(data: TaskCases, scheme: Scheme, labelled: Labelled<'a>) -> Result<FoldPlan<'a>> {
+        let cases = LabelledCases::new(data.cases.target(), labelled.0)?;
+        let warnings = labelled.1.into_iter().chain(cases.warnings()).collect();
+        Ok(FoldPlan { scheme, cases, cuts: Vec::new(), warnings })
     }
 }
 
-/// As [`Bounds::labelled`] gives them.
+/// The cases that [`Bounds::labelled`] gives, with its note.
 type Labelled<'a> = (Vec<Member<'a>>, Option<String>);
 
 /// The scheme whose settings the request has, or else the one that suits the cases.
@@ -107,7 +90,7 @@ fn check_settings(scheme: Scheme, request: &EvaluateRequest) -> Result<()> {
     Ok(())
 }
 
-fn rolling<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<Plan<'a>> {
+fn rolling<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<FoldPlan<'a>> {
     let (mut members, note) = bounds.up_to().labelled(data)?;
     let slices = slices(&members);
     if slices.is_empty() {
@@ -118,35 +101,26 @@ fn rolling<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<Plan<'a>> {
         let message = "no labelled slice in the selection has an earlier one to train on";
         return Err(no_cases(message).adding(note));
     }
-    let first_trained = |test: usize| slices[bounds.window.map_or(0, |w| test.saturating_sub(w))];
+    let first_trained = slices[bounds.window.map_or(0, |w| first_test.saturating_sub(w))];
     let unsliced = members.iter().filter(|member| member.case.slice.is_none()).count();
-    members.retain(|member| member.case.slice >= Some(first_trained(first_test)));
+    members.retain(|member| member.case.slice >= Some(first_trained));
 
-    let mut plan = Plan::uncut(data, Scheme::Rolling, (members, note))?;
-    let members = &plan.pool.members;
-    let start = |slice: Slice| members.partition_point(|member| member.case.slice < Some(slice));
-    for (at, &slice) in slices.iter().enumerate().skip(first_test) {
-        let end = slices.get(at + 1).map_or(members.len(), |&next| start(next));
-        let cut = Cut::new((start(slice)..end).collect(), start(first_trained(at))..start(slice));
-        plan.cuts.push(Cut { as_of: Tick::of_case(Some(slice)), slice: Some(slice), ..cut });
-    }
+    let mut plan = FoldPlan::uncut(data, Scheme::Rolling, (members, note))?;
+    plan.cuts = plan.cases.pool().rolling(Tick::of_case(Some(slices[first_test])).0, bounds.window);
     if unsliced > 0 {
         plan.warnings.push(format!("{unsliced} cases have no slice, and were left out"));
     }
     Ok(plan)
 }
 
-fn leave_one_out<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<Plan<'a>> {
-    let mut plan = Plan::uncut(data, Scheme::LeaveOneOut, bounds.labelled(data)?)?;
-    let pool = &plan.pool;
-    for test in pool.interpretations(pool.rows()) {
-        let interpretation = test.first().map(|&row| interpretation(pool.members[row].key));
-        plan.cuts.push(Cut { interpretation, ..Cut::new(test, pool.rows()) });
-    }
-    if plan.cuts.len() < 2 {
+fn leave_one_out<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<FoldPlan<'a>> {
+    let mut plan = FoldPlan::uncut(data, Scheme::LeaveOneOut, bounds.labelled(data)?)?;
+    let mut cuts = plan.cases.pool().leave_one_out();
+    if cuts.len() < 2 {
         return Err(bad("`leave_one_out` needs two labelled interpretations or more: use `folds`"));
     }
-    plan.cuts.sort_by(|a, b| a.interpretation.cmp(&b.interpretation));
+    cuts.sort_by_cached_key(|cut| plan.first_tested(cut).map(|member| interpretation(member.key)));
+    plan.cuts = cuts;
     Ok(plan)
 }
 
@@ -155,10 +129,10 @@ fn folds<'a>(
     bounds: &Bounds,
     request: &EvaluateRequest,
     seed: u64,
-) -> Result<Plan<'a>> {
-    let mut plan = Plan::uncut(data, Scheme::Folds, bounds.labelled(data)?)?;
-    let pool = &plan.pool;
-    let (groups, unit) = match pool.interpretations(pool.rows()) {
+) -> Result<FoldPlan<'a>> {
+    let mut plan = FoldPlan::uncut(data, Scheme::Folds, bounds.labelled(data)?)?;
+    let pool = plan.cases.pool();
+    let (groups, unit) = match pool.groups(pool.rows()) {
         groups if groups.len() > 1 => (groups, "interpretations"),
         _ => (pool.rows().map(|row| vec![row]).collect(), "cases"),
     };
@@ -167,16 +141,13 @@ fn folds<'a>(
         let count = groups.len();
         plan.warnings.push(format!("there are only {count} {unit}, so only {count} folds"));
     }
-    for repeat in 0..request.repeats.unwrap_or(1) as u64 {
-        // Far apart, so that the repeats of one seed are not those of the next.
-        let dealt = pool.deal(0, &groups, folds, seed.wrapping_add(repeat << 32));
-        plan.cuts.extend(dealt.into_iter().map(|test| Cut::new(test, pool.rows())));
-    }
+    plan.cuts = pool.folds(&groups, folds, request.repeats.unwrap_or(1), seed);
+    drop(pool);
     Ok(plan)
 }
 
 /// A side that the request leaves out is the cases that the other side does not have.
-fn split<'a>(data: TaskCases<'a>, request: &EvaluateRequest) -> Result<Plan<'a>> {
+fn split<'a>(data: TaskCases<'a>, request: &EvaluateRequest) -> Result<FoldPlan<'a>> {
     if request.train.is_none() && request.test.is_none() {
         return Err(bad("`split` needs the selection `train`, `test`, or both"));
     }
@@ -204,8 +175,8 @@ fn split<'a>(data: TaskCases<'a>, request: &EvaluateRequest) -> Result<Plan<'a>>
     let both = keys(&train).intersection(&keys(&test)).count();
 
     let cut = Cut::new((train.len()..train.len() + test.len()).collect(), 0..train.len());
-    let mut plan = Plan::uncut(data, Scheme::Split, ([train, test].concat(), note))?;
-    plan.cuts.push(Cut { as_of, ..cut });
+    let mut plan = FoldPlan::uncut(data, Scheme::Split, ([train, test].concat(), note))?;
+    plan.cuts.push(Cut { as_of: as_of.0, ..cut });
     if late > 0 {
         let cause = "their labels were not known when the test cases begin";
         plan.warnings.push(format!("{late} training cases were left out: {cause}"));

@@ -1,4 +1,5 @@
-//! The order in which feature settings are tried: a climb from the best so far to its neighbours.
+//! The feature settings that a tuning request allows: where its climb starts, and which are
+//! neighbours.
 
 use klog_kernel::{Match, Settings};
 use klog_proto::TuneRequest;

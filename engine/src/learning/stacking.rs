@@ -6,16 +6,16 @@
 use std::collections::HashMap;
 
 use klog_kernel::Case;
-use klog_lang::{Row, RowBuilder, Tick, Value};
-use klog_learn::{Job, Progress};
+use klog_lang::{Row, RowBuilder, Value};
+use klog_learn::{LabelKind, Progress};
 use klog_proto::{Learner, Prediction};
 
 use super::TaskCases;
 use super::error::no_cases;
+use super::labelled::{LabelledCases, sparse};
+use super::labels::Labelling;
 use super::model::{Trained, TrainedJob};
-use super::pool::{Pool, sparse};
 use super::selection::Member;
-use super::study::Study;
 use crate::error::Result;
 
 pub struct Stacked {
@@ -55,15 +55,18 @@ pub fn stack(
 impl Trained {
     /// How many arguments of a stored prediction follow the identifiers.
     pub fn stored_width(&self) -> usize {
-        self.jobs.iter().map(|job| if job.labelling.job() == Job::Regression { 1 } else { 3 }).sum()
+        self.jobs
+            .iter()
+            .map(|job| if job.labelling.label_kind() == LabelKind::Regression { 1 } else { 3 })
+            .sum()
     }
 }
 
 fn arguments(job: &TrainedJob, scores: &[f64]) -> Vec<Value> {
-    let kind = job.labelling.job();
+    let kind = job.labelling.label_kind();
     let mut arguments = vec![job.labelling.to_value(kind.decide(scores))];
-    if kind != Job::Regression {
-        let leading = Job::leading(scores);
+    if kind != LabelKind::Regression {
+        let leading = LabelKind::leading(scores);
         let numbers = [scores[leading], job.calibration.probabilities(scores)[leading]];
         arguments
             .extend(numbers.map(|n| if n.is_finite() { Value::Float(n) } else { Value::Missing }));
@@ -83,20 +86,18 @@ fn hold_out<'a>(
     let mut members: Vec<_> =
         seen.map(|(key, case)| Member { key, case, labels: labels(case) }).collect();
     members.sort_by_key(Member::tick);
-    let pool =
-        Pool { members, jobs: trained.jobs.iter().map(|job| job.labelling.clone()).collect() };
-    let matrix = pool.matrix();
+    let jobs = trained.jobs.iter().map(|job| job.labelling.clone()).collect();
+    let cases = LabelledCases { members, jobs };
+    let (pool, matrix) = (cases.pool(), cases.matrix());
     progress.expect(trained.jobs.len());
     let mut scores = HashMap::new();
-    for (study, job) in Study::all(&pool, &matrix, learner, progress).iter().zip(&trained.jobs) {
-        let examples = pool.examples(study.job, pool.rows(), Tick::ALL);
-        let Some(folds) = study.covering_folds(&examples) else {
-            let name = &job.labelling.name;
+    for (Labelling { name, .. }, study) in cases.studies(&pool, &matrix, learner, progress) {
+        let Some(held_out) = study.out_of_fold(trained.jobs[study.job].c)? else {
             let message = format!("`{name}` has too few training cases to score them out of fold");
             return Err(no_cases(message));
         };
-        for scored in study.trainer().validate(&folds, job.c)?.into_iter().flatten() {
-            scores.insert((pool.members[scored.example.row].key, study.job), scored.scores);
+        for scored in held_out {
+            scores.insert((cases.members[scored.example.row].key, study.job), scored.scores);
         }
         progress.advance();
     }

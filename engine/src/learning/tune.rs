@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use klog_kernel::{Match, Settings, Vector};
 use klog_lang::Row;
-use klog_learn::{Fold, Matrix, Progress, Scored};
+use klog_learn::{self as learn, Matrix, Metric, Pool, Progress};
 use klog_proto::{self as proto, Cost, Learner, ScoreName, Trial, TuneRequest};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::TaskCases;
 use super::error::no_cases;
+use super::labelled::{LabelledCases, sparse};
 use super::learner::{check_factor, learner_for};
-use super::pool::{Pool, sparse};
+use super::scores::{metric_in, metric_out};
 use super::search::{Shape, Space, bad};
 use super::selection::{Bounds, Member};
-use super::study::Study;
-use super::{TaskCases, scores};
 use crate::error::Result;
 
 /// Settings are compared on at most this many cases: the newest, or a sample.
@@ -25,8 +25,6 @@ const MOST_VALUES: usize = 30_000_000;
 const CASES_AT_ONCE: usize = 512;
 const MOST_SHAPES: usize = 200;
 const MOST_COSTS: usize = 50;
-/// The climb moves only for a gain of this fraction: less is noise, and is paid for in time.
-const LEAST_GAIN: f64 = 1e-3;
 
 /// Computes the vectors of these cases under other settings.
 pub type Vectors<'a> = &'a dyn Fn(&Settings, &[&Row]) -> Result<Vec<Arc<Vector>>>;
@@ -56,13 +54,32 @@ pub fn tune(
         let count = members.len();
         warnings.push(format!("settings were compared on {MOST_CASES} of the {count} cases"));
     }
-    let pool = Pool::new(data.cases.target(), sample(members))?;
-    let score_name = request.score.unwrap_or_else(|| scores::main_score(pool.jobs[0].job()));
-    let costs = costs(request)?;
-    let tuner = Tuner { pool, settings, learner, costs, score_name, vectors, progress };
-    let (trials, best) = tuner.climb(&space, &mut warnings)?;
-    let learner = Learner { c: Some(Cost::Fixed(best.c)), ..tuner.learner };
-    Ok(Tuned { score_name, trials, best, learner, warnings })
+    let cases = &LabelledCases::new(data.cases.target(), sample(members))?;
+    let metric = request.score.map_or_else(|| Metric::main(cases.jobs[0].label_kind()), metric_in);
+    let (pool, costs) = (cases.pool(), costs(request)?);
+    let tuner =
+        Tuner { cases, pool, settings, learner: &learner, costs, metric, vectors, progress };
+    let starts = space.starts();
+    if starts.len() > MOST_SHAPES {
+        return Err(bad(format!("the lists make more than {MOST_SHAPES} combinations")));
+    }
+    let rate = |shape| tuner.try_shape(shape, &mut warnings);
+    let climb = learn::climb(starts, |shape| space.neighbours(shape), rate, progress)?;
+    let too_large = || bad("every setting makes too many features: list smaller ones");
+    let best = trial_out(climb.best.ok_or_else(too_large)?, metric);
+    Ok(Tuned {
+        score_name: metric_out(metric),
+        trials: climb.trials.into_iter().map(|trial| trial_out(trial, metric)).collect(),
+        learner: Learner { c: Some(Cost::Fixed(best.c)), ..learner.clone() },
+        best,
+        warnings,
+    })
+}
+
+fn trial_out(trial: learn::Trial<Shape>, metric: Metric) -> Trial {
+    let Shape { radius, distance, matching } = trial.settings;
+    let matching = if matching == Match::Soft { proto::Match::Soft } else { proto::Match::Hard };
+    Trial { radius, distance, matching, c: trial.c, score: metric.oriented(trial.rating) }
 }
 
 /// The newest cases, with ties left to a hash of their keys.
@@ -89,56 +106,17 @@ fn costs(request: &TuneRequest) -> Result<Option<Vec<f64>>> {
 }
 
 struct Tuner<'a> {
+    cases: &'a LabelledCases<'a>,
     pool: Pool<'a>,
     settings: &'a Settings,
-    learner: Learner,
+    learner: &'a Learner,
     costs: Option<Vec<f64>>,
-    score_name: ScoreName,
+    metric: Metric,
     vectors: Vectors<'a>,
     progress: &'a Progress,
 }
 
 impl Tuner<'_> {
-    /// Gives every trial, and the best.
-    fn climb(&self, space: &Space, warnings: &mut Vec<String>) -> Result<(Vec<Trial>, Trial)> {
-        let (mut tried, mut trials) = (Vec::new(), Vec::new());
-        let mut best: Option<(Shape, f64, f64)> = None;
-        let (mut round, mut least_gain) = (space.starts(), 0.0);
-        if round.len() > MOST_SHAPES {
-            return Err(bad(format!("the lists make more than {MOST_SHAPES} combinations")));
-        }
-        while !round.is_empty() {
-            let before = best;
-            self.progress.expect(round.len());
-            for shape in round {
-                if !tried.contains(&shape) {
-                    tried.push(shape);
-                    for (c, rating) in self.try_shape(shape, warnings)? {
-                        trials.push(self.trial(shape, c, rating));
-                        if best.is_none_or(|best| rating > best.2) {
-                            best = Some((shape, c, rating));
-                        }
-                    }
-                }
-                self.progress.advance();
-            }
-            let gain = |now: f64| before.is_none_or(|b| now - b.2 > least_gain * b.2.abs());
-            let onward = best.filter(|best| gain(best.2));
-            round = onward.map_or_else(Vec::new, |best| space.neighbours(best.0));
-            least_gain = LEAST_GAIN;
-        }
-        let too_large = || bad("every setting makes too many features: list smaller ones");
-        let (shape, c, rating) = best.ok_or_else(too_large)?;
-        Ok((trials, self.trial(shape, c, rating)))
-    }
-
-    fn trial(&self, Shape { radius, distance, matching }: Shape, c: f64, rating: f64) -> Trial {
-        let matching =
-            if matching == Match::Soft { proto::Match::Soft } else { proto::Match::Hard };
-        let score = if self.score_name.higher_is_better() { rating } else { -rating };
-        Trial { radius, distance, matching, c, score }
-    }
-
     /// Each `c` tried, with its rating.
     fn try_shape(&self, shape: Shape, warnings: &mut Vec<String>) -> Result<Vec<(f64, f64)>> {
         let Some(vectors) = self.compute(&shape.within(self.settings))? else {
@@ -151,40 +129,20 @@ impl Tuner<'_> {
         };
         let matrix = Matrix::new(vectors.iter().map(|vector| sparse(vector)).collect());
         let mut judged = Vec::new();
-        for study in Study::all(&self.pool, &matrix, &self.learner, self.progress) {
-            if scores::applies(self.score_name, study.labelling().job()) {
-                let folds = study.validation_folds(&study.all_examples()?);
+        for (labelling, study) in
+            self.cases.studies(&self.pool, &matrix, self.learner, self.progress)
+        {
+            if self.metric.applies_to(study.kind()) {
+                let examples = study.all_examples().map_err(|error| labelling.fault(error))?;
+                let folds = study.validation_folds(&examples);
                 judged.push((study, folds));
             }
         }
-        self.rate_costs(&judged)
-    }
-
-    /// The first job leads the search for `c`, and a rating is the mean over the jobs.
-    fn rate_costs(&self, judged: &[(Study, Vec<Fold>)]) -> Result<Vec<(f64, f64)>> {
-        let name = self.score_name;
-        let Some(((leader, folds), others)) = judged.split_first() else {
+        let name = metric_out(self.metric);
+        if judged.is_empty() {
             return Err(bad(format!("the score `{name}` does not apply to this task's labels")));
-        };
-        let rate = |study: &Study, folds: &[Fold], c| -> Result<Option<f64>> {
-            Ok(scores::rate(study.labelling(), name, &study.trainer().validate(folds, c)?))
-        };
-        let mut rated = Vec::new();
-        if let Some(costs) = &self.costs {
-            for &c in costs {
-                rated.extend(rate(leader, folds, c)?.map(|rating| (c, rating)));
-            }
-        } else {
-            let judge = |folds: &[Vec<Scored>]| scores::rate(leader.labelling(), name, folds);
-            rated = leader.trainer().search_c(folds, &judge)?;
         }
-        for (c, rating) in &mut rated {
-            let mut ratings = vec![*rating];
-            for (study, folds) in others {
-                ratings.extend(rate(study, folds, *c)?);
-            }
-            *rating = ratings.iter().sum::<f64>() / ratings.len() as f64;
-        }
+        let rated = learn::rate_costs(&judged, self.metric, self.costs.as_deref())?;
         if rated.is_empty() {
             let message = format!("there are too few labelled cases to measure `{name}` on");
             return Err(no_cases(message));
@@ -192,9 +150,9 @@ impl Tuner<'_> {
         Ok(rated)
     }
 
-    /// Gives nothing as soon as the vectors look like being too large.
+    /// The cases' vectors under some settings. It gives up as soon as they look too large.
     fn compute(&self, settings: &Settings) -> Result<Option<Vec<Arc<Vector>>>> {
-        let members = &self.pool.members;
+        let members = &self.cases.members;
         if settings == self.settings {
             return Ok(Some(members.iter().map(|member| member.case.vector.clone()).collect()));
         }

@@ -3,4 +3,5 @@
 mod sample;
 mod scores;
 mod solvers;
+mod studies;
 mod validation;

@@ -1,6 +1,6 @@
 //! Sparse vectors whose labels follow a planted linear rule, with noise.
 
-use klog_learn::{ClassWeight, Example, Fold, Job, Label, Matrix, Method, Recipe, Sparse};
+use klog_learn::{ClassWeight, Example, Fold, Label, LabelKind, Matrix, Method, Recipe, Sparse};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -10,7 +10,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn new(job: Job, count: usize) -> Sample {
+    pub fn new(kind: LabelKind, count: usize) -> Sample {
         let mut random = ChaCha8Rng::seed_from_u64(1);
         let mut sample = Sample { vectors: Vec::new(), examples: Vec::new() };
         for row in 0..count {
@@ -19,10 +19,10 @@ impl Sample {
             let mut values: Vec<f64> = (0..6).map(|_| random.random_range(-1.0..1.0)).collect();
             values[3..].iter_mut().for_each(|value| *value *= 0.2);
             let signal = values[0] - 0.5 * values[1] + random.random_range(-0.2..0.2);
-            let label = match job {
-                Job::Regression => Label::Number(100.0 + signal),
-                Job::Classes(2) => Label::Class(usize::from(signal > 0.3)),
-                Job::Classes(_) => Label::Class(Job::leading(&values[..3])),
+            let label = match kind {
+                LabelKind::Regression => Label::Number(100.0 + signal),
+                LabelKind::Classes(2) => Label::Class(usize::from(signal > 0.3)),
+                LabelKind::Classes(_) => Label::Class(LabelKind::leading(&values[..3])),
             };
             sample.push(indices, values, label);
         }

@@ -12,12 +12,12 @@ fn assert_near(actual: &[f64], expected: &[f64]) {
 fn tied_scores_are_taken_together() {
     let cases = [(1, 2.0), (1, 1.0), (0, 1.0), (0, -0.0), (1, 0.0), (0, -1.0)];
     let cases = cases.map(|(class, score)| scored(Label::Class(class), &[score]));
-    let (auroc, auprc) = ranking_scores(Job::Classes(2), &cases);
+    let (auroc, auprc) = ranking_scores(LabelKind::Classes(2), &cases);
     assert_near(&[auroc.unwrap(), auprc.unwrap()], &[7.0 / 9.0, (1.0 + 2.0 / 3.0 + 0.6) / 3.0]);
-    let roc = Ranking::new(Job::Classes(2), 0, &cases).roc();
+    let roc = Ranking::new(LabelKind::Classes(2), 0, &cases).roc();
     assert_near(roc.as_flattened(), &[0, 0, 0, 1, 1, 2, 2, 3, 3, 3].map(|n| f64::from(n) / 3.0));
     assert_eq!(Confusion::new(2, &cases), Confusion(vec![vec![2, 1], vec![1, 2]]));
-    assert_eq!(ranking_scores(Job::Classes(2), &cases[2..4]), (None, None));
+    assert_eq!(ranking_scores(LabelKind::Classes(2), &cases[2..4]), (None, None));
 }
 
 #[test]

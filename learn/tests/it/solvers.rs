@@ -15,23 +15,33 @@ const METHODS: [Method; 7] = [
     Method::Logistic { epochs: 1000 },
 ];
 
-fn test(sample: &Sample, job: Job, recipe: &Recipe, c: f64) -> Result<Fitted<Vec<Scored>>, Error> {
-    Trainer::new(&sample.matrix(), job, recipe, &Progress::default()).test(&sample.folds(3)[0], c)
+fn test(
+    sample: &Sample,
+    kind: LabelKind,
+    recipe: &Recipe,
+    c: f64,
+) -> Result<Fitted<Vec<Scored>>, Error> {
+    Trainer::new(&sample.matrix(), kind, recipe, &Progress::default()).test(&sample.folds(3)[0], c)
 }
 
-fn fit(sample: &Sample, job: Job, recipe: &Recipe, examples: &[Example]) -> Result<Model, Error> {
+fn fit(
+    sample: &Sample,
+    kind: LabelKind,
+    recipe: &Recipe,
+    examples: &[Example],
+) -> Result<Model, Error> {
     let fitted =
-        Trainer::new(&sample.matrix(), job, recipe, &Progress::default()).fit(examples, 1.0);
+        Trainer::new(&sample.matrix(), kind, recipe, &Progress::default()).fit(examples, 1.0);
     Ok(fitted?.result)
 }
 
 #[test]
 fn every_method_finds_planted_classes() {
     for classes in [2, 3] {
-        let job = Job::Classes(classes);
-        let sample = Sample::new(job, 240);
+        let kind = LabelKind::Classes(classes);
+        let sample = Sample::new(kind, 240);
         for method in METHODS {
-            let tested = test(&sample, job, &recipe(method), 1.0).unwrap();
+            let tested = test(&sample, kind, &recipe(method), 1.0).unwrap();
             let accuracy = Confusion::new(classes, &tested.result).accuracy();
             assert!(tested.converged && accuracy > 0.85, "{method:?}: {accuracy}");
         }
@@ -40,10 +50,11 @@ fn every_method_finds_planted_classes() {
 
 #[test]
 fn every_method_but_logistic_finds_planted_numbers() {
-    let sample = Sample::new(Job::Regression, 150);
+    let sample = Sample::new(LabelKind::Regression, 150);
     for method in METHODS {
         for epsilon in [0.0, 0.05] {
-            let tested = test(&sample, Job::Regression, &Recipe { epsilon, ..recipe(method) }, 1.0);
+            let tested =
+                test(&sample, LabelKind::Regression, &Recipe { epsilon, ..recipe(method) }, 1.0);
             if let Method::Logistic { .. } = method {
                 assert_eq!(tested.unwrap_err(), Error::NotForRegression);
                 continue;
@@ -58,7 +69,7 @@ fn every_method_but_logistic_finds_planted_numbers() {
 fn only_kernels_learn_exclusive_or() {
     let sample = Sample::exclusive_or(240);
     let accuracy = |method| {
-        let tested = test(&sample, Job::Classes(2), &recipe(method), 30.0).unwrap();
+        let tested = test(&sample, LabelKind::Classes(2), &recipe(method), 30.0).unwrap();
         Confusion::new(2, &tested.result).accuracy()
     };
     assert!(accuracy(SVM) < 0.7 && accuracy(RBF) > 0.9 && accuracy(POLYNOMIAL) > 0.9);
@@ -66,12 +77,12 @@ fn only_kernels_learn_exclusive_or() {
 
 #[test]
 fn a_stored_model_scores_as_its_fold_did() {
-    for job in [Job::Classes(3), Job::Regression] {
-        let sample = Sample::new(job, 90);
+    for kind in [LabelKind::Classes(3), LabelKind::Regression] {
+        let sample = Sample::new(kind, 90);
         for recipe in METHODS[..6].iter().copied().map(recipe) {
-            let model = fit(&sample, job, &recipe, &sample.folds(3)[0].train).unwrap();
+            let model = fit(&sample, kind, &recipe, &sample.folds(3)[0].train).unwrap();
             let model: Model = bincode::deserialize(&bincode::serialize(&model).unwrap()).unwrap();
-            for scored in test(&sample, job, &recipe, 1.0).unwrap().result {
+            for scored in test(&sample, kind, &recipe, 1.0).unwrap().result {
                 let scores = model.scores(sample.vector(scored.example.row));
                 assert!(scores.iter().zip(&scored.scores).all(|(a, b)| (a - b).abs() < 1e-9));
             }
@@ -88,7 +99,7 @@ fn weights_are_the_known_optimum() {
     // They minimise w^2 / 2 + 2c loss(w), with c = 1/4.
     for (method, best) in [(SVM, 0.5), (METHODS[1], 0.5), (METHODS[6], 0.222323)] {
         let (recipe, progress) = (recipe(method), Progress::default());
-        let trainer = Trainer::new(&matrix, Job::Classes(2), &recipe, &progress);
+        let trainer = Trainer::new(&matrix, LabelKind::Classes(2), &recipe, &progress);
         let model = trainer.fit(&examples, 0.25).unwrap().result;
         let linear = model.linear(0).unwrap();
         assert!((linear.weight(7) - best).abs() < 1e-3, "{method:?}: {linear:?}");
@@ -98,11 +109,11 @@ fn weights_are_the_known_optimum() {
 
 #[test]
 fn a_heavier_class_is_predicted_more() {
-    let sample = Sample::new(Job::Classes(2), 240);
+    let sample = Sample::new(LabelKind::Classes(2), 240);
     for method in METHODS {
         let predicted = |class_weight| {
             let recipe = Recipe { class_weight, ..recipe(method) };
-            let tested = test(&sample, Job::Classes(2), &recipe, 0.1).unwrap();
+            let tested = test(&sample, LabelKind::Classes(2), &recipe, 0.1).unwrap();
             tested.result.iter().filter(|scored| scored.scores[0] > 0.0).count()
         };
         let weights = [ClassWeight::Balanced, ClassWeight::ByClass(vec![1.0, 20.0])];
@@ -113,11 +124,11 @@ fn a_heavier_class_is_predicted_more() {
 
 #[test]
 fn results_repeat_on_any_number_of_threads() {
-    let sample = Sample::new(Job::Classes(3), 120);
+    let sample = Sample::new(LabelKind::Classes(3), 120);
     let run = |threads, seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let recipe = Recipe { seed, ..recipe(SVM) };
-        let model = pool.install(|| fit(&sample, Job::Classes(3), &recipe, &sample.examples));
+        let model = pool.install(|| fit(&sample, LabelKind::Classes(3), &recipe, &sample.examples));
         bincode::serialize(&model.unwrap()).unwrap()
     };
     assert_eq!(run(1, 5), run(3, 5));
@@ -126,17 +137,17 @@ fn results_repeat_on_any_number_of_threads() {
 
 #[test]
 fn too_few_epochs_are_reported() {
-    let sample = Sample::new(Job::Classes(2), 120);
+    let sample = Sample::new(LabelKind::Classes(2), 120);
     for method in [Method::Svm { loss: Loss::Hinge, epochs: 1 }, Method::Logistic { epochs: 1 }] {
-        assert!(!test(&sample, Job::Classes(2), &recipe(method), 10.0).unwrap().converged);
+        assert!(!test(&sample, LabelKind::Classes(2), &recipe(method), 10.0).unwrap().converged);
     }
 }
 
 #[test]
 fn what_cannot_be_fitted_says_why() {
-    let job = Job::Classes(2);
-    let sample = Sample::new(job, 5001);
-    let error = |method, examples| fit(&sample, job, &recipe(method), examples).unwrap_err();
+    let kind = LabelKind::Classes(2);
+    let sample = Sample::new(kind, 5001);
+    let error = |method, examples| fit(&sample, kind, &recipe(method), examples).unwrap_err();
     assert_eq!(error(SVM, &[]), Error::NoCases);
     assert!(matches!(error(SVM, &sample.examples[..1]), Error::OneClass(_)));
     assert!(matches!(error(RBF, &sample.examples), Error::TooLarge { cases: 5001, .. }));
@@ -145,6 +156,6 @@ fn what_cannot_be_fitted_says_why() {
 
     let (matrix, recipe, progress) = (sample.matrix(), recipe(SVM), Progress::default());
     progress.cancel();
-    let cancelled = Trainer::new(&matrix, job, &recipe, &progress).fit(&sample.examples, 1.0);
+    let cancelled = Trainer::new(&matrix, kind, &recipe, &progress).fit(&sample.examples, 1.0);
     assert_eq!(cancelled.unwrap_err(), Error::Cancelled);
 }

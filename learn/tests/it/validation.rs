@@ -6,9 +6,9 @@ const SVM: Method = Method::Svm { loss: Loss::SquaredHinge, epochs: 1000 };
 
 #[test]
 fn the_search_for_c_climbs_either_way() {
-    let sample = Sample::new(Job::Classes(2), 90);
+    let sample = Sample::new(LabelKind::Classes(2), 90);
     let (matrix, recipe, progress) = (sample.matrix(), recipe(SVM), Progress::default());
-    let trainer = Trainer::new(&matrix, Job::Classes(2), &recipe, &progress);
+    let trainer = Trainer::new(&matrix, LabelKind::Classes(2), &recipe, &progress);
     let folds = sample.folds(3);
     // Scores grow with `c`, so a judge that wants them of one size has a known favourite.
     let size = |folds: &[Vec<Scored>]| folds[0].iter().map(|s| s.scores[0].abs()).sum::<f64>();
@@ -22,20 +22,20 @@ fn the_search_for_c_climbs_either_way() {
 
 #[test]
 fn probabilities_match_frequencies_on_new_cases() {
-    for job in [Job::Classes(2), Job::Classes(3)] {
-        let sample = Sample::new(job, 3000);
+    for kind in [LabelKind::Classes(2), LabelKind::Classes(3)] {
+        let sample = Sample::new(kind, 3000);
         let (matrix, recipe, progress) = (sample.matrix(), recipe(SVM), Progress::default());
-        let trainer = Trainer::new(&matrix, job, &recipe, &progress);
+        let trainer = Trainer::new(&matrix, kind, &recipe, &progress);
         // So small a `c` gives scores that are far from probabilities as they stand.
         let held_out = trainer.validate(&sample.folds(2), 0.001).unwrap();
         let calibration = Calibration::fit(&held_out[0]).unwrap();
         let (mut expected, mut right) = (0.0, 0.0);
         for Scored { example, scores } in &held_out[1] {
-            let output = Job::leading(scores);
+            let output = LabelKind::leading(scores);
             let probability = calibration.probabilities(scores)[output];
             if probability > 0.5 {
                 expected += probability;
-                right += f64::from(example.label == Label::Class(job.class_of(output)));
+                right += f64::from(example.label == Label::Class(kind.class_of(output)));
             }
         }
         assert!(right > 400.0 && (expected / right - 1.0).abs() < 0.04, "{expected} {right}");

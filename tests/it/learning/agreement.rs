@@ -55,7 +55,7 @@ fn every_score_equals_that_of_scikit_learn() {
 }
 
 /// Fits the exported vectors of a set, and has scikit-learn judge the weights against its own.
-fn assert_reaches_liblinear(set: &str, job: Job, recipes: &[(&str, Method, f64)]) {
+fn assert_reaches_liblinear(set: &str, job: LabelKind, recipes: &[(&str, Method, f64)]) {
     let lab = Lab::of_set(set, "domain.klog");
     let export =
         lab.0.client.domain("lab").task("task").features(&FeaturesQuery::default()).unwrap();
@@ -96,9 +96,13 @@ fn our_solvers_reach_the_objective_of_liblinear() {
     let logistic = Method::Logistic { epochs: 1000 };
     let classes =
         |c| [("hinge", hinge, c), ("squared_hinge", squared, c), ("logistic", logistic, c)];
-    assert_reaches_liblinear("uwcse", Job::Classes(2), &[classes(1.0), classes(10.0)].concat());
-    assert_reaches_liblinear("bursi", Job::Classes(2), &classes(1.0));
+    assert_reaches_liblinear(
+        "uwcse",
+        LabelKind::Classes(2),
+        &[classes(1.0), classes(10.0)].concat(),
+    );
+    assert_reaches_liblinear("bursi", LabelKind::Classes(2), &classes(1.0));
     let numbers =
         [("epsilon_insensitive", hinge, 10.0), ("squared_epsilon_insensitive", squared, 10.0)];
-    assert_reaches_liblinear("biodeg", Job::Regression, &numbers);
+    assert_reaches_liblinear("biodeg", LabelKind::Regression, &numbers);
 }

@@ -1,0 +1,100 @@
+//! The labelled cases of one request, and the plain numbers that `klog_learn` takes them as.
+//!
+//! A case's place among them is its row, its tick is its time, and its interpretation is its group.
+
+use std::collections::BTreeSet;
+
+use klog_kernel::{Label, Vector};
+use klog_lang::{Row, Target, Tick};
+use klog_learn::{self as learn, Matrix, Pool, Progress, Sparse, Study};
+use klog_proto::{Cost, Learner};
+
+use super::labels::Labelling;
+use super::learner::recipe;
+use super::selection::Member;
+use crate::error::Result;
+
+pub(super) struct LabelledCases<'a> {
+    pub members: Vec<Member<'a>>,
+    pub jobs: Vec<Labelling>,
+}
+
+pub(super) fn sparse(vector: &Vector) -> Sparse<'_> {
+    Sparse { indices: &vector.indices, values: &vector.values }
+}
+
+impl<'a> LabelledCases<'a> {
+    pub fn new(target: &Target, members: Vec<Member<'a>>) -> Result<LabelledCases<'a>> {
+        let labelling = |(at, job): (usize, &klog_lang::Job)| {
+            Labelling::new(&job.name, members.iter().filter_map(|m| m.labels[at].as_ref()))
+        };
+        let jobs = target.jobs.iter().enumerate().map(labelling).collect::<Result<_>>()?;
+        Ok(LabelledCases { members, jobs })
+    }
+
+    pub fn matrix(&self) -> Matrix<'a> {
+        Matrix::new(self.members.iter().map(|member| sparse(&member.case.vector)).collect())
+    }
+
+    pub fn pool(&self) -> Pool<'_> {
+        let names: BTreeSet<Row> = self.members.iter().map(|member| member.key.prefix(1)).collect();
+        let names = Vec::from_iter(names);
+        let case = |member: &Member| {
+            let own = member.key.prefix(1);
+            learn::Case { time: member.tick().0, group: names.partition_point(|name| *name < own) }
+        };
+        let label = |job: usize, row: usize, time| {
+            let member = &self.members[row];
+            // A label that the selection does not trust is no label at any time.
+            member.labels[job].as_ref()?;
+            self.jobs[job].encode(&member.case.label_at(job, Tick(time))?)
+        };
+        let kinds = self.jobs.iter().map(Labelling::label_kind).collect();
+        Pool::new(self.members.iter().map(case).collect(), kinds, label)
+    }
+
+    /// Each job with its study. The learner must be complete.
+    pub fn studies<'s>(
+        &'s self,
+        pool: &'s Pool,
+        matrix: &'s Matrix,
+        learner: &Learner,
+        progress: &'s Progress,
+    ) -> Vec<(&'s Labelling, Study<'s>)> {
+        let c = match learner.c {
+            Some(Cost::Fixed(c)) => Some(c),
+            Some(Cost::Auto(_)) | None => None,
+        };
+        let study = |(job, labelling)| {
+            (
+                labelling,
+                Study { pool, job, matrix, recipe: recipe(learner, labelling), c, progress },
+            )
+        };
+        self.jobs.iter().enumerate().map(study).collect()
+    }
+
+    /// Warns of a regression on what look like two classes, such as 0 and 1.
+    pub fn warnings(&self) -> Vec<String> {
+        let two_valued = |&(at, _): &(usize, &Labelling)| {
+            let mut values = Vec::new();
+            for member in &self.members {
+                match member.labels[at] {
+                    Some(Label::Number(n)) if values.len() < 3 && !values.contains(&n) => {
+                        values.push(n)
+                    }
+                    _ => {}
+                }
+            }
+            values.len() == 2 && self.members.len() > 2
+        };
+        let warning = |(_, job): (usize, &Labelling)| {
+            format!(
+                "`{}` is learned by regression, though it has only two values: if they are \
+                 classes, declare the column `property(categorical)`",
+                job.name
+            )
+        };
+        self.jobs.iter().enumerate().filter(two_valued).map(warning).collect()
+    }
+}
