@@ -1,4 +1,7 @@
 //! What a server is started with.
+//!
+//! `Limits` bound what one program may do, and hold for the commands with no server too. `Capacity`
+//! bounds how much work and how large a request the server accepts.
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::PathBuf;

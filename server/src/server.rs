@@ -1,4 +1,7 @@
 //! Starting and stopping a server.
+//!
+//! A server listens before its domains are recovered, so that health checks can tell a slow start
+//! from a dead process. It closes the store last, once the requests in flight have ended.
 
 use std::net::SocketAddr;
 use std::sync::Arc;

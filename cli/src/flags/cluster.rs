@@ -38,7 +38,7 @@ fn entry(text: &str) -> std::result::Result<String, &'static str> {
 }
 
 impl ClusterFlags {
-    /// None for a server on its own.
+    /// The cluster that these flags describe, unless the server is on its own.
     pub fn cluster(self, workers: usize) -> Result<Option<Cluster>> {
         let ClusterFlags { peers, process, peer_timeout } = self;
         let (Some(process), count) = (process, peers.len()) else { return Ok(None) };

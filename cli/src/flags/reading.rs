@@ -7,7 +7,7 @@ use klog_formats::ReadOptions;
 #[derive(Default)]
 pub struct ReadingFlags {
     pub options: ReadOptions,
-    /// The same, as they were given.
+    /// The options by name, as they were given.
     pub parameters: Vec<(String, String)>,
 }
 

@@ -9,17 +9,17 @@ use klog_lang::{Argument, Predicate, Reply, Value};
 use klog_proto::RelationQuery;
 
 use super::arguments::{Example, Outcome, example, example_term, names};
-use super::lab::{Lab, told};
+use super::library::{Library, told};
 use crate::files;
 
-pub struct Data {
+pub struct Attached {
     pub domain: Domain,
     /// In standard order.
     pub examples: Vec<Example>,
     predicates: BTreeSet<Predicate>,
 }
 
-impl Data {
+impl Attached {
     /// The names of the interpretations.
     pub fn names(&self) -> Vec<Value> {
         let mut names: Vec<Value> = self.examples.iter().map(|(name, _)| name.clone()).collect();
@@ -28,8 +28,8 @@ impl Data {
     }
 }
 
-impl Lab<'_> {
-    pub fn data(&self) -> Outcome<&Data> {
+impl Library<'_> {
+    pub fn data(&self) -> Outcome<&Attached> {
         self.data.as_ref().ok_or_else(|| "no facts are attached: call attach/1 first".into())
     }
 
@@ -75,7 +75,7 @@ impl Lab<'_> {
         let sliced: BTreeSet<Value> =
             examples.iter().filter(|e| e.1.is_some()).map(|e| e.0.clone()).collect();
         examples.retain(|(name, slice)| slice.is_some() || !sliced.contains(name));
-        self.data = Some(Data { domain, examples: examples.into_iter().collect(), predicates });
+        self.data = Some(Attached { domain, examples: examples.into_iter().collect(), predicates });
         Ok(())
     }
 

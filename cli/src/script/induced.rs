@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use klog_lang::{Argument, Row, Value, write_fact};
 
 use super::arguments::{Outcome, example, items, name};
-use super::lab::{Lab, told};
+use super::library::{Library, told};
 use crate::failure::Failure;
 
 /// Which facts to write. An empty list leaves out none.
@@ -22,7 +22,7 @@ impl Wanted {
     }
 }
 
-impl Lab<'_> {
+impl Library<'_> {
     /// One argument is the file, and the other lists the signatures or the interpretations to keep.
     pub fn save_induced_facts(&mut self, first: &Argument, second: &Argument) -> Outcome<()> {
         let known = self.data()?.names();

@@ -9,7 +9,7 @@ use klog_proto::{Evaluation, Prediction, Scores, Selection, Targets, Task, Train
 
 use super::arguments::{Outcome, name, names, selection};
 use super::flags::{GENERATORS, Kind, MODELS, Owner};
-use super::lab::{Lab, told};
+use super::library::{Library, told};
 use crate::failure::Failure;
 use crate::local::TASK;
 use crate::output::counted;
@@ -31,7 +31,7 @@ impl Assignment {
     }
 }
 
-impl Lab<'_> {
+impl Library<'_> {
     /// One model takes all jobs. Several take one job each, or else each takes the only one.
     pub fn assign(&self, [target, models, generator]: Setup) -> Outcome<Vec<Assignment>> {
         let targets: Vec<String> =

@@ -1,14 +1,14 @@
 //! Runs the original kLog's experiment scripts.
 //!
 //! The script's signatures, and the clauses that they need, are a program like any other. The
-//! whole script runs top-down, and its calls of kLog's library come to a `Lab`.
+//! whole script runs top-down, and its calls of kLog's library come to a `Library`.
 
 mod arguments;
 mod data;
 mod flags;
 mod induced;
-mod lab;
 mod learning;
+mod library;
 mod schemes;
 
 use std::io::{self, Write};
@@ -20,7 +20,7 @@ use crate::failure::{Failure, Result};
 use crate::flags::EngineFlags;
 use crate::output::{Output, warn};
 use crate::{files, local};
-use lab::Lab;
+use library::Library;
 
 const DEFAULT_GOAL: &str = "experiment";
 
@@ -56,15 +56,16 @@ fn directive(term: &Term) -> Option<&Term> {
 
 struct Experiment<'a> {
     script: Script,
-    lab: Lab<'a>,
+    library: Library<'a>,
     halted: bool,
 }
 
 pub fn run(path: &Path, goal: Option<&str>, engine: &EngineFlags, output: Output) -> Result {
     let (source, limits) = (files::read_text(path)?, engine.limits());
     let program = local::report_program(path, &source, check_script(&source, &limits))?;
-    let lab = Lab::new(program.checked, path.parent().unwrap_or(Path::new("")), engine, output);
-    let mut experiment = Experiment { script: Script::new(&limits), lab, halted: false };
+    let library =
+        Library::new(program.checked, path.parent().unwrap_or(Path::new("")), engine, output);
+    let mut experiment = Experiment { script: Script::new(&limits), library, halted: false };
 
     let (terms, prelude) = (read_terms(&source, &limits).0, read_terms(PRELUDE, &limits).0);
     let place =
@@ -91,7 +92,7 @@ pub fn run(path: &Path, goal: Option<&str>, engine: &EngineFlags, output: Output
     match goal {
         Some(goal) => experiment.prove(goal, &format!("`{goal}`"))?,
         // The script's directives were its experiment.
-        None if experiment.halted || experiment.lab.has_learned => {}
+        None if experiment.halted || experiment.library.has_learned => {}
         None if has_default => experiment.prove(DEFAULT_GOAL, "`experiment`")?,
         None => return Err(no_default_goal(&terms)),
     }
@@ -104,8 +105,8 @@ impl Experiment<'_> {
         if self.halted {
             return Ok(true);
         }
-        let ending = self.script.solve(goal, &mut self.lab);
-        self.lab.check_output()?;
+        let ending = self.script.solve(goal, &mut self.library);
+        self.library.check_output()?;
         match ending.map_err(|error| Failure::new("script_error", format!("{place}: {error}")))? {
             Ending::Succeeded(_) => Ok(true),
             Ending::Failed => Ok(false),

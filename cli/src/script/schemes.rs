@@ -10,13 +10,13 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::arguments::{Outcome, fold_count, ground, items, name, selection, wire};
-use super::lab::{Lab, told};
 use super::learning::Setup;
+use super::library::{Library, told};
 use crate::{files, progress};
 
 type Evaluated = klog_engine::Result<Evaluation>;
 
-impl Lab<'_> {
+impl Library<'_> {
     /// Evaluates each model, which trains on about this `share` of the cases that are `trained`.
     fn evaluate(
         &mut self,

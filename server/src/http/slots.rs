@@ -1,4 +1,7 @@
 //! A bound on how much of one kind of work is in hand.
+//!
+//! Work holds its slot until it ends, and not only while its client waits. Otherwise a client that
+//! hangs up and calls again could start any amount of it.
 
 use std::sync::Arc;
 

@@ -1,4 +1,6 @@
-//! The long calls.
+//! The long calls: training, evaluation, tuning and retraining.
+//!
+//! Each answers when it is done, or at once with a job if its caller sends `Prefer: respond-async`.
 
 use axum::extract::State;
 use axum::response::Response;

@@ -1,4 +1,7 @@
-//! Predictions.
+//! The routes of predictions.
+//!
+//! A few cases whose vectors are published are scored at once, on the async thread. All others take
+//! a slot, and one that stores its predictions is a write.
 
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};

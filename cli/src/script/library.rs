@@ -9,7 +9,7 @@ use klog_engine::StandaloneModel;
 use klog_lang::{Argument, Atom, CheckedProgram, Host, Reply, Row, Slice, Stream, Value, nearest};
 
 use super::arguments::{Outcome, ground, name};
-use super::data::Data;
+use super::data::Attached;
 use super::flags::{GENERATORS, Kind, MODELS, Owner};
 use crate::failure::{Failure, Result};
 use crate::flags::EngineFlags;
@@ -17,13 +17,13 @@ use crate::output::{Output, warn};
 
 const MASTER: &str = "klog_master";
 
-pub struct Lab<'a> {
+pub struct Library<'a> {
     pub program: Arc<CheckedProgram>,
     /// Where the script is, and its data files.
     pub folder: &'a Path,
     pub engine: &'a EngineFlags,
     pub output: Output,
-    pub data: Option<Data>,
+    pub data: Option<Attached>,
     owners: BTreeMap<Atom, Owner>,
     /// By model, one for each target that it has learned.
     pub trained: BTreeMap<Atom, Vec<StandaloneModel>>,
@@ -36,14 +36,14 @@ pub struct Lab<'a> {
     pub broken: Option<Failure>,
 }
 
-impl<'a> Lab<'a> {
+impl<'a> Library<'a> {
     pub fn new(
         program: Arc<CheckedProgram>,
         folder: &'a Path,
         engine: &'a EngineFlags,
         output: Output,
-    ) -> Lab<'a> {
-        Lab {
+    ) -> Library<'a> {
+        Library {
             program,
             folder,
             engine,
@@ -166,7 +166,7 @@ impl<'a> Lab<'a> {
     }
 }
 
-impl Host for Lab<'_> {
+impl Host for Library<'_> {
     fn write(&mut self, stream: Stream, text: &str) -> Outcome<()> {
         // With `--json`, standard output holds nothing but answers.
         if stream == Stream::Error || self.output.json {
