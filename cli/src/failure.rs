@@ -69,6 +69,12 @@ impl From<ReadError> for Failure {
     }
 }
 
+impl From<klog_draft::Error> for Failure {
+    fn from(error: klog_draft::Error) -> Failure {
+        Failure::new(error.code(), error.to_string())
+    }
+}
+
 impl From<klog_engine::Error> for Failure {
     fn from(error: klog_engine::Error) -> Failure {
         Failure::Error(error.body().clone())

@@ -2,7 +2,6 @@
 
 mod changes;
 mod commands;
-mod draft;
 mod failure;
 mod files;
 mod flags;

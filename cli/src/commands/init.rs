@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use klog_draft::{Draft, Options, Terms, draft};
 use klog_lang::Limits;
 use klog_proto::Task;
 use serde_json::json;
 
-use crate::draft::{Draft, draft};
 use crate::failure::{Failure, Result};
 use crate::flags::ReadingFlags;
 use crate::output::{Output, warn};
@@ -16,6 +16,9 @@ use crate::{files, local, progress};
 /// The reading flags that a program's `table_layout` does not keep.
 const NOT_KEPT: &[&str] =
     &["encoding", "format", "relation", "interpretation", "slice", "examples"];
+
+const TERMS: Terms =
+    Terms { author: "`klog init`", target: "--target", slice_column: "--slice-column" };
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  klog init tables/ --target blockbuster --slice-column year")]
@@ -45,7 +48,8 @@ impl Init {
             files::read_each(&files::expand(&self.tables)?, &self.reading.options, read)?;
         let drafted = {
             let _spinner = progress::spinner("Drafting");
-            draft(readings, self.target.as_deref(), &self.reading.parameters)?
+            let (target, parameters) = (self.target.as_deref(), &self.reading.parameters);
+            draft(readings, &Options { target, parameters, terms: TERMS })?
         };
         write(&program, &drafted.program)?;
         if let Some(settings) = &drafted.task {

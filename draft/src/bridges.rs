@@ -1,9 +1,9 @@
 //! Bridges: for a target on pairs, rules that count what the two ends have in common. Soft match
 //! sees each end's neighbours, but not that they are the same ones.
 
-use super::names::{atom, call};
-use super::parts::Design;
-use super::target::Target;
+use crate::names::{atom, call};
+use crate::parts::Design;
+use crate::target::Target;
 
 /// The text of the rules, or nothing where they do not apply.
 pub fn draft(design: &Design, target: &Target) -> Vec<String> {

@@ -8,9 +8,9 @@ use std::cmp::Reverse;
 use foldhash::HashSet;
 use klog_lang::{PropertyType, Value};
 
-use super::property::{classify, classify_label};
-use super::table::{Column, Scoped, Table};
-use super::target::Place;
+use crate::property::{classify, classify_label};
+use crate::table::{Column, Scoped, Table};
+use crate::target::Place;
 
 #[derive(Clone, PartialEq)]
 pub enum Role {
@@ -19,7 +19,7 @@ pub enum Role {
     /// Each value is an entity of one of these sets.
     Reference(Vec<usize>),
     Property(PropertyType),
-    /// With what it holds.
+    /// The column stays out of the graph, and this says what it holds.
     LeftOut(&'static str),
 }
 

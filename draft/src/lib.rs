@@ -1,10 +1,14 @@
 //! Drafts a program and a task from data alone.
 //!
+//! Give [`draft`] the tables as `klog_formats` reads them without a program. It does no I/O. All
+//! that it says is a guess, so a caller should show [`Draft::guesses`] to the user; each is also
+//! told in a comment of the program.
+//!
 //! `roles` decides what each column is, `parts` turns that into signatures, `target` and `leaks`
-//! make the task, `records` and `bridges` add rules for it, and `text` writes the program. Every
-//! guess is told in a comment beside it.
+//! make the task, `records` and `bridges` add rules for it, and `text` writes the program.
 
 mod bridges;
+mod error;
 mod guesses;
 mod leaks;
 mod names;
@@ -15,11 +19,13 @@ mod roles;
 mod table;
 mod target;
 mod text;
+mod words;
 
 use klog_formats::Reading;
 use klog_proto::{Match, Task};
 
-use crate::failure::{Failure, Result};
+pub use error::Error;
+use error::Result;
 use parts::Design;
 use table::Table;
 use target::{Place, Target};
@@ -32,28 +38,40 @@ pub struct Draft {
     pub warnings: Vec<String>,
 }
 
-/// `parameters` are the reading flags, which the program keeps for its tables.
-pub fn draft(
-    readings: Vec<Reading>,
-    target: Option<&str>,
-    parameters: &[(String, String)],
-) -> Result<Draft> {
+pub struct Options<'a> {
+    /// What to predict: a table, a column, or `table.column`. Without it, that is guessed too.
+    pub target: Option<&'a str>,
+    /// The options that the tables were read with, by name. The program keeps those it can.
+    pub parameters: &'a [(String, String)],
+    pub terms: Terms<'a>,
+}
+
+/// The caller's names for itself and for its options, which the guesses' advice uses.
+#[derive(Clone, Copy)]
+pub struct Terms<'a> {
+    /// What the program's first comment says made it.
+    pub author: &'a str,
+    pub target: &'a str,
+    pub slice_column: &'a str,
+}
+
+pub fn draft(readings: Vec<Reading>, options: &Options) -> Result<Draft> {
+    let Options { target, parameters, terms } = *options;
     let mut tables = table::gather(readings);
     let locate = |tables: &[Table]| match target {
         Some(name) => target::find(tables, name).map(Some),
         None => Ok(target::guess(tables)),
     };
-    for table in unidentified(&tables, locate(&tables)?) {
+    for table in unidentified(&tables, locate(&tables)?, terms) {
         tables[table].number_rows();
     }
     let (place, is_named) = (locate(&tables)?, target.is_some());
-    let design = Design::new(&tables, place);
+    let design = Design::new(&tables, place, terms);
     if design.parts.is_empty() {
-        let message = "no column identifies the rows: give each table of things an id column";
-        return Err(Failure::new("no_entities", message));
+        return Err(Error::NoEntities);
     }
     let target = match place.map(|place| Target::new(&design, place)) {
-        Some(Err(failure)) if is_named => return Err(failure),
+        Some(Err(error)) if is_named => return Err(error),
         resolved => resolved.and_then(Result::ok),
     };
     let leaks = target.as_ref().map(|target| leaks::find(&design, target)).unwrap_or_default();
@@ -64,9 +82,16 @@ pub fn draft(
     guesses.push(match &target {
         Some(target) if is_named => format!("The target is {}.", target.describe()),
         Some(target) => {
-            format!("The target is guessed to be {}; --target names another.", target.describe())
+            format!(
+                "The target is guessed to be {}; {} names another.",
+                target.describe(),
+                terms.target
+            )
         }
-        None => "Nothing looks like a target, so there is no task: name one with --target.".into(),
+        None => format!(
+            "Nothing looks like a target, so there is no task: name one with {}.",
+            terms.target
+        ),
     });
     guesses.extend(leaks.iter().map(|leak| leak.reason.clone()));
     Ok(Draft {
@@ -78,8 +103,8 @@ pub fn draft(
 }
 
 /// The tables whose rows have to be entities, although no column identifies them.
-fn unidentified(tables: &[Table], target: Option<Place>) -> Vec<usize> {
-    let design = Design::new(tables, target);
+fn unidentified(tables: &[Table], target: Option<Place>, terms: Terms) -> Vec<usize> {
+    let design = Design::new(tables, target, terms);
     match target {
         Some(Place { table, column: Some(_) }) if !design.identifies_rows(table) => vec![table],
         None if design.parts.is_empty() => (0..tables.len()).collect(),

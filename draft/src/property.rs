@@ -1,9 +1,12 @@
 //! What to make of a column that identifies nothing.
+//!
+//! Amounts and categories become properties. Dates, free text and names are left out: nearly every
+//! row has its own value, so they would add features and teach nothing.
 
 use klog_lang::{PropertyType, Slice, Value};
 
-use super::roles::Role;
-use super::table::Column;
+use crate::roles::Role;
+use crate::table::Column;
 
 pub const DATES: &str = "dates";
 

@@ -1,11 +1,11 @@
 //! The guesses in words, which are printed and are the program's comments.
 
-use super::parts::Design;
-use super::property::DATES;
-use super::roles::Role;
-use super::table::Table;
-use super::target::Target;
-use crate::output::{counted, joined};
+use crate::parts::Design;
+use crate::property::DATES;
+use crate::roles::Role;
+use crate::table::Table;
+use crate::target::Target;
+use crate::words::{counted, joined};
 
 pub fn all(design: &Design) -> Vec<String> {
     let tables = (0..design.tables.len()).map(|table| describe(design, table));
@@ -33,7 +33,7 @@ pub fn describe(design: &Design, index: usize) -> String {
         Some(_) if key.is_empty() => "is a relationship",
         Some(_) => "is an entity set",
     };
-    let mut text = format!("{} ({}) {kind}.", table.name, counted(table.rows.len() as u64, "row"));
+    let mut text = format!("{} ({}) {kind}.", table.name, counted(table.rows.len(), "row"));
     let lists = [
         ("Key", key),
         ("References", references),
@@ -62,7 +62,7 @@ fn repeats(design: &Design, index: usize) -> Option<String> {
         format!(
             " Rows that are alike count once, which leaves {}. If their number matters, give each \
              row an id and make the table an entity set.",
-            counted(facts as u64, "fact")
+            counted(facts, "fact")
         )
     })
 }
@@ -71,10 +71,8 @@ fn undated(design: &Design, index: usize) -> Option<String> {
     let table = Some(&design.tables[index]).filter(|table| !table.is_sliced())?;
     let dates = design.roles[index].iter().position(|role| *role == Role::LeftOut(DATES));
     let advice = dates.filter(|_| table.shape.is_some()).map(|at| {
-        let name = table.label(at);
-        format!(
-            " If {name} dates the rows, name it in --slice-column, so that no case sees the future."
-        )
+        let (name, option) = (table.label(at), design.terms.slice_column);
+        format!(" If {name} dates the rows, name it in {option}, so that no case sees the future.")
     });
     if !design.tables.iter().any(Table::is_sliced) {
         return advice;
@@ -97,7 +95,7 @@ pub fn early_label(design: &Design, target: &Target) -> Option<String> {
 
 pub fn describe_implied(design: &Design, set: usize) -> String {
     let set = &design.sets[set];
-    let size = counted(set.members.len() as u64, "member");
+    let size = counted(set.members.len(), "member");
     format!(
         "{} ({size}) is an entity set that no table lists: it holds whatever is referred to.",
         set.name

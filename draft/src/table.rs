@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use klog_formats::{Reading, TableShape, fold, snake_case};
 use klog_lang::{Predicate, Slice, Value};
 
-use super::names::distinct_name;
+use crate::names::distinct_name;
 
 /// A value within its interpretation, which is where identifiers belong.
 pub type Scoped = (Value, Value);

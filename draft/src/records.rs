@@ -3,9 +3,9 @@
 
 use klog_lang::Value;
 
-use super::names::{atom, call};
-use super::parts::{Arg, Design};
-use super::target::Target;
+use crate::names::{atom, call};
+use crate::parts::{Arg, Design};
+use crate::target::Target;
 
 /// The text of the rules, or nothing where they do not apply.
 pub fn draft(design: &Design, target: &Target) -> Vec<String> {

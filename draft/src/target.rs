@@ -4,10 +4,10 @@ use foldhash::HashMap;
 use klog_formats::fold;
 use klog_lang::{ColumnKind, PropertyType, Value, nearest};
 
-use super::parts::{Arg, Design, Part};
-use super::table::Table;
-use crate::failure::{Failure, Result};
-use crate::output::joined;
+use crate::error::{Error, Result};
+use crate::parts::{Arg, Design, Part};
+use crate::table::Table;
+use crate::words::joined;
 
 const USUAL_NAMES: &[&str] = &["target", "label", "class", "outcome", "y", "churn", "churned"];
 
@@ -62,7 +62,7 @@ pub fn find(tables: &[Table], name: &str) -> Result<Place> {
             joined(several.iter().map(spelt))
         ),
     };
-    Err(Failure::new("unknown_target", message))
+    Err(Error::UnknownTarget(message))
 }
 
 pub fn guess(tables: &[Table]) -> Option<Place> {
@@ -102,7 +102,7 @@ impl<'a> Target<'a> {
                  an id column, or one that refers to another table's",
                 table.name
             );
-            Failure::new("unknown_target", message)
+            Error::UnknownTarget(message)
         })
     }
 

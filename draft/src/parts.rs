@@ -3,20 +3,23 @@
 use klog_formats::snake_case;
 use klog_lang::{ColumnKind, PropertyType};
 
-use super::names::{RESERVED, atom, call, distinct_name};
-use super::roles::{self, Role, Set};
-use super::table::Table;
-use super::target::Place;
+use crate::Terms;
+use crate::names::{RESERVED, atom, call, distinct_name};
+use crate::roles::{self, Role, Set};
+use crate::table::Table;
+use crate::target::Place;
 
 pub struct Design<'a> {
     pub tables: &'a [Table],
     pub roles: Vec<Vec<Role>>,
-    /// Each has the name of its signature.
+    /// The entity sets, each under the name of its signature.
     pub sets: Vec<Set>,
     pub parts: Vec<Part>,
+    pub terms: Terms<'a>,
     taken: Vec<String>,
 }
 
+/// One signature, made of some of a table's columns.
 pub struct Part {
     pub name: String,
     pub table: usize,
@@ -37,10 +40,10 @@ pub struct Arg {
 }
 
 impl<'a> Design<'a> {
-    pub fn new(tables: &'a [Table], target: Option<Place>) -> Design<'a> {
+    pub fn new(tables: &'a [Table], target: Option<Place>, terms: Terms<'a>) -> Design<'a> {
         let (sets, roles) = roles::assign(tables, target);
         let taken = tables.iter().map(|table| table.name.clone()).collect();
-        let mut design = Design { tables, roles, sets, parts: Vec::new(), taken };
+        let mut design = Design { tables, roles, sets, parts: Vec::new(), terms, taken };
         for set in 0..design.sets.len() {
             if design.sets[set].home.is_none() {
                 design.sets[set].name = design.fresh(&snake_case(&design.sets[set].name));

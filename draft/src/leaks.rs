@@ -10,8 +10,8 @@ use foldhash::quality::FixedState;
 use foldhash::{HashMap, HashSet};
 use klog_lang::Value;
 
-use super::parts::{Arg, Design, Part};
-use super::target::{Target, Tuple, by_tuple};
+use crate::parts::{Arg, Design, Part};
+use crate::target::{Target, Tuple, by_tuple};
 
 /// The shares of the disagreement that a column must remove.
 const FOR_CLASSES: f64 = 0.8;

@@ -1,8 +1,11 @@
 //! Names and goals as a program spells them.
+//!
+//! A user's table or column may be called anything, so a name must pass through `atom` or `call`
+//! before it stands in a program.
 
 use klog_lang::Value;
 
-use crate::output::joined;
+use crate::words::joined;
 
 /// Words that a signature cannot use as they are.
 pub const RESERVED: &[&str] = &[

@@ -1,17 +1,20 @@
 //! The program as text.
+//!
+//! Entity sets come first, then relationships, then the drafted rules. The `table_layout` clauses
+//! after the domain make every later command read the tables as this draft did.
 
 use klog_lang::Value;
 
-use super::guesses::{describe, describe_implied};
-use super::leaks::Leak;
-use super::names::{atom, call};
-use super::parts::{Design, Part};
-use super::roles::Role;
-use super::target::Target;
-use crate::output::joined;
+use crate::guesses::{describe, describe_implied};
+use crate::leaks::Leak;
+use crate::names::{atom, call};
+use crate::parts::{Design, Part};
+use crate::roles::Role;
+use crate::target::Target;
+use crate::words::joined;
 
-const INTRO: &str = "A draft by `klog init`. Everything in it is a guess from the data, so read it, \
-    and edit it as you like. Only signatures reach the graph that features are counted from.";
+const INTRO: &str = "Everything in it is a guess from the data, so read it, and edit it as you \
+    like. Only signatures reach the graph that features are counted from.";
 const LAYOUTS: &str = "How the tables are read, by every command and by the server.";
 
 pub fn program(
@@ -21,7 +24,8 @@ pub fn program(
     rules: &[String],
     parameters: &[(String, String)],
 ) -> String {
-    let mut blocks = vec![format!("{}\nbegin_domain.", comment(INTRO))];
+    let intro = comment(&format!("A draft by {}. {INTRO}", design.terms.author));
+    let mut blocks = vec![format!("{intro}\nbegin_domain.")];
     let (entities, relationships): (Vec<usize>, Vec<usize>) = (0..design.tables.len())
         .partition(|&table| design.roles[table].iter().any(|role| matches!(role, Role::Key(_))));
     blocks.extend(entities.into_iter().map(|table| table_block(design, table, target, leaks)));
