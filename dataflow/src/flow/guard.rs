@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 
 use klog_lang::{Exceeded, Limits, Row};
 
+use super::tally::Tally;
 use super::{Blueprint, Failure};
 
 /// Derived rows allowed for each stored fact that rules read, on top of the limit.
@@ -31,9 +32,9 @@ pub(super) struct Meters {
     stored: AtomicI64,
     retracted: AtomicI64,
     /// The rows of derived relations.
-    live: AtomicI64,
+    live: Tally,
     /// The rows that operators have made in this step.
-    made: AtomicI64,
+    made: Tally,
     /// The same for all steps so far.
     pub made_before: AtomicI64,
 }
@@ -89,7 +90,7 @@ impl Guard {
 
     pub fn settled(&self) {
         self.meters.loaded.store(true, Relaxed);
-        self.meters.made_before.fetch_add(self.meters.made.swap(0, Relaxed), Relaxed);
+        self.meters.made_before.fetch_add(self.meters.made.take(), Relaxed);
         self.meters.retracted.store(0, Relaxed);
     }
 
@@ -104,29 +105,30 @@ impl Guard {
         let rows = self.uncounted.get() + 1 + (row.as_bytes().len() / BYTES_PER_ROW) as i64;
         self.uncounted.set(if rows < STRIDE { rows } else { 0 });
         if rows >= STRIDE {
-            self.check_rows(self.meters.made.fetch_add(rows, Relaxed) + rows);
+            self.check_rows(&self.meters.made, self.meters.made.add(self.rule, rows));
         }
     }
 
     /// Counts a change in the size of a derived relation.
     pub fn live(&self, diff: i64) {
-        let live = self.meters.live.fetch_add(diff, Relaxed) + diff;
+        let live = self.meters.live.add(self.rule, diff);
         if diff > 0 {
-            self.check_rows(live);
+            self.check_rows(&self.meters.live, live);
         }
     }
 
-    fn check_rows(&self, rows: i64) {
+    fn check_rows(&self, tally: &Tally, rows: i64) {
         self.poll();
         let facts = self.meters.stored.load(Relaxed) + self.meters.retracted.load(Relaxed);
         // Facts are dealt evenly to the processes, but one key's rows may all be here.
         let facts = facts.max(0) * self.processes;
         let allowed = self.limits.rows.saturating_add_signed(ROWS_PER_FACT * facts);
         if rows.max(0) as u64 > allowed && !self.excused() {
-            self.trip(format!(
+            let excess = format!(
                 "derives more than {allowed} rows: look for goals that share no variable, and so \
                  form a product, or raise the limit on rows"
-            ));
+            );
+            fail(Failure::Limit { rule: tally.largest(), excess });
         }
     }
 

@@ -14,6 +14,7 @@ mod operators;
 mod reducer;
 mod render;
 mod sweep;
+mod tally;
 mod time;
 mod worker;
 

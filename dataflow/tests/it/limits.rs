@@ -57,6 +57,23 @@ fn a_write_that_trips_a_limit_names_the_rule_and_leaves_no_trace() {
 }
 
 #[test]
+fn the_limit_on_rows_names_the_caller_that_asks_a_small_rule_too_often() {
+    let rules = "below(S, C) :- p(C), C < S.\nleast(S) :- p(S), \\+ below(S, _).";
+    let mut domain = open(rules, 1, tight(), &[]);
+    let error = send(&mut domain, Op::Insert, &numbered("p", 70)).unwrap_err();
+    assert!(error.to_string().contains("`least/1` on line 2 derives more"), "{error}");
+}
+
+#[test]
+fn the_limit_on_rows_names_the_rule_with_the_most_and_not_the_last_to_add_one() {
+    let rules = "few(X) :- r(_), between(1, 99, X).\npair(A, B) :- p(A), p(B) ; q(A, B).";
+    let mut domain = open(rules, 1, tight(), &[]);
+    send(&mut domain, Op::Insert, &numbered("p", 46)).unwrap();
+    let error = send(&mut domain, Op::Insert, "r(1).").unwrap_err();
+    assert!(error.to_string().contains("`pair/2` on line 2 derives more"), "{error}");
+}
+
+#[test]
 fn a_program_that_trips_a_limit_is_refused_and_the_old_one_serves_on() {
     let mut domain = open("n(X) :- start(X).", 2, tight(), &[]);
     send(&mut domain, Op::Insert, "start(0).").unwrap();

@@ -195,7 +195,10 @@ impl Generator<'_> {
 
     fn computation(&mut self, scope: &mut Scope) -> String {
         let (x, y) = (self.value(scope), self.value(scope));
-        match self.below(8) {
+        match self.below(11) {
+            8 => format!("{} is ({x} + 1) mod 4", self.value(scope)),
+            9 => format!("{} is 3 - {x}, {y} > 0", self.value(scope)),
+            10 => format!("({x} > 1 -> {y} is {x} - 1 ; {y} = 2)"),
             0..3 => format!("{x} {} {y}", self.pick(&["=<", "\\=", ">=", "=", "@=<", "<"])),
             3 => format!("{} is ({x} + {y} + 1) mod 4", self.output(scope)),
             4 => format!("{} is 3 // {x}", self.output(scope)),

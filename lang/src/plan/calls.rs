@@ -23,7 +23,7 @@ pub(super) fn require(term: &Term, bound: &Vars, place: &str) -> Result<(), Diag
     first.map_or(Ok(()), Err)
 }
 
-fn library(goal: &Term, program: &CheckedProgram) -> Option<&'static Builtin> {
+pub(super) fn library(goal: &Term, program: &CheckedProgram) -> Option<&'static Builtin> {
     let (name, args) = goal.callable()?;
     builtin(name, args.len()).filter(|_| !program.is_helper(&Predicate::new(name, args.len())))
 }

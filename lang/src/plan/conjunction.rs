@@ -10,7 +10,7 @@ use crate::program::{Literal, Vars, vars_of};
 use crate::{Atom, Diagnostic, Term};
 
 /// The step to run next. Tests come as early as they can, and products as late.
-fn choose(rest: &[&Step], bound: &Vars, needed: &Vars) -> usize {
+pub(super) fn choose(rest: &[&Step], bound: &Vars, needed: &Vars) -> usize {
     let mut uses = HashMap::<&Atom, usize>::default();
     rest.iter().flat_map(|step| &step.vars).for_each(|var| *uses.entry(var).or_default() += 1);
     let matters = |var: &Atom| needed.contains(var) || uses[var] > 1;
@@ -39,6 +39,11 @@ fn choose(rest: &[&Step], bound: &Vars, needed: &Vars) -> usize {
     rest.iter().enumerate().map(rank).min().map_or(0, |(_, at)| at)
 }
 
+/// The variables that are of use to the steps that are left, or after them.
+fn live(rest: &[&Step], needed: &Vars) -> Vars {
+    rest.iter().flat_map(|step| &step.vars).chain(needed).cloned().collect()
+}
+
 impl Planner<'_> {
     /// Extends each solution in `table` by the steps. The result has at least those variables
     /// that are `needed` and that the table or the steps bind.
@@ -56,9 +61,12 @@ impl Planner<'_> {
                 rest.iter().map(|step| step.vars.len() + 1).sum::<usize>() + width * width / 16,
             )?;
             let at = choose(&rest, &table.vars(), needed);
+            if let Some(join) = self.find_keyed_join(&mut rest, at, &table.vars(), needed) {
+                table = self.keyed_join(&table, &join, &live(&rest, needed))?;
+                continue;
+            }
             let run = rest.drain(at..at + 1 + same_keys(&rest[at..])).collect::<Vec<_>>();
-            let mut live = needed.clone();
-            rest.iter().for_each(|step| live.extend(step.vars.iter().cloned()));
+            let live = live(&rest, needed);
             table = match &run[0].kind {
                 Kind::Literal { literal, given } => self.literal(&table, literal, given, &live)?,
                 Kind::Call { goal, outputs } => self.call(&table, run[0], goal, outputs, &live),
@@ -83,6 +91,7 @@ impl Planner<'_> {
         given: &Given,
         live: &Vars,
     ) -> Result<Table, Diagnostic> {
+        let (rule, asker) = (self.nodes.rule, self.asker.take());
         let rows = if literal.stored {
             self.stored(&literal.predicate)
         } else if given.is_empty() {
@@ -103,7 +112,10 @@ impl Planner<'_> {
                 .map_err(|error| self.called_from(error, literal))?
         };
         let rows = self.nodes.scan(rows, &literal.args);
-        Ok(self.nodes.join(table, &rows, live))
+        self.nodes.rule = asker.or(rule);
+        let joined = self.nodes.join(table, &rows, live);
+        self.nodes.rule = rule;
+        Ok(joined)
     }
 
     /// A variable may be unbound in a rule only because its caller left it so.

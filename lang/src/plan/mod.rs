@@ -14,12 +14,14 @@ mod calls;
 mod clauses;
 mod conjunction;
 mod cuts;
+mod keys;
 mod modes;
 mod nodes;
 mod outcomes;
 mod pattern;
 mod predicates;
 mod roots;
+mod steadfast;
 mod steps;
 mod subqueries;
 

@@ -33,6 +33,10 @@ pub(super) struct Planner<'a> {
     pub enclosed: bool,
     pub depth: usize,
     pub budget: Budget,
+    /// For the search for computed keys. Once it is spent, products are planned as they stand.
+    pub key_budget: Budget,
+    /// The rule whose demand the next relation is joined with, and so answers for that join's size.
+    pub asker: Option<usize>,
     rule_indices: HashMap<(Predicate, Span), usize>,
     /// The recursions being planned, the innermost last.
     recursions: Vec<Recursion>,
@@ -71,6 +75,8 @@ impl<'a> Planner<'a> {
             enclosed: false,
             depth: 0,
             budget: Budget::default(),
+            key_budget: Budget::default(),
+            asker: None,
             rule_indices: HashMap::default(),
             recursions: Vec::new(),
             rested: BTreeMap::new(),
@@ -152,7 +158,11 @@ impl<'a> Planner<'a> {
         if !definition.recursive {
             let demand = demand.map(|demand| self.nodes.distinct(demand));
             let rows = self.union_of_rules(predicate, &given, demand)?;
-            return Ok(self.nodes.distinct(rows));
+            let caller = self.nodes.rule;
+            self.blame(predicate, definition.span);
+            let rows = self.nodes.distinct(rows);
+            self.nodes.rule = caller;
+            return Ok(rows);
         }
         if self.within(definition) {
             return Ok(self.instance(predicate, given, demand));
@@ -276,7 +286,10 @@ impl<'a> Planner<'a> {
                 Some(demand) => self.nodes.scan(demand, &given.select(&rule.head)),
                 None => self.nodes.unit(),
             };
-            let solutions = self.conjunction(start, &steps, &vars_of(&rule.head))?;
+            self.asker = caller.filter(|_| demand.is_some() && !definition.recursive);
+            let solutions = self.conjunction(start, &steps, &vars_of(&rule.head));
+            self.asker = None;
+            let solutions = solutions?;
             each.push(self.nodes.build(&solutions, &rule.head));
             self.check_size()?;
         }

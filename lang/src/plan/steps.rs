@@ -5,7 +5,7 @@ use super::Aggregate;
 use crate::Term;
 use crate::program::{Literal, Vars, vars_of};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Step {
     pub kind: Kind,
     /// What must be bound before it can run.
@@ -16,7 +16,7 @@ pub(super) struct Step {
     pub careful: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Kind {
     Literal { literal: Literal, given: Given },
     Call { goal: Term, outputs: Vars },
@@ -50,14 +50,14 @@ impl Given {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Subquery {
     /// The variables that it shares with the goals before it.
     pub keys: Vars,
     pub steps: Vec<Step>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Collection {
     pub subquery: Subquery,
     /// The free variables of a `bagof/3`.

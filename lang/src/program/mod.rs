@@ -22,6 +22,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 pub(crate) use budget::{Budget, rule_too_large};
+pub(crate) use clause::Clause;
 pub(crate) use convert::DEEPEST;
 pub use frame::FrameError;
 pub(crate) use frame::Framed;
@@ -32,7 +33,6 @@ pub(crate) use rules::{Definition, Rule};
 use crate::{
     Diagnostic, Library, Limits, Predicate, Schema, Severity, Span, diagnostic, plan, read_terms,
 };
-use clause::Clause;
 use sections::Sections;
 
 /// A program if it has no error, and all that was noticed in it, in the order of the text.
@@ -47,8 +47,8 @@ pub struct CheckedProgram {
     schema: Arc<Schema>,
     pub(crate) library: Arc<Library>,
     pub(crate) rules: BTreeMap<Predicate, Definition>,
-    /// Each helper, with the place of its first clause.
-    helpers: BTreeMap<Predicate, Span>,
+    /// Each helper, with its clauses.
+    helpers: BTreeMap<Predicate, Vec<Clause>>,
     /// The helpers whose clauses are all ground facts.
     tables: BTreeSet<Predicate>,
     /// Each predicate without clauses that a rule reads, with the first place that does.
@@ -140,12 +140,13 @@ fn assemble(
     let helper_terms: Vec<_> =
         helpers.clone().flat_map(|(_, clauses)| clauses).map(|clause| clause.to_term()).collect();
     let tables = helpers.clone().filter(|(_, clauses)| clauses.iter().all(Clause::is_ground_fact));
+    let renamed = |clauses: &[Clause]| clauses.iter().map(|clause| clause.renamed(0)).collect();
     CheckedProgram {
         source: source.into(),
         tables: tables.map(|(predicate, _)| predicate.clone()).collect(),
         library: Arc::new(Library::new(&helper_terms)),
         rules: rules::define(sections, &relations, diagnostics),
-        helpers: helpers.map(|(name, clauses)| (name.clone(), clauses[0].head.span)).collect(),
+        helpers: helpers.map(|(name, clauses)| (name.clone(), renamed(clauses))).collect(),
         reads,
         library_calls,
         kept: Vec::new(),
@@ -183,7 +184,7 @@ impl CheckedProgram {
         match (self.rules.get(predicate), self.helpers.get(predicate)) {
             (Some(definition), _) if definition.open => Usage::Read,
             (Some(definition), _) => defined(definition.span),
-            (_, Some(&span)) => defined(span),
+            (_, Some(clauses)) => defined(clauses[0].head.span),
             _ if self.reads.contains_key(predicate) => Usage::Read,
             _ if self.signature_of(predicate).is_some() => Usage::Read,
             _ if self.library_calls.contains(predicate) => Usage::Shadowed,
@@ -208,6 +209,10 @@ impl CheckedProgram {
 
     pub(crate) fn is_helper(&self, predicate: &Predicate) -> bool {
         self.helpers.contains_key(predicate)
+    }
+
+    pub(crate) fn helper_clauses(&self, predicate: &Predicate) -> &[Clause] {
+        self.helpers.get(predicate).map_or(&[], Vec::as_slice)
     }
 
     pub(crate) fn is_table(&self, predicate: &Predicate) -> bool {
