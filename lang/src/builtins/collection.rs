@@ -71,7 +71,8 @@ pub(super) const BUILTINS: &[Builtin] = &[
              ).",
     )
     .differs(
-        "Aggregates cannot be combined in one term. With a witness, `X` may be an expression.",
+        "Aggregates cannot be combined in one term. With a witness, `X` may be an expression. \
+         Over facts, a sum of more than 1,000 numbers is exact.",
     ),
     clauses(
         "aggregate",
