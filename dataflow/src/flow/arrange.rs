@@ -3,7 +3,7 @@
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::operators::join::join_traces;
-use differential_dataflow::trace::implementations::{ValBatcher, ValBuilder, ValSpine};
+use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
 use klog_lang::{Cell, Row, RowBuilder};
 use smallvec::SmallVec;
 use timely::container::{CapacityContainerBuilder, PushInto};
@@ -11,6 +11,7 @@ use timely::dataflow::Stream;
 use timely::dataflow::channels::pact::Exchange;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::batcher::SortingBatcher;
 use super::guard::Guard;
 use super::reducer::{Distinct, Reducer};
 use super::time::Time;
@@ -29,12 +30,9 @@ type Fold = Box<dyn FnMut(&[(&Row, i64)]) -> Option<Row>>;
 
 pub(super) fn arrange(pairs: Changes<'_, (Row, Row)>) -> Arrangement<'_> {
     let by_key = Exchange::new(|((key, _), _, _): &Change<(Row, Row)>| xxh3_64(key.as_bytes()));
-    arrange_core::<_, _, ValBatcher<Row, Row, Time, i64>, Spine>(
-        pairs,
-        by_key,
-        "Arrange",
-        ValBatcher::new,
-    )
+    arrange_core::<_, _, SortingBatcher, Spine>(pairs, by_key, "Arrange", |_, _| {
+        SortingBatcher::default()
+    })
 }
 
 /// Differential's own `reduce`, which recursions need.

@@ -5,6 +5,7 @@
 
 mod aggregate;
 mod arrange;
+mod batcher;
 mod blueprint;
 mod features;
 mod guard;
