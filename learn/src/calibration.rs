@@ -15,9 +15,9 @@ const GREATEST_SLOPE: f64 = 1e3;
 /// Stored models hold it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {
-    slope: f64,
+    pub(crate) slope: f64,
     /// Zero for more than two classes.
-    offset: f64,
+    pub(crate) offset: f64,
 }
 
 /// For want of held-out scores: a case on the margin has a probability of 0.88.
@@ -33,7 +33,26 @@ impl Calibration {
         let first = held_out.first()?;
         first.example.label.class()?;
         held_out.iter().find(|scored| scored.example.label != first.example.label)?;
-        Some(if first.scores.len() == 1 { fit_sigmoid(held_out) } else { fit_softmax(held_out) })
+        if first.scores.len() > 1 {
+            return Some(fit_softmax(held_out));
+        }
+        let case = |scored: &Scored| (scored.scores[0], scored.example.label == Label::Class(1));
+        Some(Calibration::sigmoid(held_out.iter().map(case)))
+    }
+
+    /// For scores that are logarithms of odds already, less `offset`.
+    pub(crate) fn log_odds(offset: f64) -> Calibration {
+        Calibration { slope: 1.0, offset }
+    }
+
+    /// From each case's score, and whether it is positive.
+    pub(crate) fn sigmoid(cases: impl Iterator<Item = (f64, bool)>) -> Calibration {
+        fit_sigmoid(&cases.collect::<Vec<_>>())
+    }
+
+    /// For two classes, the probability at which the label changes.
+    pub fn threshold(self) -> f64 {
+        sigmoid(self.offset)
     }
 
     /// A probability for each score: the positive class's alone, or each class's.
@@ -48,14 +67,13 @@ impl Calibration {
     }
 }
 
-fn fit_sigmoid(held_out: &[Scored]) -> Calibration {
-    let is_positive = |scored: &Scored| scored.example.label == Label::Class(1);
-    let positives = held_out.iter().filter(|scored| is_positive(scored)).count() as f64;
+fn fit_sigmoid(held_out: &[(f64, bool)]) -> Calibration {
+    let positives = held_out.iter().filter(|(_, positive)| *positive).count() as f64;
     let negatives = held_out.len() as f64 - positives;
     let (high, low) = ((positives + 1.0) / (positives + 2.0), 1.0 / (negatives + 2.0));
     let points: Vec<(f64, f64)> = held_out
         .iter()
-        .map(|scored| (scored.scores[0], if is_positive(scored) { high } else { low }))
+        .map(|&(score, positive)| (score, if positive { high } else { low }))
         .collect();
     let mut offset = 0.0;
     let slope = best_slope(|slope| {

@@ -58,12 +58,14 @@ impl Study<'_> {
         let inner = if validated { self.validation_folds(&fold.train) } else { Vec::new() };
         let c = self.choose_c(&inner)?;
         let fitted = trainer.test(&fold, c)?;
-        let held_out = if calibrate { trainer.validate(&inner, c)? } else { Vec::new() };
+        let own = fitted.blended.map(|blended| blended.calibration);
+        let held_out =
+            if calibrate && own.is_none() { trainer.validate(&inner, c)? } else { Vec::new() };
         Ok(TestedFold {
             cut: at,
             train_cases: fold.train.len(),
             c,
-            calibration: Calibration::fit(&held_out.concat()).unwrap_or_default(),
+            calibration: own.or_else(|| Calibration::fit(&held_out.concat())).unwrap_or_default(),
             converged: fitted.converged,
             scored: fitted.result,
         })

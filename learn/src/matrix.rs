@@ -1,10 +1,12 @@
-//! Sparse vectors with their columns compacted, once for all the fits that share them.
+//! The features of all cases, with the sparse ones compacted once for all the fits that share them.
 //!
 //! Solvers need only inner products, so the columns may be anything that keeps those. Hashed
 //! indices become consecutive columns, and all the features that a row alone has become one.
 //! Under hard match most features are such, and the weights then fit the processor's cache.
 
 use foldhash::HashMap;
+
+use crate::{CaseFeatures, DenseKind, Example};
 
 /// The column in which every row has a 1. Its weight is the intercept.
 pub(crate) const INTERCEPT: u32 = 0;
@@ -26,17 +28,24 @@ impl<'a> Sparse<'a> {
     }
 
     pub(crate) fn dot(self, other: Sparse) -> f64 {
+        self.products(other).map(|(_, product)| product).sum()
+    }
+
+    /// For each index that both have, its place in this vector and the product of the values.
+    pub(crate) fn products(self, other: Sparse) -> impl Iterator<Item = (usize, f64)> {
         let mut others = other.entries().peekable();
-        let products = self.entries().filter_map(|(index, value)| {
+        self.entries().enumerate().filter_map(move |(at, (index, value))| {
             while others.next_if(|other| other.0 < index).is_some() {}
-            others.next_if(|other| other.0 == index).map(|other| value * other.1)
-        });
-        products.sum()
+            others.next_if(|other| other.0 == index).map(|other| (at, value * other.1))
+        })
     }
 }
 
 pub struct Matrix<'a> {
     vectors: Vec<Sparse<'a>>,
+    kinds: Vec<DenseKind>,
+    /// Each row's dense columns, unless there are none.
+    dense: Vec<&'a [f32]>,
     /// Where each row starts in `columns` and `values`, and where the last one ends.
     starts: Vec<usize>,
     columns: Vec<u32>,
@@ -87,7 +96,26 @@ impl<'a> Matrix<'a> {
             starts.push(columns.len());
         }
         let squared_lengths = vectors.iter().map(|vector| vector.squared_length() + 1.0).collect();
-        Matrix { vectors, starts, columns, values, squared_lengths, width: width as usize }
+        let (kinds, dense, width) = (Vec::new(), Vec::new(), width as usize);
+        Matrix { vectors, kinds, dense, starts, columns, values, squared_lengths, width }
+    }
+
+    /// For cases that have dense columns of these kinds, and perhaps sparse features too.
+    pub fn with_columns(kinds: Vec<DenseKind>, cases: &[CaseFeatures<'a>]) -> Matrix<'a> {
+        let (dense, vectors) = cases.iter().map(|case| (case.columns, case.sparse)).unzip();
+        Matrix { kinds, dense, ..Matrix::new(vectors) }
+    }
+
+    pub(crate) fn kinds(&self) -> &[DenseKind] {
+        &self.kinds
+    }
+
+    pub(crate) fn case(&self, row: usize) -> CaseFeatures<'a> {
+        CaseFeatures { columns: self.dense.get(row).unwrap_or(&&[][..]), sparse: self.vectors[row] }
+    }
+
+    pub(crate) fn cases(&self, examples: &[Example]) -> Vec<CaseFeatures<'a>> {
+        examples.iter().map(|example| self.case(example.row)).collect()
     }
 
     pub(crate) fn width(&self) -> usize {

@@ -1,4 +1,4 @@
-//! A fitted model, which scores vectors by their own indices.
+//! A fitted model, which scores cases by their own indices and columns.
 //!
 //! Stores hold these types as bincode: fields and variants keep their order, and new variants go
 //! last.
@@ -8,7 +8,10 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Kernel, LabelKind, Sparse};
+use crate::blend::Baseline;
+use crate::encoding::ColumnEncoding;
+use crate::trees::Forest;
+use crate::{CaseFeatures, FeatureId, Kernel, LabelKind, Sparse};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Model {
@@ -20,7 +23,24 @@ pub struct Model {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Scorer {
     Linear(Linear),
-    Kernel { kernel: Kernel, support: Vec<Support>, intercept: f64 },
+    Kernel {
+        kernel: Kernel,
+        support: Vec<Support>,
+        intercept: f64,
+    },
+    /// A scorer of sparse vectors, which reads dense columns through an encoding.
+    Encoded {
+        encoding: ColumnEncoding,
+        scorer: Box<Scorer>,
+    },
+    Trees(Forest),
+    Baseline(Baseline),
+    /// A weighted sum, which is never below the floor.
+    Blend {
+        parts: Vec<(f64, Scorer)>,
+        intercept: f64,
+        floor: f64,
+    },
 }
 
 /// A weight for each feature, and an intercept.
@@ -35,8 +55,8 @@ pub struct Linear {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Support {
-    coefficient: f64,
-    squared_length: f64,
+    pub coefficient: f64,
+    pub squared_length: f64,
     indices: Vec<u32>,
     values: Vec<f64>,
 }
@@ -47,32 +67,37 @@ impl Model {
     }
 
     /// A score for each of the job's outputs.
-    pub fn scores(&self, vector: Sparse) -> Vec<f64> {
-        self.scorers.iter().map(|scorer| scorer.score(vector)).collect()
+    pub fn scores<'a>(&self, case: impl Into<CaseFeatures<'a>>) -> Vec<f64> {
+        let case = case.into();
+        self.scorers.iter().map(|scorer| scorer.score(case)).collect()
     }
 
-    /// The weights of an output, unless the model has a kernel.
+    /// The weights of an output, if the model is linear in sparse features alone.
     pub fn linear(&self, output: usize) -> Option<&Linear> {
         match self.scorers.get(output)? {
             Scorer::Linear(linear) => Some(linear),
-            Scorer::Kernel { .. } => None,
+            _ => None,
         }
     }
 
     /// How many different features it reads.
     pub fn features(&self) -> usize {
-        let mut indices = Vec::new();
+        let mut features = Vec::new();
         for scorer in &self.scorers {
-            match scorer {
-                Scorer::Linear(linear) => indices.extend(linear.weights.iter().map(|w| w.0)),
-                Scorer::Kernel { support, .. } => {
-                    indices.extend(support.iter().flat_map(|support| &support.indices));
-                }
-            }
-            indices.sort();
-            indices.dedup();
+            features.extend(scorer.features());
+            features.sort();
+            features.dedup();
         }
-        indices.len()
+        features.len()
+    }
+
+    /// How many trees it has, over all outputs.
+    pub fn trees(&self) -> usize {
+        self.scorers.iter().map(Scorer::trees).sum()
+    }
+
+    pub fn has_kernel(&self) -> bool {
+        self.scorers.iter().any(Scorer::has_kernel)
     }
 }
 
@@ -96,7 +121,8 @@ impl Scorer {
         Scorer::Kernel { kernel, support: support.collect(), intercept }
     }
 
-    pub(crate) fn score(&self, vector: Sparse) -> f64 {
+    pub(crate) fn score(&self, case: CaseFeatures) -> f64 {
+        let vector = case.sparse;
         match self {
             Scorer::Linear(linear) => {
                 let terms = vector.entries().map(|(index, value)| linear.weight(index) * value);
@@ -105,14 +131,64 @@ impl Scorer {
             Scorer::Kernel { kernel, support, intercept } => {
                 let squared_length = vector.squared_length();
                 let terms = support.iter().map(|support| {
-                    let Support { indices, values, .. } = support;
-                    let product = vector.dot(Sparse { indices, values });
+                    let product = vector.dot(support.vector());
                     let squares = squared_length + support.squared_length;
                     support.coefficient * kernel.value(product, squares)
                 });
                 terms.sum::<f64>() + intercept
             }
+            Scorer::Encoded { encoding, scorer } => {
+                scorer.score(encoding.encode(case).sparse().into())
+            }
+            Scorer::Trees(forest) => forest.score(case),
+            Scorer::Baseline(baseline) => baseline.score(case),
+            Scorer::Blend { parts, intercept, floor } => {
+                let terms = parts.iter().map(|(weight, part)| weight * part.score(case));
+                (terms.sum::<f64>() + intercept).max(*floor)
+            }
         }
+    }
+
+    /// The features that it reads, some perhaps several times.
+    fn features(&self) -> Vec<FeatureId> {
+        match self {
+            Scorer::Linear(linear) => {
+                linear.weights.iter().map(|w| FeatureId::Index(w.0)).collect()
+            }
+            Scorer::Kernel { support, .. } => {
+                let indices = support.iter().flat_map(|support| &support.indices);
+                indices.map(|&index| FeatureId::Index(index)).collect()
+            }
+            Scorer::Encoded { scorer, .. } => {
+                scorer.features().into_iter().map(ColumnEncoding::source).collect()
+            }
+            Scorer::Trees(forest) => forest.features().collect(),
+            Scorer::Baseline(baseline) => vec![baseline.column],
+            Scorer::Blend { parts, .. } => {
+                parts.iter().flat_map(|part| part.1.features()).collect()
+            }
+        }
+    }
+
+    fn trees(&self) -> usize {
+        match self {
+            Scorer::Trees(forest) => forest.trees(),
+            Scorer::Blend { parts, .. } => parts.iter().map(|part| part.1.trees()).sum(),
+            _ => 0,
+        }
+    }
+
+    fn has_kernel(&self) -> bool {
+        match self {
+            Scorer::Encoded { scorer, .. } => scorer.has_kernel(),
+            other => matches!(other, Scorer::Kernel { .. }),
+        }
+    }
+}
+
+impl Support {
+    pub fn vector(&self) -> Sparse<'_> {
+        Sparse { indices: &self.indices, values: &self.values }
     }
 }
 

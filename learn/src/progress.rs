@@ -38,7 +38,7 @@ impl Progress {
         self.0.total.load(Relaxed)
     }
 
-    /// A linear solver stops within one pass, and the kernel solver after its fit.
+    /// A linear solver stops within one pass, trees within one tree, and the kernel solver after its fit.
     pub fn cancel(&self) {
         self.0.cancelled.store(true, Relaxed);
     }

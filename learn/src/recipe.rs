@@ -14,10 +14,58 @@ pub struct Recipe {
 /// `epochs` are passes over the cases: exactly so many for `Sgd`, and at most for the others.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    Svm { loss: Loss, epochs: u32 },
-    Logistic { epochs: u32 },
-    Sgd { loss: Loss, epochs: u32 },
+    Svm {
+        loss: Loss,
+        epochs: u32,
+    },
+    Logistic {
+        epochs: u32,
+    },
+    Sgd {
+        loss: Loss,
+        epochs: u32,
+    },
     KernelSvm(Kernel),
+    Trees(Boosting),
+    /// A linear SVM, trees and the baseline, blended by validation.
+    Auto(Boosting),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Boosting {
+    /// For regression. Classes always have the logistic loss.
+    pub loss: TreeLoss,
+    /// The most trees for one output. Held-out cases choose how many.
+    pub rounds: u32,
+    pub learning_rate: f64,
+    /// The most leaves of one tree.
+    pub leaves: u32,
+    /// For two classes.
+    pub threshold: Threshold,
+}
+
+impl Default for Boosting {
+    fn default() -> Boosting {
+        let (loss, threshold) = (TreeLoss::Squared, Threshold::Probability(0.5));
+        Boosting { loss, rounds: 1000, learning_rate: 0.05, leaves: 31, threshold }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TreeLoss {
+    Squared,
+    /// Predicts the median.
+    Absolute,
+    /// For amounts that are often zero and sometimes huge. A negative label counts as zero.
+    Tweedie,
+}
+
+/// The probability above which the positive class is predicted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Threshold {
+    Probability(f64),
+    /// The one with the best F1 on held-out cases.
+    BestF1,
 }
 
 /// For regression, these are their epsilon-insensitive forms.
@@ -43,6 +91,17 @@ impl Kernel {
             Kernel::Rbf { gamma } => libm::exp(-gamma * (squares - 2.0 * product).max(0.0)),
             Kernel::Polynomial { gamma, degree } => {
                 libm::pow(gamma * product + 1.0, f64::from(degree))
+            }
+        }
+    }
+
+    /// How fast its value rises with the inner product.
+    pub(crate) fn slope(self, product: f64, squares: f64) -> f64 {
+        match self {
+            Kernel::Rbf { gamma } => 2.0 * gamma * self.value(product, squares),
+            Kernel::Polynomial { gamma, degree } => {
+                let degree = f64::from(degree);
+                degree * gamma * libm::pow(gamma * product + 1.0, degree - 1.0)
             }
         }
     }

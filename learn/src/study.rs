@@ -4,8 +4,8 @@
 //! pool and one matrix.
 
 use crate::{
-    Calibration, END_OF_TIME, Error, Example, Fold, LabelKind, Matrix, Metric, Model, Pool,
-    Progress, Recipe, Scored, Trainer,
+    Calibration, Component, END_OF_TIME, Error, Example, Fold, LabelKind, Matrix, Method, Metric,
+    Model, Pool, Progress, Recipe, Scored, Trainer,
 };
 
 pub struct Study<'a> {
@@ -25,10 +25,12 @@ pub struct TrainedModel {
     pub model: Model,
     pub converged: bool,
     pub c: f64,
-    /// There is none for a regression, or where too few cases could be held out.
+    /// Of no use for a regression. There may be none where too few cases could be held out.
     pub calibration: Option<Calibration>,
     pub examples: Vec<Example>,
     pub held_out: Vec<Scored>,
+    /// For `Trees` and `Auto`, each component that was tried with its weight.
+    pub weights: Vec<(Component, f64)>,
 }
 
 impl Study<'_> {
@@ -47,11 +49,16 @@ impl Study<'_> {
         self.progress.advance();
         let fitted = self.trainer().fit(&examples, c)?;
         self.progress.advance();
-        let held_out = self.trainer().validate(&folds, c)?.concat();
+        let (calibration, held_out, weights) = match fitted.blended {
+            Some(blended) => (Some(blended.calibration), blended.held_out, blended.weights),
+            None => {
+                let held_out = self.trainer().validate(&folds, c)?.concat();
+                (Calibration::fit(&held_out), held_out, Vec::new())
+            }
+        };
         self.progress.advance();
         let (model, converged) = (fitted.result, fitted.converged);
-        let calibration = Calibration::fit(&held_out);
-        Ok(TrainedModel { model, converged, c, calibration, examples, held_out })
+        Ok(TrainedModel { model, converged, c, calibration, examples, held_out, weights })
     }
 
     /// Scores every example with a model that has not seen it, unless they are too few for that.
@@ -69,7 +76,8 @@ impl Study<'_> {
     }
 
     pub(crate) fn trainer(&self) -> Trainer<'_> {
-        Trainer::new(self.matrix, self.kind(), &self.recipe, self.progress)
+        let trainer = Trainer::new(self.matrix, self.kind(), &self.recipe, self.progress);
+        Trainer { study: Some(self), ..trainer }
     }
 
     pub(crate) fn can_train(&self, examples: &[Example]) -> bool {
@@ -81,7 +89,16 @@ impl Study<'_> {
         if let Some(c) = self.c {
             return Ok(c);
         }
-        Ok(self.search_c(folds, Metric::main(self.kind()))?.first().map_or(1.0, |best| best.0))
+        self.best_c(folds, Metric::main(self.kind()))
+    }
+
+    /// Only the linear part of a blend is fitted to choose it, and trees have no use for one.
+    fn best_c(&self, folds: &[Fold], metric: Metric) -> Result<f64, Error> {
+        if let Method::Trees(_) = self.recipe.method {
+            return Ok(1.0);
+        }
+        let rate = |folds: &[Vec<Scored>]| metric.rate(self.kind(), folds);
+        Ok(self.trainer().linear().search_c(folds, &rate)?.first().map_or(1.0, |best| best.0))
     }
 
     /// Each `c` that the search tried, with its rating by a metric, the best one first.
@@ -90,6 +107,11 @@ impl Study<'_> {
         folds: &[Fold],
         metric: Metric,
     ) -> Result<Vec<(f64, f64)>, Error> {
+        if let Method::Trees(_) | Method::Auto(_) = self.recipe.method {
+            let c = self.best_c(folds, metric)?;
+            let rating = metric.rate(self.kind(), &self.trainer().validate(folds, c)?);
+            return Ok(Vec::from_iter(rating.map(|rating| (c, rating))));
+        }
         self.trainer().search_c(folds, &|folds| metric.rate(self.kind(), folds))
     }
 }

@@ -75,6 +75,7 @@ impl Problem<'_> {
             Method::Logistic { epochs } => logistic::solve(self, epochs),
             Method::Sgd { loss, epochs } => sgd::solve(self, loss, epochs),
             Method::KernelSvm(kernel) => kernel::solve(self, kernel),
+            Method::Trees(_) | Method::Auto(_) => unreachable!("a trainer blends these itself"),
         }?;
         let total = solution.coefficients.iter().sum::<f64>() + solution.offset;
         if total.is_finite() { Ok(solution) } else { Err(Error::Overflow) }

@@ -1,7 +1,10 @@
 //! The solvers, models and scores, on generated vectors.
 
+mod blends;
 mod sample;
 mod scores;
 mod solvers;
 mod studies;
+mod table;
+mod trees;
 mod validation;

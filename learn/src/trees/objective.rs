@@ -1,0 +1,60 @@
+//! The losses that trees can lower, as functions of a label and of the sum of the trees so far.
+
+use crate::calibration::{sigmoid, softplus};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Objective {
+    /// Labels are 0 and 1, and the sum is the logarithm of the odds.
+    Logistic,
+    Squared,
+    Absolute,
+    /// With power 1.5. Labels are zero or more, and the sum is the logarithm of their mean.
+    Tweedie,
+}
+
+impl Objective {
+    pub fn loss(self, label: f64, sum: f64) -> f64 {
+        match self {
+            Objective::Logistic => softplus(sum) - label * sum,
+            Objective::Squared => (sum - label) * (sum - label),
+            Objective::Absolute => (sum - label).abs(),
+            Objective::Tweedie => {
+                let root = libm::exp(0.5 * sum);
+                (root - label.sqrt()) * (root - label.sqrt()) / root
+            }
+        }
+    }
+
+    /// The gradient and the curvature. The absolute loss has no curvature, and borrows 1.
+    pub(super) fn derivatives(self, label: f64, sum: f64) -> (f64, f64) {
+        match self {
+            Objective::Logistic => {
+                let probability = sigmoid(sum);
+                (probability - label, probability * (1.0 - probability))
+            }
+            Objective::Squared => (sum - label, 1.0),
+            Objective::Absolute => (f64::from(i8::from(sum > label) - i8::from(sum < label)), 1.0),
+            Objective::Tweedie => {
+                let root = libm::exp(0.5 * sum);
+                (root - label / root, 0.5 * (root + label / root))
+            }
+        }
+    }
+
+    /// The best sum for a model with no trees. It is finite even where the labels are all alike.
+    pub(super) fn start(self, labels: Vec<f64>) -> f64 {
+        let (count, total) = (labels.len() as f64, labels.iter().sum::<f64>());
+        match self {
+            Objective::Logistic => libm::log(total.max(0.01) / (count - total).max(0.01)),
+            Objective::Squared => total / count,
+            Objective::Absolute => median(labels),
+            Objective::Tweedie => libm::log((total / count).max(1e-9)),
+        }
+    }
+}
+
+/// The upper of the two middle values, or zero if there are none.
+pub(super) fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}
