@@ -69,8 +69,16 @@ pub fn training(answer: &TrainAnswer) -> String {
     let named = training.jobs.iter().map(|(name, job)| (format!("{name}: "), job));
     for (name, job) in training.job.iter().map(|job| (String::new(), job)).chain(named) {
         let classes = job.classes.iter().map(|(class, cases)| format!("{cases} {class}"));
-        let sizes = classes.chain([counted(job.features, "feature"), format!("c = {}", job.c)]);
+        let sizes = classes
+            .chain([counted(job.features, "feature")])
+            .chain(job.trees.map(|trees| counted(trees, "tree")))
+            .chain(training.learner.c.map(|_| format!("c = {}", job.c)))
+            .chain(job.threshold.map(|threshold| format!("threshold = {threshold:.3}")));
         lines.push(format!("  {name}{}", joined(sizes)));
+        if !job.blend.is_empty() {
+            let shares = job.blend.iter().map(|(part, share)| format!("{share:.2} {part}"));
+            lines.push(format!("  {name}a blend of {}", joined(shares)));
+        }
     }
     lines.join("\n")
 }

@@ -71,7 +71,7 @@ impl TaskClient {
         self.transport().get(&self.route(&format!("models/{version}")))
     }
 
-    /// A linear model's features of greatest weight, in words.
+    /// A model's strongest features, in words.
     pub fn strongest_features(
         &self,
         version: u64,

@@ -6,7 +6,7 @@
 use klog_dataflow::FeatureSpec;
 use klog_kernel::{self as kernel, Settings};
 use klog_lang::{CheckedProgram, Frame, Schema};
-use klog_proto::{Counts, Match, Numbers, Task};
+use klog_proto::{Counts, Learner, Match, Numbers, Task};
 
 use crate::error::{Error, Result};
 use crate::learning::complete_learner;
@@ -20,6 +20,7 @@ pub fn complete(task: &Task, program: &CheckedProgram) -> Result<Task> {
     let whole = program.target(&frame(task))?.columns.is_empty();
     let (radius, distance, matching) =
         if whole { WHOLE_INTERPRETATIONS } else { AROUND_A_VIEWPOINT };
+    let mut learner = complete_learner(&learner_of(task))?;
     Ok(Task {
         radius: Some(at_most("radius", task.radius.unwrap_or(radius), Settings::MAX_RADIUS)?),
         distance: Some(at_most(
@@ -32,9 +33,16 @@ pub fn complete(task: &Task, program: &CheckedProgram) -> Result<Task> {
         counts: task.counts.or(Some(Counts::Sqrt)),
         numbers: task.numbers.or(Some(Numbers::Bins)),
         normalize: task.normalize.or(Some(true)),
-        learner: Some(complete_learner(&task.learner.clone().unwrap_or_default())?),
+        threshold: learner.threshold.take(),
+        learner: Some(learner),
         ..task.clone()
     })
+}
+
+/// A task's learner, with the task's threshold unless it has its own.
+pub fn learner_of(task: &Task) -> Learner {
+    let learner = task.learner.clone().unwrap_or_default();
+    Learner { threshold: learner.threshold.or(task.threshold), ..learner }
 }
 
 /// The vectors of a task that [`complete`] gave.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::Learner;
+use crate::{Learner, Threshold};
 
 /// Only `target` is needed. The server stores a task with every setting filled in.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -30,6 +30,9 @@ pub struct Task {
     pub numbers: Option<Numbers>,
     pub normalize: Option<bool>,
     pub learner: Option<Learner>,
+    /// For two classes, under `trees` and `auto`: a half by default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<Threshold>,
 }
 
 impl Task {

@@ -7,7 +7,7 @@ import { fill, h } from "./dom.js";
 import { aligned, figureText, movement, noModel } from "./estimate.js";
 import { reasons, verdict } from "./explanation.js";
 import { caseText, fromParameter, jobsOf, text } from "./format.js";
-import { isLinear } from "./models.js";
+import { isExplainable } from "./models.js";
 import { card, heading, link, select } from "./parts.js";
 import { address } from "./route.js";
 import { warnings } from "./states.js";
@@ -31,7 +31,7 @@ export async function caseView(visit) {
   const asked = {
     cases: [named],
     model: model.version,
-    explain: isLinear(model) && FEATURES_SHOWN,
+    explain: isExplainable(model) && FEATURES_SHOWN,
   };
   /** @type {(facts?: object) => Promise<Predictions>} */
   const predict = (facts) =>

@@ -58,7 +58,7 @@ export function verdict(target, { positive }, now, actual) {
  */
 export function reasons(explanation, spotlight) {
   if (!explanation)
-    return h("p", "faint", "A kernel model cannot be explained. Train a linear one for that.");
+    return h("p", "faint", "A kernel model cannot be explained. Train another kind for that.");
   const { features, remainder, intercept } = explanation;
   const largest = Math.max(...features.map(({ contribution }) => Math.abs(contribution)));
   const items = features.map(({ description, contribution, facts }) => {

@@ -16,10 +16,13 @@ const FEATURES_SHOWN = 10;
 const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 /**
- * Only a linear model's features have weights.
+ * A score through a kernel is no sum of what each feature adds.
  * @param {Model} model
  */
-export const isLinear = (model) => model.learner.kind !== "kernel_svm";
+export const isExplainable = (model) => model.learner.kind !== "kernel_svm";
+
+/** @param {Model["learner"]} learner */
+const learnerText = ({ kind, c }) => (c === undefined ? kind : `${kind}, c = ${c}`);
 
 /** @param {TaskVisit} visit */
 export function modelCards(visit) {
@@ -41,7 +44,7 @@ export function modelCards(visit) {
     /** @type {{models: Model[]}} */
     const { models } = await api(path, { signal: visit.signal });
     const live = models.find((model) => model.live);
-    fill(learned, live && isLinear(live) && strongestCard(visit, live));
+    fill(learned, live && strongestCard(visit, live));
     if (!models.length) return empty("No models yet", "Train the task to make its first version.");
     return versionTable(models.toReversed(), live, promote);
   }
@@ -88,7 +91,7 @@ function versionTable(models, live, promote) {
         cell: ({ version, stale }) => [version, " ", stale && badge("older program", "warning")],
       },
       { title: "Trained", minor: true, cell: ({ created }) => WHEN.format(new Date(created)) },
-      { title: "Learner", minor: true, cell: ({ learner }) => `${learner.kind}, c = ${learner.c}` },
+      { title: "Learner", minor: true, cell: ({ learner }) => learnerText(learner) },
       models.some(({ slices }) => slices.length) && { title: "Slices", minor: true, cell: span },
       { title: "Cases", minor: true, cell: ({ cases }) => whole(cases), numeric: true },
       { title: "Validation", cell: validation, numeric: true },
@@ -109,7 +112,7 @@ function strongestCard(visit, { version }) {
       featureList(features),
     ]);
   });
-  return card("Strongest features", `The greatest weights of version ${version}`, lists);
+  return card("Strongest features", `What version ${version} leans on most`, lists);
 }
 
 /** @param {Feature[]} features */

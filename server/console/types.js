@@ -28,7 +28,7 @@
  */
 
 /**
- * @typedef {{kind: string, c: number | string}} Learner
+ * @typedef {{kind: string, c?: number | string}} Learner
  * @typedef {{name: string, target: string | string[], outcomes: string[], radius: number,
  *   distance: number, match: string, learner: Learner, commit: number, case_count: number,
  *   model: number | null, stale: boolean, warnings: string[]}} Task

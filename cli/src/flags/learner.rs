@@ -3,17 +3,17 @@
 use std::collections::BTreeMap;
 
 use clap::Args;
-use klog_proto::{ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss};
+use klog_proto::{ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss, Threshold};
 
 use super::{choice, finite};
 
 #[derive(Args)]
 #[command(next_help_heading = "Learner")]
 pub struct LearnerFlags {
-    /// svm, logistic, sgd or kernel_svm
+    /// svm, logistic, sgd, kernel_svm, trees or auto
     #[arg(long, alias = "kind", value_name = "KIND", value_parser = choice::<LearnerKind>)]
     learner: Option<LearnerKind>,
-    /// squared_hinge or hinge
+    /// squared_hinge or hinge; for trees, squared, absolute or tweedie
     #[arg(long, value_parser = choice::<Loss>)]
     loss: Option<Loss>,
     /// The cost of an error, or auto
@@ -40,6 +40,18 @@ pub struct LearnerFlags {
     /// For the polynomial kernel
     #[arg(long, value_name = "N")]
     degree: Option<u32>,
+    /// For trees and auto: the most trees
+    #[arg(long, value_name = "N")]
+    rounds: Option<u32>,
+    /// For trees and auto: the share of its correction that each tree makes
+    #[arg(long, value_name = "RATE", value_parser = finite)]
+    learning_rate: Option<f64>,
+    /// For trees and auto: the most leaves of one tree
+    #[arg(long, value_name = "N")]
+    leaves: Option<u32>,
+    /// For trees and auto: the probability above which the positive class is predicted, or f1
+    #[arg(long, value_parser = threshold)]
+    threshold: Option<Threshold>,
 }
 
 impl LearnerFlags {
@@ -64,13 +76,26 @@ impl LearnerFlags {
             kernel: self.kernel.or(base.kernel),
             gamma: self.gamma.or(base.gamma),
             degree: self.degree.or(base.degree),
+            rounds: self.rounds.or(base.rounds),
+            learning_rate: self.learning_rate.or(base.learning_rate),
+            leaves: self.leaves.or(base.leaves),
+            threshold: self.threshold.or(base.threshold),
         };
         (learner != Learner::default()).then_some(learner)
+    }
+
+    /// Whether a task's threshold still applies under the kind of learner that the flags name.
+    pub fn keeps_threshold(&self) -> bool {
+        matches!(self.learner, None | Some(LearnerKind::Trees | LearnerKind::Auto))
     }
 }
 
 fn cost(text: &str) -> Result<Cost, String> {
     if text == "auto" { Ok(Cost::AUTO) } else { finite(text).map(Cost::Fixed) }
+}
+
+fn threshold(text: &str) -> Result<Threshold, String> {
+    if text == "f1" { Ok(Threshold::F1) } else { finite(text).map(Threshold::Fixed) }
 }
 
 fn class_weight(text: &str) -> Result<ClassWeight, String> {

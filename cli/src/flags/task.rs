@@ -96,6 +96,7 @@ impl TaskFlags {
             numbers: self.numbers.or(base.numbers),
             normalize: self.normalize.or(base.normalize),
             learner: self.learner.over(base.learner),
+            threshold: base.threshold.filter(|_| self.learner.keeps_threshold()),
         }
     }
 }

@@ -1,12 +1,13 @@
-//! A linear model's reasons: the features that move one score most, and the strongest of all.
+//! A model's reasons: the features that move one score most, and the strongest of all.
 //!
-//! Indices are hashes, so the words for one come from walking a case that has it.
+//! Indices are hashes, so the words for one come from walking a case that has it. Trees also heed
+//! what a case lacks, and such a feature takes its words from another case.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use klog_kernel::{self as kernel, Case, Tuple, Vector};
 use klog_lang::{Row, Tick, Value};
-use klog_learn::{LabelKind, Linear};
+use klog_learn::{Attribution, CaseFeatures, FeatureId, LabelKind};
 use klog_proto::{
     CaseRef, Contribution, Explanation, JobFeatures, Prediction, StrongestFeatures, WeightedFeature,
 };
@@ -17,6 +18,9 @@ use super::{TaskCases, by_job};
 use crate::error::{Error, Result};
 use crate::wire;
 
+/// A model that is not linear has its features ranked on at most so many cases.
+const MOST_RANKING_CASES: usize = 500;
+
 /// Gives, for each tuple, the words and facts of those of the indices that it has.
 pub type Describe<'a> =
     &'a mut dyn FnMut(Vec<(Tuple, Vec<u32>)>) -> Result<Vec<Vec<kernel::Explanation>>>;
@@ -24,24 +28,32 @@ pub type Describe<'a> =
 /// For each case, each job's explanation by `count` features. The vectors are of the world `at`,
 /// or else of each case's own.
 pub fn explain(
+    data: TaskCases,
     trained: &Trained,
     (cases, at): (&[(Row, Case)], Option<Tick>),
     count: usize,
     describe: Describe,
 ) -> Result<Vec<Vec<Explanation>>> {
-    let (mut explained, mut questions) = (Vec::new(), Vec::new());
+    let (mut explained, mut questions, mut lacked) = (Vec::new(), Vec::new(), BTreeSet::new());
     for (key, case) in cases {
         let jobs = trained.jobs.iter().map(|job| reasons(job, &case.vector, count));
         let jobs = jobs.collect::<Result<Vec<_>>>()?;
+        let features = || jobs.iter().flat_map(|job| &job.features);
         let indices: BTreeSet<u32> =
-            jobs.iter().flat_map(|job| &job.features).map(|f| f.index).collect();
+            features().filter(|f| f.value != 0.0).map(|f| f.index).collect();
+        lacked.extend(features().filter(|f| f.value == 0.0).map(|f| f.index));
         questions.push((Tuple { key: key.clone(), at }, Vec::from_iter(indices)));
         explained.push(jobs);
     }
+    let elsewhere = examples(data, lacked, describe)?;
     for (jobs, described) in explained.iter_mut().zip(describe(questions)?) {
         let described: HashMap<_, _> = described.iter().map(|one| (one.index, one)).collect();
         for feature in jobs.iter_mut().flat_map(|job| &mut job.features) {
-            if let Some(described) = described.get(&feature.index) {
+            if feature.value == 0.0 {
+                let words = elsewhere.get(&feature.index).map(|(_, described)| &*described.words);
+                let words = words.unwrap_or("a feature that no present case has");
+                feature.description = format!("absent: {words}");
+            } else if let Some(described) = described.get(&feature.index) {
                 (feature.description, feature.facts) = (described.words.clone(), facts(described));
             }
         }
@@ -63,20 +75,30 @@ impl Trained {
 
 /// Of several classes, the predicted one's score is explained.
 fn reasons(job: &TrainedJob, vector: &Vector, count: usize) -> Result<Explanation> {
-    let linear = linear(job, LabelKind::leading(&job.model.scores(sparse(vector))))?;
-    let contribution = |(index, value)| {
-        let weight = linear.weight(index);
-        Contribution { index, value, weight, contribution: value * weight, ..Default::default() }
+    let vector = sparse(vector);
+    let output = LabelKind::leading(&job.model.scores(vector));
+    let Some(Attribution { shares, intercept }) = job.model.attribute(output, vector) else {
+        let message = "a `kernel_svm` model has no weights to show: train another kind to explain";
+        return Err(Error::invalid("not_linear", message));
     };
-    let mut features: Vec<_> = sparse(vector).entries().map(contribution).collect();
+    let contribution = |(index, contribution)| {
+        let value = CaseFeatures::from(vector).value(FeatureId::Index(index));
+        let weight = match job.model.linear(output) {
+            Some(linear) => linear.weight(index),
+            None if value == 0.0 => 0.0,
+            None => contribution / value,
+        };
+        Contribution { index, value, weight, contribution, ..Default::default() }
+    };
+    let mut features: Vec<_> = shares.into_iter().filter_map(indexed).map(contribution).collect();
     features.retain(|feature| feature.contribution != 0.0);
     features.sort_by(|a, b| b.contribution.abs().total_cmp(&a.contribution.abs()));
     let rest = features.split_off(count.min(features.len()));
     let remainder = rest.iter().fold(0.0, |sum, feature| sum + feature.contribution);
-    Ok(Explanation { features, remainder, intercept: linear.intercept() })
+    Ok(Explanation { features, remainder, intercept })
 }
 
-/// Each job's `count` features of greatest weight; with several classes, so many for each.
+/// Each job's `count` strongest features; with several classes, so many for each.
 pub fn strongest_features(
     data: TaskCases,
     (version, trained): (u64, &Trained),
@@ -84,8 +106,10 @@ pub fn strongest_features(
     describe: Describe,
 ) -> Result<StrongestFeatures> {
     let mut jobs = Vec::new();
+    let sample = data.cases.iter().step_by(data.cases.len().div_ceil(MOST_RANKING_CASES).max(1));
+    let sample: Vec<CaseFeatures> = sample.map(|(_, case)| sparse(&case.vector).into()).collect();
     for job in &trained.jobs {
-        let mut features = strongest(job, count)?;
+        let mut features = strongest(job, &sample, count);
         name(data, &mut features, describe)?;
         jobs.push((job.labelling.name.clone(), JobFeatures { features }));
     }
@@ -93,13 +117,16 @@ pub fn strongest_features(
     Ok(StrongestFeatures { commit: data.commit, model: version, job, jobs })
 }
 
-fn strongest(job: &TrainedJob, count: usize) -> Result<Vec<WeightedFeature>> {
+fn strongest(job: &TrainedJob, sample: &[CaseFeatures], count: usize) -> Vec<WeightedFeature> {
     let kind = job.labelling.label_kind();
     let mut features = Vec::new();
     for output in 0..kind.outputs() {
         let class =
             (kind != LabelKind::Regression).then(|| job.labelling.class(kind.class_of(output)));
-        let mut weights = linear(job, output)?.weights().to_vec();
+        let mut weights = match job.model.linear(output) {
+            Some(linear) => linear.weights().to_vec(),
+            None => job.model.rank(output, sample).into_iter().filter_map(indexed).collect(),
+        };
         weights.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
         features.extend(weights.into_iter().take(count).map(|(index, weight)| WeightedFeature {
             index,
@@ -108,29 +135,13 @@ fn strongest(job: &TrainedJob, count: usize) -> Result<Vec<WeightedFeature>> {
             ..Default::default()
         }));
     }
-    Ok(features)
+    features
 }
 
-/// Describes each feature by the first case that has it.
 fn name(data: TaskCases, features: &mut [WeightedFeature], describe: Describe) -> Result<()> {
-    let mut wanted: Vec<u32> = features.iter().map(|feature| feature.index).collect();
-    wanted.sort_unstable();
-    wanted.dedup();
-    let mut examples: BTreeMap<&Row, Vec<u32>> = BTreeMap::new();
-    for (key, case) in data.cases.iter() {
-        let found = wanted.extract_if(.., |index| case.vector.indices.binary_search(index).is_ok());
-        found.for_each(|index| examples.entry(key).or_default().push(index));
-    }
-    let question = |(key, indices): (&&Row, &Vec<u32>)| {
-        (Tuple { key: (*key).clone(), at: None }, indices.clone())
-    };
-    let answers = describe(examples.iter().map(question).collect())?;
-    let described = examples.keys().zip(&answers).flat_map(|(key, described)| {
-        described.iter().map(move |described| (described.index, (key, described)))
-    });
-    let described: HashMap<_, _> = described.collect();
+    let examples = examples(data, features.iter().map(|f| f.index).collect(), describe)?;
     for feature in features {
-        if let Some((key, described)) = described.get(&feature.index) {
+        if let Some((key, described)) = examples.get(&feature.index) {
             let (interpretation, case) = wire::key_out(key);
             feature.example = Some(CaseRef { interpretation: Some(interpretation), case });
             (feature.description, feature.facts) =
@@ -140,9 +151,39 @@ fn name(data: TaskCases, features: &mut [WeightedFeature], describe: Describe) -
     Ok(())
 }
 
-fn linear(job: &TrainedJob, output: usize) -> Result<&Linear> {
-    let message = "a `kernel_svm` model has no weights to show: train a linear one to explain";
-    job.model.linear(output).ok_or_else(|| Error::invalid("not_linear", message))
+/// For each index that any case has, the first such case, and the feature as it is there.
+fn examples<'a>(
+    data: TaskCases<'a>,
+    mut wanted: BTreeSet<u32>,
+    describe: Describe,
+) -> Result<HashMap<u32, (&'a Row, kernel::Explanation)>> {
+    let mut examples: BTreeMap<&Row, Vec<u32>> = BTreeMap::new();
+    for (key, case) in data.cases.iter() {
+        if wanted.is_empty() {
+            break;
+        }
+        let found = wanted.extract_if(.., |index| case.vector.indices.binary_search(index).is_ok());
+        found.for_each(|index| examples.entry(key).or_default().push(index));
+    }
+    if examples.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let question = |(key, indices): (&&Row, &Vec<u32>)| {
+        (Tuple { key: (*key).clone(), at: None }, indices.clone())
+    };
+    let answers = describe(examples.iter().map(question).collect())?;
+    let described = examples.into_keys().zip(answers).flat_map(|(key, described)| {
+        described.into_iter().map(move |described| (described.index, (key, described)))
+    });
+    Ok(described.collect())
+}
+
+/// A graph's features are all sparse.
+fn indexed((feature, number): (FeatureId, f64)) -> Option<(u32, f64)> {
+    match feature {
+        FeatureId::Index(index) => Some((index, number)),
+        FeatureId::Column(_) => None,
+    }
 }
 
 fn facts(described: &kernel::Explanation) -> Vec<String> {

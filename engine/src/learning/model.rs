@@ -16,6 +16,9 @@ use super::labelled::sparse;
 use super::labels::Labelling;
 use crate::wire;
 
+/// So many trees take about as long to score with as a long vector does under a linear model.
+const FEW_TREES: usize = 1000;
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Trained {
     pub(super) jobs: Vec<TrainedJob>,
@@ -60,9 +63,16 @@ impl Trained {
         )
     }
 
-    /// A model with a kernel is slower to predict with, and has no weights to show.
-    pub fn is_linear(&self) -> bool {
-        self.jobs.iter().all(|job| job.model.linear(0).is_some())
+    /// Whether a prediction takes only microseconds.
+    pub fn is_quick(&self) -> bool {
+        let models = || self.jobs.iter().map(|job| &job.model);
+        !models().any(Model::has_kernel) && models().map(Model::trees).sum::<usize>() <= FEW_TREES
+    }
+
+    /// How many features that a case lacks may still move its scores. Only trees read those.
+    pub fn most_absent_reasons(&self) -> usize {
+        let models = self.jobs.iter().map(|job| &job.model);
+        models.filter(|model| model.trees() > 0).map(Model::features).sum()
     }
 
     pub(super) fn has_seen(&self, key: &Row) -> bool {

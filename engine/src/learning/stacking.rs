@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use klog_kernel::Case;
 use klog_lang::{Row, RowBuilder, Value};
-use klog_learn::{LabelKind, Progress};
+use klog_learn::{LabelKind, Method, Progress, Threshold};
 use klog_proto::{Learner, Prediction};
 
 use super::TaskCases;
@@ -91,8 +91,13 @@ fn hold_out<'a>(
     let (pool, matrix) = (cases.pool(), cases.matrix());
     progress.expect(trained.jobs.len());
     let mut scores = HashMap::new();
-    for (Labelling { name, .. }, study) in cases.studies(&pool, &matrix, learner, progress) {
-        let Some(held_out) = study.out_of_fold(trained.jobs[study.job].c)? else {
+    for (Labelling { name, .. }, mut study) in cases.studies(&pool, &matrix, learner, progress) {
+        let job = &trained.jobs[study.job];
+        // These scores go through the model's own calibration, so they need its threshold too.
+        if let Method::Trees(boosting) | Method::Auto(boosting) = &mut study.recipe.method {
+            boosting.threshold = Threshold::Probability(job.calibration.threshold());
+        }
+        let Some(held_out) = study.out_of_fold(job.c)? else {
             let message = format!("`{name}` has too few training cases to score them out of fold");
             return Err(no_cases(message));
         };

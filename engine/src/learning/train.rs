@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use klog_learn::{Example, LabelKind, Progress, Study, TrainedModel};
-use klog_proto::{JobTraining, Learner, TrainRequest, Training};
+use klog_learn::{Component, Example, LabelKind, Method, Progress, Study, TrainedModel};
+use klog_proto::{JobTraining, Learner, Threshold, TrainRequest, Training};
 
 use super::labelled::LabelledCases;
 use super::labels::Labelling;
-use super::learner::learner_for;
+use super::learner::{EVEN_THRESHOLD, learner_for};
 use super::model::{Trained, TrainedJob};
 use super::scores::scores;
 use super::selection::{Bounds, slices};
@@ -30,7 +30,7 @@ pub fn train(
     progress.expect(Study::TRAINING_STEPS * cases.jobs.len());
     let (mut trained, mut reports) = (Vec::new(), Vec::new());
     for (labelling, study) in cases.studies(&pool, &matrix, &learner, progress) {
-        let (job, report) = train_job(labelling, &study, &mut warnings)?;
+        let (job, report) = train_job(labelling, &study, learner.threshold, &mut warnings)?;
         reports.push((job.labelling.name.clone(), report));
         trained.push(job);
     }
@@ -51,26 +51,50 @@ pub fn train(
 fn train_job(
     labelling: &Labelling,
     study: &Study,
+    threshold: Option<Threshold>,
     warnings: &mut Vec<String>,
 ) -> Result<(TrainedJob, JobTraining)> {
-    let TrainedModel { model, converged, c, calibration, examples, held_out } =
+    let TrainedModel { model, converged, c, calibration, examples, held_out, weights } =
         study.train().map_err(|error| labelling.fault(error))?;
     warnings.extend((!converged).then(|| labelling.not_converged()));
-    if calibration.is_none() && study.kind() != LabelKind::Regression {
-        let name = &labelling.name;
+    let (name, binary) = (&labelling.name, study.kind() == LabelKind::Classes(2));
+    if (calibration.is_none() || held_out.is_empty()) && study.kind() != LabelKind::Regression {
         warnings.push(format!("`{name}` has too few cases to calibrate its probabilities on"));
     }
+    if !binary && threshold.is_some_and(|threshold| threshold != EVEN_THRESHOLD) {
+        warnings
+            .push(format!("`threshold` does nothing for `{name}`, which is not of two classes"));
+    }
+    let calibration = calibration.unwrap_or_default();
+    let auto = matches!(study.recipe.method, Method::Auto(_));
+    let share =
+        |&(component, weight): &(Component, f64)| (component_name(component).into(), weight);
     let report = JobTraining {
         kind: labelling.kind(),
         labelled: examples.len() as u64,
         classes: class_counts(labelling, &examples),
-        positive: (labelling.label_kind() == LabelKind::Classes(2)).then(|| labelling.class(1)),
+        positive: binary.then(|| labelling.class(1)),
         c,
         features: model.features() as u64,
+        trees: (!weights.is_empty()).then(|| model.trees() as u64),
+        blend: weights.iter().filter(|_| auto).map(share).collect(),
+        threshold: threshold.filter(|_| binary).map(|threshold| match threshold {
+            Threshold::Fixed(probability) => probability,
+            Threshold::Best(_) => calibration.threshold(),
+        }),
         scores: (!held_out.is_empty()).then(|| scores(labelling, &held_out)),
     };
-    let calibration = calibration.unwrap_or_default();
     Ok((TrainedJob { labelling: labelling.clone(), model, calibration, c }, report))
+}
+
+fn component_name(component: Component) -> &'static str {
+    match component {
+        Component::Linear => "linear",
+        Component::Trees => "trees",
+        Component::Tweedie => "tweedie",
+        Component::Baseline => "baseline",
+        Component::TreesFromBaseline => "trees_from_baseline",
+    }
 }
 
 fn class_counts(labelling: &Labelling, examples: &[Example]) -> BTreeMap<String, u64> {

@@ -47,6 +47,9 @@ pub fn tune(
     progress: &Progress,
 ) -> Result<Tuned> {
     let learner = learner_for(data, learner, request.learner.as_ref())?;
+    if learner.c.is_none() && request.c.is_some() {
+        return Err(bad("`trees` has no `c` to tune"));
+    }
     let space = Space::new(request, Shape::of(settings))?;
     let (members, note) = Bounds::new(data, &request.selection)?.labelled(data)?;
     let mut warnings = Vec::from_iter(note);
@@ -70,7 +73,7 @@ pub fn tune(
     Ok(Tuned {
         score_name: metric_out(metric),
         trials: climb.trials.into_iter().map(|trial| trial_out(trial, metric)).collect(),
-        learner: Learner { c: Some(Cost::Fixed(best.c)), ..learner.clone() },
+        learner: Learner { c: learner.c.map(|_| Cost::Fixed(best.c)), ..learner.clone() },
         best,
         warnings,
     })

@@ -13,7 +13,8 @@ pub struct Learner {
     /// `svm` by default.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kind: Option<LearnerKind>,
-    /// For `svm` (`squared_hinge` by default) and `sgd` (`hinge`).
+    /// For `svm` (`squared_hinge` by default) and `sgd` (`hinge`); and for `trees`, on
+    /// numbers (`squared`).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub loss: Option<Loss>,
     /// The cost of an error against the size of the weights: 1 by default.
@@ -39,6 +40,18 @@ pub struct Learner {
     /// For the `polynomial` kernel.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub degree: Option<u32>,
+    /// For `trees` and `auto`: the most trees, 1000 by default. Held-out cases choose how many.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rounds: Option<u32>,
+    /// For `trees` and `auto`: the share of its correction that each tree makes, 0.05 by default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub learning_rate: Option<f64>,
+    /// For `trees` and `auto`: the most leaves of one tree, 31 by default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub leaves: Option<u32>,
+    /// For `trees` and `auto`, in place of the task's `threshold`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<Threshold>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -49,15 +62,22 @@ pub enum LearnerKind {
     Logistic,
     Sgd,
     KernelSvm,
+    /// Gradient-boosted trees.
+    Trees,
+    /// A linear model and trees, blended by validation.
+    Auto,
 }
 
-/// For regression, these name their epsilon-insensitive forms.
+/// For regression, the hinges name their epsilon-insensitive forms. The others are for `trees`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub enum Loss {
     SquaredHinge,
     Hinge,
+    Squared,
+    Absolute,
+    Tweedie,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -108,4 +128,25 @@ impl ClassWeight {
 #[serde(rename_all = "snake_case")]
 pub enum Balanced {
     Balanced,
+}
+
+/// The probability above which the positive one of two classes is predicted, or `f1` for the one
+/// with the best F1 on held-out training cases.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged, expecting = "`threshold` must be a probability or \"f1\"")]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub enum Threshold {
+    Fixed(f64),
+    Best(BestScore),
+}
+
+impl Threshold {
+    pub const F1: Threshold = Threshold::Best(BestScore::F1);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub enum BestScore {
+    F1,
 }

@@ -14,7 +14,9 @@ use utoipa::ToSchema;
 use utoipa::openapi::schema::{AnyOfBuilder, Object, Ref};
 
 pub use evaluate::{EvaluateRequest, Evaluation, FoldScores, JobEvaluation, Scheme};
-pub use learner::{Auto, Balanced, ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss};
+pub use learner::{
+    Auto, Balanced, BestScore, ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss, Threshold,
+};
 pub use predict::{
     CaseRef, Contribution, Estimate, Explanation, JobFeatures, PredictAnswer, PredictRequest,
     Prediction, Stored, StrongestFeatures, StrongestQuery, Wanted, WeightedFeature,

@@ -166,9 +166,11 @@ pub struct Contribution {
     pub index: u32,
     /// The feature in words.
     pub description: String,
-    /// `value` times `weight`.
+    /// What it adds to the score: `value` times `weight`, unless the value is zero.
     pub contribution: f64,
+    /// Zero for a feature that the case lacks, which can matter to trees.
     pub value: f64,
+    /// Under `trees` and `auto` it holds for this case alone, and is zero where the value is.
     pub weight: f64,
     /// The facts that it was counted from, as Prolog text.
     pub facts: Vec<String>,
@@ -182,7 +184,7 @@ pub struct StrongestQuery {
     pub limit: Option<usize>,
 }
 
-/// A linear model's strongest features.
+/// A model's strongest features.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct StrongestFeatures {
@@ -206,6 +208,8 @@ pub struct JobFeatures {
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct WeightedFeature {
     pub index: u32,
+    /// A linear model's weight. For other models, how far the feature's contribution varies from
+    /// case to case: negative if more of the feature lowers the score.
     pub weight: f64,
     /// The class that a positive weight speaks for.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -64,10 +64,19 @@ pub struct JobTraining {
     /// Of two classes, the one that scores and probabilities speak for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub positive: Option<Value>,
-    /// The cost used, which `auto` may have picked.
+    /// The cost used, which `auto` may have picked. `trees` has none, and gives 1.
     pub c: f64,
     /// How many features the model reads.
     pub features: u64,
+    /// How many trees it has, under `trees` and `auto`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trees: Option<u64>,
+    /// Under `auto`, the weight of each model that was tried.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub blend: BTreeMap<String, f64>,
+    /// Under `trees` and `auto`, the probability above which the positive class is predicted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<f64>,
     /// Pooled over training cases, each scored by a model that had not seen it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scores: Option<Scores>,

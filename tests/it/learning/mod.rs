@@ -8,5 +8,6 @@ mod public_scores;
 mod reasons;
 mod schemes;
 mod stacking;
+mod trees;
 mod tuning;
 mod worlds;

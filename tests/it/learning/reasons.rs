@@ -6,7 +6,7 @@ use super::lab::{Lab, number};
 use crate::harness::{Scratch, klog};
 
 /// Checks that an explanation adds up, and gives its features.
-fn features(estimate: &Value) -> &[Value] {
+pub fn features(estimate: &Value) -> &[Value] {
     let explanation = &estimate["explanation"];
     let features = explanation["features"].as_array().unwrap();
     let parts = features.iter().map(|feature| &feature["contribution"]);
@@ -18,7 +18,7 @@ fn features(estimate: &Value) -> &[Value] {
     features
 }
 
-fn mentions(features: &[Value], word: &str, fact: &str) -> bool {
+pub fn mentions(features: &[Value], word: &str, fact: &str) -> bool {
     features.iter().any(|feature| {
         feature["description"].as_str().unwrap().contains(word)
             && feature["facts"]
@@ -67,6 +67,8 @@ fn a_linear_model_lists_its_strongest_features() {
 
     lab.post("train", json!({"learner": {"kind": "kernel_svm"}}));
     lab.refuses("predict", json!({"explain": true}), "not_linear", "kernel_svm");
+    let ranked = lab.get("models/2/features?limit=1")["features"][0].take();
+    assert!(ranked["description"].as_str().unwrap().contains("red"), "{ranked}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ use crate::domain::committer::Committer;
 use crate::domain::facts::problems_of;
 use crate::error::{Error, Result};
 use crate::learning::{self, Progress, Trained};
+use crate::settings::learner_of;
 use crate::store::ModelRecord;
 
 /// A task at one commit, to learn from.
@@ -29,7 +30,7 @@ impl TrainingInput {
     pub fn new(committer: &mut Committer, task: String) -> Result<TrainingInput> {
         let state = committer.state();
         let (entry, data) = state.task(&task)?;
-        let learner = entry.record.settings.learner.clone().unwrap_or_default();
+        let learner = learner_of(&entry.record.settings);
         let visible = [ProblemKind::VisibleLabel];
         let problems = problems_of(committer.flow()?, Some(&entry.spec.frame), &visible, 0)?;
         let warn = |problem: klog_kernel::Problem| {

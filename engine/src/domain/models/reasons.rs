@@ -8,7 +8,7 @@ use klog_proto::{self as proto, StrongestFeatures, StrongestQuery};
 use super::ModelsHandle;
 use crate::domain::catalog::ModelVersion;
 use crate::error::{Error, Result};
-use crate::learning;
+use crate::learning::{self, TaskCases};
 
 /// How many of the facts behind a feature are listed.
 const FACTS_LISTED: usize = 20;
@@ -18,7 +18,7 @@ const MOST_DESCRIBED: usize = 100_000;
 const MOST_LISTED: usize = 1000;
 
 impl ModelsHandle {
-    /// A linear model's features of greatest weight.
+    /// The features that a model leans on most.
     pub fn strongest_features(
         &self,
         version: u64,
@@ -43,14 +43,16 @@ impl ModelsHandle {
 /// For each case, each job's explanation by `count` features; or none at all for a count of zero.
 pub fn explain(
     flow: &mut Flow,
-    model: &ModelVersion,
+    (model, data): (&ModelVersion, TaskCases),
     (cases, at): (&[(Row, Case)], Option<Tick>),
     count: usize,
 ) -> Result<Vec<Vec<proto::Explanation>>> {
     if count == 0 {
         return Ok(Vec::new());
     }
-    let described: usize = cases.iter().map(|(_, case)| case.vector.indices.len().min(count)).sum();
+    let absent = model.trained.most_absent_reasons();
+    let reasons = |(_, case): &(Row, Case)| (case.vector.indices.len() + absent).min(count);
+    let described: usize = cases.iter().map(reasons).sum();
     if described > MOST_DESCRIBED {
         let message = format!(
             "that would explain {described} features, and the most is {MOST_DESCRIBED}: ask for \
@@ -58,7 +60,7 @@ pub fn explain(
         );
         return Err(Error::invalid("too_much_to_explain", message));
     }
-    learning::explain(&model.trained, (cases, at), count, &mut |tuples| {
+    learning::explain(data, &model.trained, (cases, at), count, &mut |tuples| {
         describe(flow, model, tuples)
     })
 }

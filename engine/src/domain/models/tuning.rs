@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use klog_kernel::{Answer, Question, Settings, Tuple, Vector};
 use klog_lang::{Frame, Row};
-use klog_proto::{Task, Trial, TuneRequest, Tuning};
+use klog_proto::{Learner, Task, Trial, TuneRequest, Tuning};
 
 use super::ModelsHandle;
 use super::input::TrainingInput;
@@ -26,7 +26,8 @@ impl ModelsHandle {
             radius: Some(radius),
             distance: Some(distance),
             matching: Some(matching),
-            learner: Some(tuned.learner),
+            threshold: tuned.learner.threshold,
+            learner: Some(Learner { threshold: None, ..tuned.learner }),
             ..entry.record.settings.clone()
         };
         let applied = request.apply == Some(true);

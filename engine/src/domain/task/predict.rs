@@ -19,7 +19,7 @@ use crate::error::{Error, Result};
 use crate::learning::{TaskCases, select};
 use crate::wire::{as_of_in, interpretation_in, value_in};
 
-/// This many cases of a linear model take less time to score than to hand to another thread.
+/// This many cases of a quick model take less time to score than to hand to another thread.
 const FEW_CASES: usize = 16;
 
 /// A request's cases, with the model and the commit that they are to be scored under.
@@ -52,7 +52,7 @@ impl TaskHandle {
             return Ok(None);
         }
         let found = published(self.domain.state(), &self.name, request)?;
-        Ok(found.filter(|found| found.model.trained.is_linear()).map(Found::score))
+        Ok(found.filter(|found| found.model.trained.is_quick()).map(Found::score))
     }
 
     /// Facts that name no interpretation are of the one that the request is about.
@@ -176,7 +176,7 @@ fn find_in(
     }
     let left_out = |as_of| format!("{absent} selected cases are not in the world as of {as_of}");
     let warnings = as_of.filter(|_| absent > 0).map(left_out).into_iter().collect();
-    let explanations = explain(flow, &model, (&cases, at), explained(request))?;
+    let explanations = explain(flow, (&model, data), (&cases, at), explained(request))?;
     Ok(Found { state, model, cases, explanations, warnings })
 }
 

@@ -21,6 +21,8 @@ stored! {
         numbers: Option<Numbers>,
         normalize: Option<bool>,
         learner: Option<Learner>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        threshold: Option<Threshold>,
     }
 }
 
@@ -60,12 +62,20 @@ stored! {
         gamma: Option<f64>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         degree: Option<u32>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        rounds: Option<u32>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        learning_rate: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        leaves: Option<u32>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        threshold: Option<Threshold>,
     }
 }
 
-stored! { enum LearnerKind for proto::LearnerKind { Svm, Logistic, Sgd, KernelSvm, } }
+stored! { enum LearnerKind for proto::LearnerKind { Svm, Logistic, Sgd, KernelSvm, Trees, Auto, } }
 
-stored! { enum Loss for proto::Loss { SquaredHinge, Hinge, } }
+stored! { enum Loss for proto::Loss { SquaredHinge, Hinge, Squared, Absolute, Tweedie, } }
 
 stored! { enum KernelKind for proto::KernelKind { Rbf, Polynomial, } }
 
@@ -88,3 +98,13 @@ stored! {
 }
 
 stored! { enum Balanced for proto::Balanced { Balanced, } }
+
+stored! {
+    #[serde(untagged)]
+    enum Threshold for proto::Threshold {
+        Fixed(probability: f64),
+        Best(score: BestScore),
+    }
+}
+
+stored! { enum BestScore for proto::BestScore { F1, } }

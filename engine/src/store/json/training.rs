@@ -34,6 +34,12 @@ stored! {
         c: f64,
         features: u64,
         #[serde(default, skip_serializing_if = "Option::is_none")]
+        trees: Option<u64>,
+        #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+        blend: BTreeMap<String, f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        threshold: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
         scores: Option<Scores>,
     }
 }

@@ -26,7 +26,7 @@ pub async fn get_model(InTask(task): InTask, names: Names) -> Result<Json<ModelI
     Ok(Json(task.models().get(names.version()?)?))
 }
 
-/// A linear model's features of greatest weight, in words.
+/// A model's strongest features, in words.
 #[utoipa::path(
     get,
     path = "/v1/domains/{domain}/tasks/{task}/models/{version}/features",
