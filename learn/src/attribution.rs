@@ -78,8 +78,8 @@ impl Model {
 }
 
 impl Scorer {
-    /// A kernel's shares are those of the linear model that touches it at the case. They rank its
-    /// features, and do not add up.
+    /// A kernel's shares are those of the linear model that touches it at the case, with the support
+    /// vectors centred so that what they all have counts for nothing. They only rank its features.
     fn attribute(&self, case: CaseFeatures) -> Attribution {
         match self {
             Scorer::Linear(linear) => {
@@ -89,15 +89,19 @@ impl Scorer {
                 Attribution { shares, intercept: linear.intercept() }
             }
             Scorer::Kernel { kernel, support, .. } => {
-                let mut shares = vec![0.0; case.sparse.indices.len()];
-                let squared_length = case.sparse.squared_length();
+                let mut sums = vec![(0.0, 0.0); case.sparse.indices.len()];
+                let (squared_length, mut total) = (case.sparse.squared_length(), 0.0);
                 for support in support {
                     let squares = squared_length + support.squared_length;
-                    let slope = kernel.slope(case.sparse.dot(support.vector()), squares);
+                    let product = case.sparse.dot(support.vector());
+                    let pull = support.coefficient * kernel.slope(product, squares);
+                    total += pull;
                     for (at, product) in case.sparse.products(support.vector()) {
-                        shares[at] += support.coefficient * slope * product;
+                        sums[at] = (sums[at].0 + pull * product, sums[at].1 + product);
                     }
                 }
+                let mean_pull = total / support.len().max(1) as f64;
+                let shares = sums.into_iter().map(|(pulled, plain)| pulled - mean_pull * plain);
                 let features = case.sparse.indices.iter().map(|&index| FeatureId::Index(index));
                 Attribution { shares: features.zip(shares).collect(), intercept: 0.0 }
             }
