@@ -1,12 +1,13 @@
 //! Why a domain refuses a change or a question.
 
-use klog_lang::{FrameError, Origin, Predicate};
+use klog_facts::Refused;
+use klog_kernel::Stopped;
+use klog_lang::{FrameError, Predicate};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
-    /// A fact of the batch does not fit the program, or the facts that are there.
-    #[error("{message}")]
-    Fact { code: &'static str, message: String, origin: Origin },
+    #[error(transparent)]
+    Fact(#[from] Refused),
     #[error(transparent)]
     Frame(#[from] FrameError),
     /// A rule went past one of the limits.
@@ -17,6 +18,8 @@ pub enum Error {
          matter with a rule, and name that predicate in the task's `cases`"
     )]
     TooManyCases { count: u64, limit: u64 },
+    #[error("{0}")]
+    UnknownRelation(String),
     #[error("{message}")]
     Relation { code: &'static str, message: String },
     #[error("the work was cancelled")]
@@ -24,4 +27,10 @@ pub enum Error {
     /// The workers cannot be reached or have failed. Trying again may help.
     #[error("{0}")]
     Unavailable(String),
+}
+
+impl From<Stopped> for Error {
+    fn from(Stopped: Stopped) -> Error {
+        Error::Interrupted
+    }
 }

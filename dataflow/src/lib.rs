@@ -1,24 +1,26 @@
 //! Keeps a domain's relations, graph and features up to date.
 //!
-//! A [`Domain`] holds the stored [`Facts`] and one *view* for each frame that its tasks use, or a
-//! single one while there is no task. A view is a timely computation of its own, from facts
-//! through rules to case vectors. So a rule that runs away, a worker that panics or a peer that
-//! is lost takes down only views, which are then built again from the facts.
+//! A [`Dataflow`] runs one timely computation for all the frames of a domain, from facts through
+//! rules and the graph to case vectors. After each step it has a [`Snapshot`] of all of those, which
+//! any thread can read for as long as it likes. A rule that runs away, a worker that panics or a peer
+//! that is lost ends only the computation, and the next one starts from the last snapshot.
 
 mod cluster;
-mod domain;
-mod engine;
+mod computation;
+mod dataflow;
+mod derived;
 mod error;
-mod facts;
 mod flow;
-mod reads;
+mod layers;
+mod listing;
+mod placement;
+mod relations;
 mod snapshot;
-mod view;
 
 pub use cluster::{Cluster, Peer};
-pub use domain::{Domain, FeatureSpec, Interrupter, Recomputed, Stepped};
-pub use engine::Engine;
+pub use dataflow::{Dataflow, Interrupter};
+pub use derived::{FeatureSpec, Stepped};
 pub use error::Error;
-pub use facts::{Edit, Facts, Interpretation, Staged};
-pub use reads::{AsOf, Page, RelationQuery, RuleError};
-pub use snapshot::{Cases, Snapshot};
+pub use placement::Placement;
+pub use relations::{AsOf, Page, RelationQuery, RuleError};
+pub use snapshot::Snapshot;

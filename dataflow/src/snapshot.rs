@@ -1,70 +1,190 @@
-//! The case vectors of one moment, which readers keep while the domain moves on.
+//! A domain at one moment, which readers keep while the domain moves on.
+//!
+//! Every read runs on its caller's thread, and ends early once its `stop` is set. What the
+//! computation does not keep is worked out here on demand, from the snapshot alone.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::panic::resume_unwind;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use imbl::{OrdMap, OrdSet};
-use klog_kernel::Case;
-use klog_lang::{Row, Target, Value};
+use klog_facts::Facts;
+use klog_kernel::{Case, Cases, Problem, ProblemKind, Reader, Tuple, TupleError};
+use klog_lang::{CheckedProgram, Frame, Limits, Row, Value};
 
-use crate::FeatureSpec;
+use crate::computation::{Computation, Start};
+use crate::derived::{Derived, Wanted, by_frame};
+use crate::flow::Coverage;
+use crate::{Error, FeatureSpec, Placement};
+
+/// Fewer vectors than this are not worth another thread, which reads the graph for itself.
+const TUPLES_PER_THREAD: usize = 512;
 
 /// Immutable, and cheap to take and to clone: it shares all that has not changed since.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone)]
 pub struct Snapshot {
-    pub(crate) cases: BTreeMap<FeatureSpec, Cases>,
-    pub(crate) unlabelled: OrdSet<Value>,
+    pub(crate) facts: Facts,
+    pub(crate) derived: Arc<Derived>,
+    pub(crate) limits: Limits,
+    /// What was last worked out on demand. It serves further pages, and other readers.
+    extra: Arc<Mutex<Option<(Demand, Arc<Derived>)>>>,
+}
+
+#[derive(PartialEq)]
+pub(crate) enum Demand {
+    Rows(Coverage),
+    Vectors(FeatureSpec),
 }
 
 impl Snapshot {
-    pub fn cases(&self, spec: &FeatureSpec) -> Option<&Cases> {
-        self.cases.get(spec)
+    pub(crate) fn new(facts: Facts, derived: Arc<Derived>, limits: Limits) -> Snapshot {
+        Snapshot { facts, derived, limits, extra: Arc::default() }
+    }
+
+    pub fn program(&self) -> &Arc<CheckedProgram> {
+        &self.derived.plan.program
+    }
+
+    pub fn facts(&self) -> &Facts {
+        &self.facts
     }
 
     /// Whether the absence of a label in this interpretation means "false".
     pub fn is_labelled(&self, interpretation: &Value) -> bool {
-        !self.unlabelled.contains(interpretation)
-    }
-}
-
-/// The cases of a frame, with their vectors under one choice of settings. A case's key is its
-/// interpretation and then its identifiers.
-#[derive(Clone, Debug)]
-pub struct Cases {
-    target: Arc<Target>,
-    by_key: OrdMap<Row, Case>,
-}
-
-impl Cases {
-    pub(crate) fn new(target: Arc<Target>) -> Cases {
-        Cases { target, by_key: OrdMap::new() }
+        self.facts.is_labelled(interpretation)
     }
 
-    pub(crate) fn set(&mut self, key: Row, case: Option<Case>) {
-        match case {
-            Some(case) => self.by_key.insert(key, case),
-            None => self.by_key.remove(&key),
+    /// The cases under some settings, if their vectors are kept.
+    pub fn cases(&self, spec: &FeatureSpec) -> Option<&Cases> {
+        self.derived.cases(spec)
+    }
+
+    /// The cases of a frame that is kept, with the vectors of any of its settings.
+    pub fn cases_of(&self, frame: &Frame) -> Option<&Cases> {
+        self.derived.frame_cases(Some(frame))?.kept().next().map(|(_, cases)| cases)
+    }
+
+    /// The same moment with the frame of `spec` kept. If it is not, that costs its rules and vectors.
+    pub fn with_frame(&self, spec: &FeatureSpec, stop: &AtomicBool) -> Result<Snapshot, Error> {
+        if self.cases_of(&spec.frame).is_some() {
+            Ok(self.clone())
+        } else {
+            self.with_vectors(spec, stop)
+        }
+    }
+
+    /// The same moment with all the vectors of `spec` kept, and perhaps no others.
+    pub fn with_vectors(&self, spec: &FeatureSpec, stop: &AtomicBool) -> Result<Snapshot, Error> {
+        if self.cases(spec).is_some() {
+            return Ok(self.clone());
+        }
+        let derived = self.on_demand(Demand::Vectors(spec.clone()), || {
+            let (Some(at), Some(cases)) =
+                (self.derived.position(Some(&spec.frame)), self.cases_of(&spec.frame))
+            else {
+                let wanted = by_frame(std::slice::from_ref(spec));
+                return self.derive(Coverage::of(&wanted), &wanted, stop);
+            };
+            let tuples: Vec<Tuple> =
+                cases.iter().map(|(key, _)| Tuple { key: key.clone(), at: None }).collect();
+            let computed = self.vectors(spec, &tuples, stop)?.into_iter().zip(tuples);
+            let computed = computed.filter_map(|(case, tuple)| Some((tuple.key, case.ok()?)));
+            let mut derived = Derived::clone(&self.derived);
+            derived.cases[at].add(spec.settings.clone(), cases.like(computed));
+            Ok(derived)
+        })?;
+        Ok(Snapshot::new(self.facts.clone(), derived, self.limits))
+    }
+
+    /// Reads the graph as a frame that is kept sees it, or without one, as any does.
+    pub fn reader<'a>(
+        &'a self,
+        frame: Option<&Frame>,
+        stop: &'a AtomicBool,
+    ) -> Result<Reader<'a>, Error> {
+        let (Derived { layers, graph, hubs, .. }, at) = (&*self.derived, self.position(frame)?);
+        Ok(Reader::new(&layers.layouts[at], graph, hubs[at].clone(), stop))
+    }
+
+    /// The vectors of any tuples under any settings, in the order asked. Their frame must be kept.
+    pub fn vectors(
+        &self,
+        spec: &FeatureSpec,
+        tuples: &[Tuple],
+        stop: &AtomicBool,
+    ) -> Result<Vec<Result<Case, TupleError>>, Error> {
+        let compute = |tuples: &[Tuple]| {
+            Ok(self.reader(Some(&spec.frame), stop)?.vectors(&spec.settings, tuples)?)
         };
+        // Threads of their own, so that no write's parallel part waits behind them in a pool.
+        let threads = || std::thread::available_parallelism().map_or(1, usize::from);
+        let each =
+            if tuples.len() > TUPLES_PER_THREAD { tuples.len().div_ceil(threads()) } else { 0 };
+        let mut parts = tuples.chunks(each.max(TUPLES_PER_THREAD));
+        let own = parts.next().unwrap_or_default();
+        std::thread::scope(|scope| {
+            let others: Vec<_> = parts.map(|part| scope.spawn(move || compute(part))).collect();
+            let others = others
+                .into_iter()
+                .map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic)));
+            let parts: Result<Vec<_>, Error> =
+                std::iter::once(compute(own)).chain(others).collect();
+            Ok(parts?.into_iter().flatten().collect())
+        })
     }
 
-    pub fn target(&self) -> &Target {
-        &self.target
+    /// Those of the kinds that occur, each with at most so many examples.
+    pub fn problems(
+        &self,
+        frame: Option<&Frame>,
+        kinds: &[ProblemKind],
+        examples: usize,
+        stop: &AtomicBool,
+    ) -> Result<Vec<Problem>, Error> {
+        let cases = &self.derived.cases[self.position(frame)?];
+        let mut problems = self.reader(frame, stop)?.problems(cases, kinds, examples)?;
+        problems.retain(|problem| problem.count > 0);
+        Ok(problems)
     }
 
-    pub fn len(&self) -> usize {
-        self.by_key.len()
+    /// The interpretation that a request means if it names none: the only one, or else `default`.
+    pub fn default_interpretation(&self) -> Value {
+        match &Vec::from_iter(self.facts.names().take(2))[..] {
+            [only] => Row::values(only).next().unwrap_or(Value::Missing),
+            _ => Value::atom("default"),
+        }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.by_key.is_empty()
+    fn position(&self, frame: Option<&Frame>) -> Result<usize, Error> {
+        let gone = || Error::Unavailable("the task has changed meanwhile: try again".into());
+        frame.map_or(Some(0), |frame| self.derived.position(Some(frame))).ok_or_else(gone)
     }
 
-    pub fn get(&self, key: &Row) -> Option<&Case> {
-        self.by_key.get(key)
+    /// Readers take turns here, so that they do not multiply the work or its memory.
+    pub(crate) fn on_demand(
+        &self,
+        demand: Demand,
+        derive: impl FnOnce() -> Result<Derived, Error>,
+    ) -> Result<Arc<Derived>, Error> {
+        let mut extra = self.extra.lock().unwrap_or_else(PoisonError::into_inner);
+        extra.take_if(|extra| extra.0 != demand);
+        match &*extra {
+            Some((_, derived)) => Ok(derived.clone()),
+            None => Ok(extra.insert((demand, Arc::new(derive()?))).1.clone()),
+        }
     }
 
-    /// In the order of their keys, which depends on the keys alone.
-    pub fn iter(&self) -> impl Iterator<Item = (&Row, &Case)> {
-        self.by_key.iter()
+    /// Runs a computation of its own to its first result, in this process.
+    pub(crate) fn derive(
+        &self,
+        coverage: Coverage,
+        wanted: &Wanted,
+        stop: &AtomicBool,
+    ) -> Result<Derived, Error> {
+        let (facts, limits, plan) = (&self.facts, self.limits, coverage.plan(self.program())?);
+        let placement = &Placement::local(self.derived.graph.shards().len());
+        let known = matches!(coverage, Coverage::Frames(_)).then_some(&*self.derived);
+        let start =
+            Start { placement, limits, plan, coverage, wanted, facts, known, trusted: false };
+        Ok(Computation::start(start, stop)?.1)
     }
 }

@@ -4,6 +4,7 @@
 use std::fmt;
 
 use klog_dataflow::Error as FlowError;
+use klog_facts::Refused;
 use klog_formats::ReadError;
 use klog_kernel::TupleError;
 use klog_lang::{FrameError, Origin, SliceError, nearest};
@@ -94,10 +95,6 @@ impl Error {
         Error::new(ErrorKind::Internal, "internal", format!("the server failed: {cause}"))
     }
 
-    pub(crate) fn wrong_answer() -> Error {
-        Error::internal("a question got another's answer")
-    }
-
     pub(crate) fn cancelled() -> Error {
         Error::new(ErrorKind::Cancelled, "cancelled", "the call was cancelled")
     }
@@ -152,7 +149,9 @@ impl From<FlowError> for Error {
     fn from(error: FlowError) -> Error {
         let text = error.to_string();
         match error {
-            FlowError::Fact { code, message, origin } => Error::invalid(code, message).at(origin),
+            FlowError::Fact(Refused { code, message, origin }) => {
+                Error::invalid(code, message).at(origin)
+            }
             FlowError::Frame(error) => error.into(),
             FlowError::Limit { rule, line, .. } => Error::invalid("limit_exceeded", text)
                 .with("rule", rule.map(|rule| rule.to_string()))
@@ -160,9 +159,7 @@ impl From<FlowError> for Error {
             FlowError::TooManyCases { count, limit } => {
                 Error::invalid("too_many_cases", text).with("count", count).with("limit", limit)
             }
-            FlowError::Relation { code: code @ "unknown_relation", .. } => {
-                Error::not_found(code, text)
-            }
+            FlowError::UnknownRelation(_) => Error::not_found("unknown_relation", text),
             FlowError::Relation { code, .. } => Error::invalid(code, text),
             FlowError::Interrupted => Error::cancelled(),
             FlowError::Unavailable(_) => Error::outage(text),

@@ -8,7 +8,7 @@ use std::num::NonZero;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arc_swap::ArcSwap;
-use klog_dataflow::{Cluster, Engine};
+use klog_dataflow::{Cluster, Placement};
 use klog_lang::Limits;
 use klog_proto::{DomainList, DomainSummary, ProgramAnswer};
 
@@ -46,7 +46,7 @@ impl Default for ServiceConfig {
 pub struct Service {
     store: Arc<Store>,
     config: ServiceConfig,
-    engine: Engine,
+    placement: Placement,
     domains: ArcSwap<Domains>,
     /// Held while a domain is created, recovered or deleted.
     membership: Mutex<()>,
@@ -55,14 +55,14 @@ pub struct Service {
 impl Service {
     /// A service with no domains, until `recover` brings back those of the store.
     pub fn new(store: Store, config: ServiceConfig) -> Result<Service> {
-        let engine = match config.cluster.clone() {
-            Some(cluster) => Engine::cluster(cluster).map_err(Error::internal)?,
-            None => Engine::local(config.workers),
+        let placement = match config.cluster.clone() {
+            Some(cluster) => Placement::cluster(cluster).map_err(Error::internal)?,
+            None => Placement::local(config.workers),
         };
         Ok(Service {
             store: Arc::new(store),
             config,
-            engine,
+            placement,
             domains: ArcSwap::default(),
             membership: Mutex::default(),
         })
@@ -78,7 +78,7 @@ impl Service {
 
     /// Whether every process of the cluster is there, as recovery needs.
     pub fn has_all_peers(&self) -> bool {
-        self.engine.outage().is_none()
+        self.placement.outage().is_none()
     }
 
     /// Brings back a domain of the store, and says whether that is settled. If it lost its workers
@@ -113,7 +113,7 @@ impl Service {
             Err(error) => error.is_outage().then(|| error.to_string()),
         };
         let outage =
-            self.engine.outage().or_else(|| self.domains.load().values().find_map(of_domain));
+            self.placement.outage().or_else(|| self.domains.load().values().find_map(of_domain));
         outage.map_or(Ok(()), |reason| Err(Error::outage(reason)))
     }
 
@@ -181,7 +181,7 @@ impl Service {
     fn setup(&self, name: &str) -> DomainSetup {
         DomainSetup {
             name: name.into(),
-            engine: self.engine.clone(),
+            placement: self.placement.clone(),
             store: DomainStore::new(Some(self.store.clone()), name),
             limits: self.config.limits,
             models_kept: self.config.models_kept,

@@ -1,30 +1,15 @@
-//! A casebook's answers, and how those of several workers become one.
+//! What a [`Reader`](crate::Reader) answers.
 
 use std::fmt;
 
 use klog_lang::{Atom, Slice, Value};
-use serde::{Deserialize, Serialize};
 
-use crate::Case;
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the work was cancelled")]
+pub struct Stopped;
 
-/// Lists are in the order of the question's tuples or kinds.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Answer {
-    /// A tuple's `slice` is its own, whichever world its vector is of.
-    Vectors(Vec<Result<Case, TupleError>>),
-    /// For each tuple, in the order asked, those of the indices that it has.
-    Explain(Vec<Result<Vec<Explanation>, TupleError>>),
-    Graph(Result<Picture, TupleError>),
-    /// One for each kind asked, even if its count is 0. No list is longer than `examples`.
-    Problems {
-        problems: Vec<Problem>,
-        examples: usize,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum TupleError {
-    /// Also what a worker says of a tuple that is another's to answer.
     #[error("there is no interpretation `{0}`")]
     UnknownInterpretation(Value),
     #[error("there is no `{set}` with the identifier `{id}`")]
@@ -39,7 +24,7 @@ pub enum TupleError {
 }
 
 /// An atom of a signature, as the graph has it: whole floats and roles are in normal form.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Fact {
     pub signature: Atom,
     pub args: Vec<Value>,
@@ -51,7 +36,7 @@ impl fmt::Display for Fact {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Explanation {
     pub index: u32,
     /// What the feature counts. It names no entity, so it holds for every case with this index.
@@ -63,7 +48,7 @@ pub struct Explanation {
 }
 
 /// A part of a graph, nearest vertices first.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Picture {
     /// The slice of the world shown, if it has one.
     pub slice: Option<Slice>,
@@ -73,7 +58,7 @@ pub struct Picture {
     pub truncated: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Vertex {
     pub fact: Fact,
     pub is_entity: bool,
@@ -88,14 +73,14 @@ pub struct Vertex {
 }
 
 /// Its ends are indices into the picture's vertices.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Edge {
     pub relationship: usize,
     pub entity: usize,
     pub role: Atom,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum ProblemKind {
     /// A relationship names an entity that is not there.
     DanglingReference,
@@ -115,7 +100,7 @@ impl ProblemKind {
     pub const OF_CASES: [ProblemKind; 2] = [ProblemKind::VisibleLabel, ProblemKind::TwoLabels];
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Problem {
     pub kind: ProblemKind,
     pub count: u64,
@@ -123,45 +108,11 @@ pub struct Problem {
     pub examples: Vec<Example>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Example {
     pub interpretation: Value,
     /// The atoms at fault.
     pub facts: Vec<Fact>,
     /// A sentence that names them and says what is wrong.
     pub message: String,
-}
-
-impl Answer {
-    /// Joins two workers' answers to one question. The order of joining does not matter.
-    pub fn merge(self, other: Answer) -> Answer {
-        match (self, other) {
-            (Answer::Vectors(a), Answer::Vectors(b)) => Answer::Vectors(zip(a, b, informed)),
-            (Answer::Explain(a), Answer::Explain(b)) => Answer::Explain(zip(a, b, informed)),
-            (Answer::Graph(a), Answer::Graph(b)) => Answer::Graph(informed(a, b)),
-            (Answer::Problems { problems: a, examples }, Answer::Problems { problems: b, .. }) => {
-                Answer::Problems { problems: zip(a, b, |a, b| a.merge(b, examples)), examples }
-            }
-            (answer, _) => answer,
-        }
-    }
-}
-
-impl Problem {
-    fn merge(mut self, other: Problem, examples: usize) -> Problem {
-        self.count += other.count;
-        self.examples.extend(other.examples);
-        self.examples.sort();
-        self.examples.truncate(examples);
-        self
-    }
-}
-
-fn zip<T>(a: Vec<T>, b: Vec<T>, join: impl Fn(T, T) -> T) -> Vec<T> {
-    a.into_iter().zip(b).map(|(a, b)| join(a, b)).collect()
-}
-
-/// The reply of the one worker that knows the tuple.
-fn informed<T>(a: Result<T, TupleError>, b: Result<T, TupleError>) -> Result<T, TupleError> {
-    if matches!(a, Err(TupleError::UnknownInterpretation(_))) { b } else { a }
 }

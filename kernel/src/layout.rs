@@ -1,13 +1,39 @@
-//! A schema and a target, in the form that the graph and the features read.
+//! A schema and a frame, in the form that the graph and the features read.
 
-use klog_lang::{Atom, CaseSource, ColumnKind, PropertyType, Schema, Signature, Target};
+use std::sync::Arc;
 
-use crate::hash;
+use klog_lang::{
+    Atom, CaseSource, Cell, ColumnKind, PropertyType, Row, Schema, Signature, Target, Value,
+};
 
-pub(crate) struct Layout {
-    /// One for each signature, and then one for the atoms that list cases.
-    pub forms: Vec<Form>,
-    pub target: Option<Target>,
+use crate::{Fact, LayerId, hash};
+
+/// One for each signature of a schema. All its frames share them.
+#[derive(Clone)]
+pub struct Forms(pub(crate) Arc<[Arc<Form>]>);
+
+/// The layers that one frame reads.
+#[derive(Clone, Debug, Default)]
+pub struct FrameLayers {
+    /// For each signature.
+    pub vertices: Vec<LayerId>,
+    /// For each signature that is a target, with its index.
+    pub labels: Vec<(LayerId, usize)>,
+    pub listing: Option<LayerId>,
+    pub presence: LayerId,
+}
+
+/// How one frame reads the graph. Without a target it has no cases.
+pub struct Layout {
+    forms: Forms,
+    case_form: Form,
+    pub(crate) target: Option<Arc<Target>>,
+    vertices: Vec<LayerId>,
+    /// By layer, the signature whose vertices it holds for this frame.
+    signatures: Vec<Option<u32>>,
+    /// The layers that make and label cases, each with its signature.
+    tuples: Vec<(LayerId, u32)>,
+    presence: LayerId,
 }
 
 /// What the atoms of one signature look like.
@@ -31,6 +57,8 @@ pub(crate) enum Kind {
 pub(crate) struct Identifier {
     pub position: usize,
     pub set: u32,
+    /// The same, as it stands in an entity's key.
+    pub set_cell: Row,
     pub role: Atom,
     /// Odd, so that its product with another hash loses nothing.
     pub role_hash: u64,
@@ -45,38 +73,73 @@ pub(crate) struct Property {
     pub kind: PropertyType,
 }
 
+impl Forms {
+    pub fn new(schema: &Schema) -> Forms {
+        Forms(schema.signatures.iter().zip(0..).map(Form::new).map(Arc::new).collect())
+    }
+}
+
 impl Layout {
-    pub fn new(schema: &Schema, target: Option<Target>) -> Layout {
-        let mut forms: Vec<Form> = schema.signatures.iter().zip(0..).map(Form::new).collect();
-        let mut listing = Form::named("cases".into(), Kind::Listing);
-        for (position, column) in target.iter().flat_map(|target| &target.columns).enumerate() {
-            listing.push_identifier(position, column.set as u32, &column.role);
-        }
-        forms.push(listing);
-        Layout { forms, target }
+    pub fn new(forms: &Forms, target: Option<Arc<Target>>, layers: FrameLayers) -> Layout {
+        let FrameLayers { vertices, labels, listing, presence } = layers;
+        let mut signatures = vec![None; vertices.iter().max().map_or(0, |&last| last as usize + 1)];
+        vertices.iter().zip(0..).for_each(|(&layer, at)| signatures[layer as usize] = Some(at));
+        let tuples = labels.into_iter().chain(listing.map(|layer| (layer, forms.0.len())));
+        let tuples = tuples.map(|(layer, signature)| (layer, signature as u32)).collect();
+        let case_form = Form::of_cases(target.as_deref());
+        Layout { forms: forms.clone(), case_form, target, vertices, signatures, tuples, presence }
     }
 
+    pub fn target(&self) -> Option<&Arc<Target>> {
+        self.target.as_ref()
+    }
+
+    /// A signature's form. The one after the last is that of the atoms that list cases.
     #[inline]
-    pub fn form(&self, signature: u32) -> &Form {
-        &self.forms[signature as usize]
+    pub(crate) fn form(&self, signature: u32) -> &Form {
+        self.forms.0.get(signature as usize).map_or(&self.case_form, |form| form)
+    }
+
+    pub(crate) fn forms(&self) -> impl Iterator<Item = &Form> {
+        self.forms.0.iter().map(|form| &**form)
     }
 
     /// The signature of the atoms that list cases.
-    pub fn listing(&self) -> u32 {
-        self.forms.len() as u32 - 1
+    pub(crate) fn listing(&self) -> u32 {
+        self.forms.0.len() as u32
     }
 
     /// The form of a case's identifiers.
-    pub fn case_form(&self) -> &Form {
-        self.form(self.listing())
+    pub(crate) fn case_form(&self) -> &Form {
+        &self.case_form
     }
 
-    pub fn is_target(&self, signature: u32) -> bool {
+    /// The layer of a signature's vertices.
+    #[inline]
+    pub(crate) fn layer(&self, signature: u32) -> LayerId {
+        self.vertices[signature as usize]
+    }
+
+    /// The signature whose vertices a layer holds, if the frame reads it.
+    #[inline]
+    pub(crate) fn signature_in(&self, layer: LayerId) -> Option<u32> {
+        *self.signatures.get(layer as usize)?
+    }
+
+    pub(crate) fn tuple_layers(&self) -> &[(LayerId, u32)] {
+        &self.tuples
+    }
+
+    pub(crate) fn presence(&self) -> LayerId {
+        self.presence
+    }
+
+    fn is_target(&self, signature: u32) -> bool {
         self.target.iter().flat_map(|t| &t.jobs).any(|job| job.signature == signature as usize)
     }
 
     /// Whether an atom of this signature makes its tuple a case.
-    pub fn makes_cases(&self, signature: u32) -> bool {
+    pub(crate) fn makes_cases(&self, signature: u32) -> bool {
         match self.target.as_ref().map(|target| target.cases) {
             Some(CaseSource::Atoms) => self.is_target(signature),
             Some(CaseSource::Listed) => signature == self.listing(),
@@ -85,8 +148,8 @@ impl Layout {
     }
 
     /// Whether one relationship can name an entity of each of these sets.
-    pub fn can_join(&self, a: u32, b: u32) -> bool {
-        self.forms.iter().filter(|form| form.kind == Kind::Relationship).any(|form| {
+    pub(crate) fn can_join(&self, a: u32, b: u32) -> bool {
+        self.forms().filter(|form| form.kind == Kind::Relationship).any(|form| {
             let columns = |set| form.identifiers.iter().filter(|id| id.set == set).count();
             if a == b { columns(a) > 1 } else { columns(a) > 0 && columns(b) > 0 }
         })
@@ -97,6 +160,14 @@ impl Form {
     fn named(name: Atom, kind: Kind) -> Form {
         let hash = hash::of_text(&name);
         Form { name, hash, kind, identifiers: Vec::new(), properties: Vec::new() }
+    }
+
+    pub fn of_cases(target: Option<&Target>) -> Form {
+        let mut form = Form::named("cases".into(), Kind::Listing);
+        for (position, column) in target.iter().flat_map(|target| &target.columns).enumerate() {
+            form.push_identifier(position, column.set as u32, &column.role);
+        }
+        form
     }
 
     fn new((signature, index): (&Signature, u32)) -> Form {
@@ -118,7 +189,8 @@ impl Form {
         let follows = self.identifiers.iter().rposition(|earlier| earlier.role == *role);
         // Hashed twice, since shapes add roles to names, and a role may be spelled as a name is.
         let role_hash = hash::of_words([hash::of_text(role)]) | 1;
-        self.identifiers.push(Identifier { position, set, role: role.clone(), role_hash, follows });
+        let (set_cell, role) = (Row::new([&Value::Int(set.into())]), role.clone());
+        self.identifiers.push(Identifier { position, set, set_cell, role, role_hash, follows });
     }
 
     fn push_property(&mut self, position: usize, name: &Atom, kind: PropertyType) {
@@ -129,6 +201,16 @@ impl Form {
 
     pub fn arity(&self) -> usize {
         self.identifiers.len() + self.properties.len()
+    }
+
+    /// The atom with these identifiers, and the properties in these bytes.
+    pub fn fact<'a>(&self, ids: impl Iterator<Item = Cell<'a>>, properties: &'a [u8]) -> Fact {
+        let identifiers = self.identifiers.iter().map(|column| column.position).zip(ids);
+        let properties =
+            self.properties.iter().map(|column| column.position).zip(Cell::each(properties));
+        let mut args = vec![Value::Missing; self.arity()];
+        identifiers.chain(properties).for_each(|(position, cell)| args[position] = cell.value());
+        Fact { signature: self.name.clone(), args }
     }
 
     /// Sorts the items of each role, given one item for each identifier.

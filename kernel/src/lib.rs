@@ -1,33 +1,31 @@
-//! The temporal graph of a domain, its cases, and their NSPDK features.
+//! The temporal graph of a domain, its cases, and their features.
 //!
-//! A [`Casebook`] takes changes to the atoms of each signature, and keeps the cases of one frame
-//! current. Nothing here does I/O, starts a thread or knows of dataflow.
+//! A [`Graph`] is an immutable index over the rows of [`Layer`]s. A [`Layout`] picks the layers
+//! that one frame may see. A [`CaseTracker`] follows a graph's changes to keep a share of that
+//! frame's cases current, and a [`Reader`] answers anything else about one graph. Nothing here does
+//! I/O, starts a thread or knows of dataflow.
 
 mod answer;
-mod arena;
-mod ask;
-mod case;
-mod casebook;
-mod features;
-mod feed;
+mod cases;
 mod graph;
 mod hash;
-mod interpretation;
 mod layout;
-mod membership;
+mod nspdk;
 mod picture;
 mod problems;
-mod question;
-mod reach;
-mod roster;
+mod reader;
 mod settings;
-mod timeline;
 
 pub use answer::{
-    Answer, Edge, Example, Explanation, Fact, Picture, Problem, ProblemKind, TupleError, Vertex,
+    Edge, Example, Explanation, Fact, Picture, Problem, ProblemKind, Stopped, TupleError, Vertex,
 };
-pub use case::{Case, Label, Labels, Vector, case_key};
-pub use casebook::Casebook;
-pub use feed::{Feed, SettleError, Settled, Share};
-pub use question::{Extent, Question, Tuple};
+pub use cases::{
+    Case, CaseTracker, Cases, FrameCases, Label, Labels, Recomputed, Review, SettleError, Settled,
+    Share, Step, Vector, case_key,
+};
+pub use graph::{Graph, Layer, LayerId, RecordWriter};
+pub use layout::{Forms, FrameLayers, Layout};
+pub use nspdk::Hubs;
+pub use picture::Extent;
+pub use reader::{Reader, Tuple};
 pub use settings::{Counts, FEATURE_SCHEME, Match, Numbers, Settings};

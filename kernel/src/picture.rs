@@ -1,36 +1,54 @@
 //! A bounded part of the graph at one tick, in an order that the facts alone decide.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use foldhash::{HashMap, HashSet};
-use klog_lang::Tick;
+use klog_lang::{Row, Tick};
 
-use crate::graph::{AtomId, EntityId, Graph};
-use crate::layout::{Kind, Layout};
-use crate::{Edge, Extent, Fact, Picture, Vertex};
+use crate::graph::{AtomId, EntityId, FrameGraph, Region};
+use crate::layout::Kind;
+use crate::{Edge, Fact, Picture, Vertex};
 
-/// The graph around a viewpoint, or with none the whole graph.
+/// How much of a graph to show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    /// Edges from the viewpoint. A whole interpretation has no such bound.
+    pub depth: u32,
+    /// Of one vertex's neighbours of one signature, those beyond this many are folded away.
+    /// A whole interpretation that fits in `vertices` is never folded.
+    pub fanout: usize,
+    pub vertices: usize,
+}
+
+/// The graph around the entities of a case's key, or with none the whole graph. Once `stop` is
+/// set, it is incomplete.
 pub(crate) fn draw(
-    layout: &Layout,
-    graph: &Graph,
+    graph: FrameGraph<'_>,
+    key: &Row,
     tick: Tick,
-    viewpoint: &[EntityId],
     extent: Extent,
+    stop: &AtomicBool,
 ) -> Picture {
-    let (shown, atoms, positions, folded) = Default::default();
-    let picture = Picture { slice: tick.slice(), ..shown };
-    let mut canvas = Canvas { layout, graph, tick, extent, picture, atoms, positions, folded };
+    let (shown, mut region, atoms, positions, folded) = <(_, Region, _, _, _)>::default();
+    region.enter(key.prefix(1).as_bytes());
+    let (picture, viewpoint) =
+        (Picture { slice: tick.slice(), ..shown }, region.viewpoint(graph, key));
+    let mut canvas =
+        Canvas { graph, region, tick, extent, stop, picture, atoms, positions, folded };
     if viewpoint.is_empty() {
         canvas.draw_whole();
     } else {
-        canvas.draw_around(viewpoint);
+        canvas.draw_around(&viewpoint);
     }
     canvas.finish()
 }
 
 struct Canvas<'a> {
-    layout: &'a Layout,
-    graph: &'a Graph,
+    graph: FrameGraph<'a>,
+    region: Region,
     tick: Tick,
     extent: Extent,
+    stop: &'a AtomicBool,
     picture: Picture,
     /// The atom of each of the picture's vertices.
     atoms: Vec<AtomId>,
@@ -41,10 +59,12 @@ struct Canvas<'a> {
 
 impl Canvas<'_> {
     fn draw_around(&mut self, viewpoint: &[EntityId]) {
-        let (graph, form) = (self.graph, self.layout.case_form());
-        let versions = viewpoint.iter().filter_map(|&entity| graph.version(entity, self.tick));
-        let mut roots: Vec<_> =
-            versions.map(|atom| (graph.fact(self.layout, atom), atom)).collect();
+        let (graph, form) = (self.graph, self.graph.layout.case_form());
+        let root = |&entity: &EntityId| {
+            let atom = self.region.version(graph, entity, self.tick)?;
+            Some((self.region.fact(graph, atom), atom))
+        };
+        let mut roots: Vec<_> = viewpoint.iter().filter_map(root).collect();
         form.order_roles(&mut roots);
         for ((fact, atom), column) in roots.into_iter().zip(&form.identifiers) {
             if let Some(vertex) = self.show(fact, atom, Some(0)) {
@@ -55,13 +75,21 @@ impl Canvas<'_> {
     }
 
     fn draw_whole(&mut self) {
-        let (graph, tick) = (self.graph, self.tick);
-        let total = graph.vertices(tick).count();
-        if total <= self.extent.vertices {
-            self.extent.fanout = usize::MAX;
+        let Canvas { graph, region, tick, extent, .. } = self;
+        let (mut starts, entities) =
+            (region.loose_vertices(*graph, *tick), region.read_entities(*graph, false));
+        // The vertices are counted only as far as they might fit.
+        let mut total = starts.len();
+        for entity in entities {
+            starts.extend(region.version(*graph, entity, *tick));
+            if total <= extent.vertices {
+                region.for_each_vertex_of(*graph, entity, *tick, |_| total += 1);
+            }
         }
-        let is_start = |&atom: &AtomId| self.is_entity(atom) || graph.atoms[atom].ends.is_empty();
-        for (fact, atom) in self.in_order(graph.vertices(tick).filter(is_start)) {
+        if total <= extent.vertices {
+            extent.fanout = usize::MAX;
+        }
+        for (fact, atom) in self.in_order(starts.into_iter()) {
             let start = self.atoms.len();
             if !self.positions.contains_key(&atom) && self.show(fact, atom, None).is_some() {
                 self.spread(start);
@@ -78,7 +106,7 @@ impl Canvas<'_> {
                 return;
             }
             let mut unseen = HashSet::default();
-            self.graph.for_each_edge(self.layout, self.atoms[next], self.tick, |atom, _| {
+            self.region.for_each_edge(self.graph, self.atoms[next], self.tick, |atom, _| {
                 unseen.extend((!self.positions.contains_key(&atom)).then_some(atom));
             });
             let unseen = self.in_order(unseen.into_iter());
@@ -97,7 +125,7 @@ impl Canvas<'_> {
 
     /// Adds a vertex, if there is room.
     fn show(&mut self, fact: Fact, atom: AtomId, distance: Option<u32>) -> Option<&mut Vertex> {
-        if self.atoms.len() >= self.extent.vertices {
+        if self.atoms.len() >= self.extent.vertices || self.stop.load(Ordering::Relaxed) {
             self.picture.truncated = true;
             return None;
         }
@@ -112,7 +140,7 @@ impl Canvas<'_> {
     fn finish(mut self) -> Picture {
         let Picture { vertices, edges, .. } = &mut self.picture;
         for (at, (vertex, &atom)) in vertices.iter_mut().zip(&self.atoms).enumerate() {
-            self.graph.for_each_edge(self.layout, atom, self.tick, |far, column| {
+            self.region.for_each_edge(self.graph, atom, self.tick, |far, column| {
                 vertex.degree += 1;
                 if !vertex.is_entity
                     && let Some(&entity) = self.positions.get(&far)
@@ -129,12 +157,12 @@ impl Canvas<'_> {
     }
 
     fn is_entity(&self, atom: AtomId) -> bool {
-        self.layout.form(self.graph.atoms[atom].signature).kind == Kind::EntitySet
+        self.graph.layout.form(self.region.atom(atom).signature).kind == Kind::EntitySet
     }
 
     fn in_order(&self, atoms: impl Iterator<Item = AtomId>) -> Vec<(Fact, AtomId)> {
         let mut facts: Vec<_> =
-            atoms.map(|atom| (self.graph.fact(self.layout, atom), atom)).collect();
+            atoms.map(|atom| (self.region.fact(self.graph, atom), atom)).collect();
         facts.sort_unstable();
         facts
     }

@@ -1,141 +1,187 @@
 //! Counts and examples of what is wrong in the world of all facts.
 
-use klog_lang::{PropertyType, Row, Tick};
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::graph::{AtomId, EntityId, Ids, fits};
-use crate::interpretation::Interpretation;
-use crate::layout::Layout;
-use crate::{Casebook, Example, Fact, Problem, ProblemKind};
+use klog_lang::{PropertyType, Row, Tick, Value};
 
-/// One problem of an interpretation.
-#[derive(Clone, Copy)]
-enum Fault<'a> {
-    Dangling(AtomId),
-    Conflict(EntityId),
-    Unfit(u32, &'a Row),
-    Visible(&'a Ids),
-    Contradicted(&'a Ids),
+use crate::cases::Candidate;
+use crate::graph::{FrameGraph, Link, Records, Slot, Timeline, entity_of, fits};
+use crate::layout::Form;
+use crate::{Example, Fact, FrameCases, Problem, ProblemKind, Stopped};
+
+/// The problems that were asked for, each with its least examples so far.
+struct Findings {
+    problems: Vec<Problem>,
+    most: usize,
 }
 
-impl Casebook {
-    pub(crate) fn problem(&self, kind: ProblemKind, most: usize) -> Problem {
-        let troubled = self.troubled.iter().map(|&number| &self.interpretations[number]);
-        let counted = troubled.map(|troubled| (troubled, troubled.faults(kind).count() as u64));
-        let mut counted: Vec<_> = counted.filter(|(_, count)| *count > 0).collect();
-        let count = counted.iter().map(|(_, count)| count).sum();
-        counted.sort_unstable_by(|a, b| a.0.name.cmp(&b.0.name));
-        let examples = counted.iter().flat_map(|(of, _)| of.examples(&self.layout, kind, most));
-        Problem { kind, count, examples: examples.take(most).collect() }
+/// The problems of a graph are found by reading it. Those of cases were noted as they arose.
+pub(crate) fn find(
+    graph: FrameGraph<'_>,
+    cases: &FrameCases,
+    kinds: &[ProblemKind],
+    most: usize,
+    stop: &AtomicBool,
+) -> Result<Vec<Problem>, Stopped> {
+    let problems = kinds.iter().map(|&kind| Problem { kind, count: 0, examples: Vec::new() });
+    let mut findings = Findings { problems: problems.collect(), most };
+    let proceed = || (!stop.load(Ordering::Relaxed)).then_some(()).ok_or(Stopped);
+    let is_of_graph = kinds.iter().any(|kind| ProblemKind::OF_GRAPH.contains(kind));
+    for shard in graph.graph.shards().iter().filter(|_| is_of_graph) {
+        let mut records = Records::of_shard(shard, &Row::EMPTY);
+        while let Some(owner) = records.next_owner(&Row::EMPTY) {
+            match entity_of(&owner) {
+                Some((set, _)) => findings.check_entity(graph, &owner, set, &mut records),
+                None => findings.check_rows(graph, &owner, &mut records),
+            }
+            proceed()?;
+        }
     }
+    for (kind, keys) in ProblemKind::OF_CASES.into_iter().zip([&cases.visible, &cases.contradicted])
+    {
+        for key in keys.iter().filter(|_| kinds.contains(&kind)) {
+            findings.add(kind, key, || of_tuple(graph, kind, key));
+            proceed()?;
+        }
+    }
+    findings.problems.iter_mut().for_each(|problem| prune(&mut problem.examples, most));
+    Ok(findings.problems)
 }
 
-impl Interpretation {
-    pub(crate) fn is_troubled(&self) -> bool {
-        let Interpretation { graph, roster, .. } = self;
-        let of_graph = graph.dangling.len() + graph.conflicts.len() + graph.unfit.len();
-        of_graph + roster.visible.len() + roster.contradicted.len() > 0
-    }
+fn prune(examples: &mut Vec<Example>, most: usize) {
+    examples.sort_unstable();
+    examples.truncate(most);
+}
 
-    fn faults(&self, kind: ProblemKind) -> Box<dyn Iterator<Item = Fault<'_>> + '_> {
-        let Interpretation { graph, roster, share, .. } = self;
-        match kind {
-            ProblemKind::VisibleLabel => Box::new(roster.visible.iter().map(Fault::Visible)),
-            ProblemKind::TwoLabels => Box::new(roster.contradicted.iter().map(Fault::Contradicted)),
-            _ if share.index != 0 => Box::new(std::iter::empty()),
-            ProblemKind::DanglingReference => {
-                Box::new(graph.dangling.iter().copied().map(Fault::Dangling))
-            }
-            ProblemKind::KeyConflict => {
-                Box::new(graph.conflicts.iter().copied().map(Fault::Conflict))
-            }
-            ProblemKind::UnfitValue => {
-                let rows = graph.unfit.iter().filter(|(_, stated)| stated.contains(Tick::ALL));
-                Box::new(rows.map(|((signature, row), _)| Fault::Unfit(*signature, row)))
-            }
+impl Findings {
+    /// `describe` gives the facts at fault, and the rest of a sentence that starts with them.
+    fn add(&mut self, kind: ProblemKind, of: &Row, describe: impl FnOnce() -> (Vec<Fact>, String)) {
+        let Some(problem) = self.problems.iter_mut().find(|problem| problem.kind == kind) else {
+            return;
+        };
+        problem.count += 1;
+        if self.most == 0 {
+            return;
         }
-    }
-
-    /// The least `most` examples. Two faults of one kind never have the same facts.
-    fn examples(&self, layout: &Layout, kind: ProblemKind, most: usize) -> Vec<Example> {
-        let mut least: Vec<(Vec<Fact>, Fault<'_>)> = Vec::new();
-        let prune = |least: &mut Vec<(Vec<Fact>, Fault<'_>)>| {
-            least.sort_by(|a, b| a.0.cmp(&b.0));
-            least.truncate(most);
-        };
-        for fault in self.faults(kind) {
-            least.push((self.facts(layout, fault), fault));
-            if least.len() / 2 > most {
-                prune(&mut least);
-            }
-        }
-        prune(&mut least);
-        let example = |(facts, fault): (Vec<Fact>, _)| {
-            let message = format!("{} {}", spelled(&facts), self.complaint(layout, fault));
-            Example { interpretation: self.name.clone(), facts, message }
-        };
-        least.into_iter().map(example).collect()
-    }
-
-    fn facts(&self, layout: &Layout, fault: Fault<'_>) -> Vec<Fact> {
-        let graph = &self.graph;
-        let candidate =
-            |ids| self.grounds(layout).map(|grounds| self.roster.candidate(grounds, ids));
-        let atoms: Vec<AtomId> = match fault {
-            Fault::Unfit(signature, row) => {
-                let signature = layout.form(signature).name.clone();
-                return vec![Fact { signature, args: row.values().skip(1).collect() }];
-            }
-            Fault::Dangling(link) => vec![link],
-            Fault::Conflict(entity) => {
-                let versions = graph.entities[entity].versions.iter().map(|version| version.atom);
-                versions.filter(|&atom| graph.atoms[atom].stated.contains(Tick::ALL)).collect()
-            }
-            Fault::Visible(ids) => (candidate(ids).iter())
-                .flat_map(|tuple| tuple.case_tick().into_iter().flat_map(|at| tuple.labelling(at)))
-                .collect(),
-            Fault::Contradicted(ids) => {
-                candidate(ids).iter().flat_map(|case| case.contradictions()).collect()
-            }
-        };
-        let mut facts: Vec<Fact> = atoms.into_iter().map(|atom| graph.fact(layout, atom)).collect();
+        let (mut facts, complaint) = describe();
         facts.sort_unstable();
         facts.dedup();
-        facts
-    }
-
-    /// The rest of a sentence that starts with the fault's facts.
-    fn complaint(&self, layout: &Layout, fault: Fault<'_>) -> String {
-        match fault {
-            Fault::Dangling(link) => self.missing_entity(layout, link).unwrap_or_default(),
-            Fault::Conflict(_) => "describe one entity at once, so it is out of the graph".into(),
-            Fault::Unfit(signature, row) => {
-                format!("is out of the graph: {}", misfit(layout, signature, row))
-            }
-            Fault::Visible(_) => {
-                "can be seen as of the tuple's own slice, so the tuple is no case: \
-                a label must not be in an earlier slice than its case, and a case with no slice \
-                comes after all slices"
-                    .into()
-            }
-            Fault::Contradicted(_) => "label one case differently, so it is unlabelled".into(),
+        let interpretation = of.values().next().unwrap_or(Value::Missing);
+        let message = format!("{} {complaint}", spelled(&facts));
+        problem.examples.push(Example { interpretation, facts, message });
+        if problem.examples.len() / 2 > self.most {
+            prune(&mut problem.examples, self.most);
         }
     }
 
-    fn missing_entity(&self, layout: &Layout, link: AtomId) -> Option<String> {
-        let graph = &self.graph;
-        let named = graph.atoms[link].entities().map(|id| (&graph.entities[id], id));
-        let missing = named.filter(|(entity, _)| !entity.life.contains(Tick::ALL));
-        let (entity, id) = missing.min_by_key(|(entity, _)| (entity.set, entity.id()))?;
-        let why = if graph.conflicts.contains(&id) { "has two atoms" } else { "is not there" };
-        let set = &layout.form(entity.set).name;
-        Some(format!("is out of the graph, because the {set} `{}` {why}", entity.id()))
+    fn check_entity(
+        &mut self,
+        graph: FrameGraph<'_>,
+        entity: &Row,
+        set: u32,
+        records: &mut Records<'_>,
+    ) {
+        let versions = last_versions(graph, set, records);
+        if versions.len() > 1 {
+            self.add(ProblemKind::KeyConflict, entity, || {
+                let fact = |version: &Row| {
+                    graph.layout.form(set).fact(entity.cells().skip(2), version.as_bytes())
+                };
+                let complaint = "describe one entity at once, so it is out of the graph";
+                (versions.iter().map(fact).collect(), complaint.into())
+            });
+        }
+        if versions.len() == 1
+            || self.problems.iter().all(|p| p.kind != ProblemKind::DanglingReference)
+        {
+            return;
+        }
+        graph.for_each_group(records, |signature, column, records| {
+            records.for_each_row(|row, stated| {
+                let link = Link {
+                    form: graph.layout.form(signature),
+                    entity,
+                    column,
+                    rest: row.as_bytes(),
+                };
+                // It counts once, under the first of its entities that is missing.
+                let exists = |entity: Row| graph.life(&entity).contains(Tick::ALL);
+                if stated.contains(Tick::ALL) && link.entities().take(column).all(exists) {
+                    let describe =
+                        || (vec![link.fact()], missing_entity(graph, link).unwrap_or_default());
+                    self.add(ProblemKind::DanglingReference, entity, describe);
+                }
+            });
+        });
+    }
+
+    fn check_rows(
+        &mut self,
+        graph: FrameGraph<'_>,
+        interpretation: &Row,
+        records: &mut Records<'_>,
+    ) {
+        let layout = graph.layout;
+        while let Some((slot, layer)) = records.next_group() {
+            let listing =
+                || layout.tuple_layers().iter().find(|own| own.0 == layer).map(|own| own.1);
+            let signature =
+                layout.signature_in(layer).or_else(listing).filter(|_| slot == Slot::Unfit);
+            let Some(form) = signature.map(|signature| layout.form(signature)) else { continue };
+            records.for_each_row(|args, stated| {
+                let fact = || Fact { signature: form.name.clone(), args: args.values().collect() };
+                let describe =
+                    || (vec![fact()], format!("is out of the graph: {}", misfit(form, args)));
+                if stated.contains(Tick::ALL) {
+                    self.add(ProblemKind::UnfitValue, interpretation, describe);
+                }
+            });
+        }
     }
 }
 
-fn misfit(layout: &Layout, signature: u32, row: &Row) -> String {
-    let form = layout.form(signature);
+/// The properties of each version that the owner in hand has in all facts.
+fn last_versions(graph: FrameGraph<'_>, set: u32, records: &mut Records<'_>) -> Vec<Row> {
+    let mut versions = Vec::new();
+    let note = |row: &Row, stated: Timeline| {
+        versions.extend(stated.contains(Tick::ALL).then(|| row.clone()))
+    };
+    graph.for_each_version(set, records, note);
+    versions
+}
+
+fn missing_entity(graph: FrameGraph<'_>, link: Link<'_>) -> Option<String> {
+    let named = link.entities().filter_map(|entity| {
+        let (set, id) = entity_of(&entity)?;
+        let versions =
+            last_versions(graph, set, &mut Records::of_owner(graph.graph, &entity, Slot::Own));
+        Some((set, id.value(), versions.len()))
+    });
+    let (set, id, versions) = named.filter(|entity| entity.2 != 1).min()?;
+    let why = if versions > 1 { "has two atoms" } else { "is not there" };
+    let set = &graph.layout.form(set).name;
+    Some(format!("is out of the graph, because the {set} `{id}` {why}"))
+}
+
+fn of_tuple(graph: FrameGraph<'_>, kind: ProblemKind, key: &Row) -> (Vec<Fact>, String) {
+    let Some(tuple) = Candidate::read(graph, key) else { return Default::default() };
+    let (atoms, complaint): (Vec<_>, _) = match kind {
+        ProblemKind::VisibleLabel => (
+            tuple.case_tick().into_iter().flat_map(|at| tuple.labelling(at)).collect(),
+            "can be seen as of the tuple's own slice, so the tuple is no case: a label must not be \
+             in an earlier slice than its case, and a case with no slice comes after all slices",
+        ),
+        _ => (tuple.contradictions().collect(), "label one case differently, so it is unlabelled"),
+    };
+    let facts = atoms.into_iter().map(|atom| {
+        graph.layout.form(atom.signature).fact(key.cells().skip(1), atom.properties.as_bytes())
+    });
+    (facts.collect(), complaint.into())
+}
+
+fn misfit(form: &Form, args: &Row) -> String {
     let kind = |at| form.properties.iter().find(|p| p.position == at).map(|property| property.kind);
-    let mut cells = row.cells().skip(1).enumerate();
+    let mut cells = args.cells().enumerate();
     let Some((at, cell)) = cells.find(|&(at, cell)| !fits(cell, kind(at))) else {
         return format!("it must have {} arguments", form.arity());
     };

@@ -26,7 +26,10 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use exact_sum::ExactSum;
 pub use limits::Limits;
 pub use plan::Accumulator;
-pub use plan::{Aggregate, Call, FoldError, Index, Node, NodeId, Operator, Pattern, Plan, Port};
+pub use plan::{
+    Aggregate, Call, FoldError, FramePlan, Index, Node, NodeId, Operator, Pattern, Plan, Port,
+    Variant,
+};
 pub use program::{Checked, CheckedProgram, FrameError, Hidden, Usage, check, check_script};
 pub use read::{
     FactDefaults, FactError, FactNotes, SyntaxError, read_facts, read_term, read_terms,

@@ -56,8 +56,14 @@ impl Row {
         are_cells(bytes, Limits::DEEPEST_TERM + 1).then(|| Row::from_encoded(bytes))
     }
 
+    /// Whether the bytes are those of a row with so many cells.
+    pub fn is_encoded(bytes: &[u8], width: usize) -> bool {
+        are_cells(bytes, Limits::DEEPEST_TERM + 1) && cells(bytes).count() == width
+    }
+
+    /// Like `from_bytes`, without the check, for bytes that never left this process.
     #[inline]
-    fn from_encoded(bytes: &[u8]) -> Row {
+    pub fn from_encoded(bytes: &[u8]) -> Row {
         if bytes.len() > INLINE {
             return Row(Bytes::Shared(bytes.into()));
         }
@@ -86,8 +92,7 @@ impl Row {
     /// The row of the first `count` cells.
     #[inline]
     pub fn prefix(&self, count: usize) -> Row {
-        let length = self.cells().take(count).map(|cell| cell.0.len()).sum();
-        Row::from_encoded(&self.as_bytes()[..length])
+        Row::from_encoded(Cell::split(self.as_bytes(), count).0)
     }
 
     /// This row's cells, and then the other's.
@@ -109,6 +114,18 @@ impl Row {
 pub struct Cell<'a>(&'a [u8]);
 
 impl<'a> Cell<'a> {
+    /// The cells that `bytes` start with. They end at a zero byte, so more may follow one.
+    #[inline]
+    pub fn each(bytes: &'a [u8]) -> impl Iterator<Item = Cell<'a>> + Clone {
+        cells(bytes)
+    }
+
+    /// The bytes of the first `count` cells, or of all if there are fewer, and the rest.
+    #[inline]
+    pub fn split(bytes: &'a [u8], count: usize) -> (&'a [u8], &'a [u8]) {
+        bytes.split_at(cells(bytes).take(count).map(|cell| cell.0.len()).sum())
+    }
+
     #[inline]
     pub fn as_bytes(self) -> &'a [u8] {
         self.0
@@ -250,6 +267,12 @@ impl RowBuilder {
     #[inline]
     pub fn push_row(&mut self, row: &Row) {
         self.0.extend_from_slice(row.as_bytes());
+    }
+
+    /// The cells so far.
+    #[inline]
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.0
     }
 
     pub fn clear(&mut self) {

@@ -31,6 +31,9 @@ pub struct Slice(NonZeroU64);
 pub struct SliceError(String);
 
 impl Slice {
+    /// No integer has this ordinal or a greater one, and every moment has.
+    pub const FIRST_MOMENT: u64 = (INTEGER_ZERO + GREATEST_INTEGER + 1) as u64;
+
     pub fn integer(integer: i64) -> Result<Slice, SliceError> {
         (integer.unsigned_abs() <= GREATEST_INTEGER as u64)
             .then(|| Slice::from_ordinal((INTEGER_ZERO + integer) as u64))

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::Atom;
 
 /// The part of a task that decides its cases and what they may see, in the user's words.
-/// Tasks with equal frames share one graph.
+/// Tasks with equal frames share their cases.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Frame {
     /// Each is `relation` or `relation.column`.

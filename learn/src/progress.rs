@@ -47,6 +47,11 @@ impl Progress {
         self.0.cancelled.load(Relaxed)
     }
 
+    /// What `cancel` sets, for work that knows nothing of progress.
+    pub fn cancel_flag(&self) -> &AtomicBool {
+        &self.0.cancelled
+    }
+
     pub fn proceed(&self) -> Result<(), Error> {
         if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use klog_engine::Progress;
 use klog_proto::{Problems, ProblemsQuery};
 
 use crate::failure::Result;
@@ -36,11 +37,12 @@ impl Check {
                 Problems { commit: 0, problems: Vec::new(), diagnostics: program.warnings };
             return output.result(&problems, || sound);
         }
-        let mut problems = domain.facts().problems(&ProblemsQuery::default())?;
+        let mut problems =
+            domain.facts().problems(&ProblemsQuery::default(), &Progress::default())?;
         problems.diagnostics.retain(|diagnostic| !program.warnings.contains(diagnostic));
         problems.diagnostics.iter().for_each(|diagnostic| note(&diagnostic.rendered));
         problems.diagnostics.splice(..0, program.warnings);
-        let info = domain.info()?;
+        let info = domain.info();
         output.result(&problems, || {
             [sound, report::counts(&info), report::problems(&problems.problems)].join("\n\n")
         })

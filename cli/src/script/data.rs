@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use klog_engine::Domain;
+use klog_engine::{Domain, Progress};
 use klog_formats::{ReadOptions, value_from_json};
 use klog_lang::{Argument, Predicate, Reply, Value};
 use klog_proto::RelationQuery;
@@ -99,8 +99,12 @@ impl Library<'_> {
         };
         let (mut rows, limits) = (Vec::new(), self.engine.limits());
         loop {
-            let page =
-                self.data()?.domain.facts().relation(&predicate.name, &query).map_err(told)?;
+            let page = self
+                .data()?
+                .domain
+                .facts()
+                .relation(&predicate.name, &query, &Progress::default())
+                .map_err(told)?;
             for row in page.rows {
                 let values = std::iter::once(&row.interpretation).chain(&row.args);
                 rows.push(

@@ -8,6 +8,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::Builder;
 use std::time::Duration;
 
+use klog_kernel::Graph;
+
 use super::greeting::{Hello, Purpose, answer, call, hear, resolve};
 use super::link::Link;
 use super::{Cluster, Mesh};
@@ -178,6 +180,6 @@ impl Host {
             mesh.add(from, socket)?;
         }
         let blueprint = order.blueprint()?;
-        Workers::spawn(mesh.allocators()?, blueprint, None, outbox)
+        Workers::spawn(mesh.allocators()?, blueprint, Graph::empty(cluster.workers), None, outbox)
     }
 }

@@ -7,23 +7,27 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Failure;
+use crate::derived::Wanted;
+use crate::layers::Layers;
 
 /// How much of a program a flow computes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Coverage {
-    /// The relations and the graph.
-    Whole(Option<Frame>),
-    Relations,
+    /// The relations and the graph, for these frames in order.
+    Frames(Vec<Option<Frame>>),
     Only(Option<Frame>, Predicate),
 }
 
 impl Coverage {
-    pub fn plan(&self, program: &Arc<CheckedProgram>) -> Result<Plan, FrameError> {
-        match self {
-            Coverage::Whole(frame) => Plan::new(program, frame.as_ref()),
-            Coverage::Relations => Plan::without_graph(program),
-            Coverage::Only(frame, predicate) => Plan::only(program, frame.as_ref(), predicate),
-        }
+    pub fn of(wanted: &Wanted) -> Coverage {
+        Coverage::Frames(wanted.keys().cloned().collect())
+    }
+
+    pub fn plan(&self, program: &Arc<CheckedProgram>) -> Result<Arc<Plan>, FrameError> {
+        Ok(Arc::new(match self {
+            Coverage::Frames(frames) => Plan::new(program, frames)?,
+            Coverage::Only(frame, predicate) => Plan::only(program, frame.as_ref(), predicate)?,
+        }))
     }
 }
 
@@ -31,6 +35,7 @@ impl Coverage {
 pub(crate) struct Blueprint {
     pub plan: Arc<Plan>,
     pub coverage: Coverage,
+    pub layers: Arc<Layers>,
     pub limits: Limits,
     /// The first facts were accepted before, bit by bit, and may not be refused for their bulk.
     pub trusted: bool,
@@ -55,7 +60,7 @@ fn fingerprint(plan: &Plan) -> u64 {
 
 impl Blueprint {
     pub fn order(&self) -> Order {
-        let Blueprint { plan, coverage, limits, trusted, processes } = self.clone();
+        let Blueprint { plan, coverage, limits, trusted, processes, .. } = self.clone();
         let (source, fingerprint) = (plan.program.source().into(), fingerprint(&plan));
         Order { source, coverage, limits, trusted, processes, fingerprint }
     }
@@ -66,8 +71,15 @@ impl Order {
         let Order { source, coverage, limits, trusted, processes, .. } = self.clone();
         let program = klog_lang::check(&source, &limits).program;
         let plan = program.and_then(|program| coverage.plan(&program).ok());
-        match plan.filter(|plan| fingerprint(plan) == self.fingerprint).map(Arc::new) {
-            Some(plan) => Ok(Blueprint { plan, coverage, limits, trusted, processes }),
+        match plan.filter(|plan| fingerprint(plan) == self.fingerprint) {
+            Some(plan) => Ok(Blueprint {
+                layers: Layers::new(&plan, None).into(),
+                plan,
+                coverage,
+                limits,
+                trusted,
+                processes,
+            }),
             None => {
                 Err(Failure::Lost("it plans the rules differently; run one build on all".into()))
             }

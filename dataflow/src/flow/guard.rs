@@ -8,7 +8,8 @@ use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 
-use klog_lang::{Exceeded, Limits, Row};
+use foldhash::HashSet;
+use klog_lang::{Exceeded, Limits, Plan, Row};
 
 use super::tally::Tally;
 use super::{Blueprint, Failure};
@@ -26,6 +27,8 @@ const MOST_SOLUTIONS: u64 = 1 << 40;
 #[derive(Default)]
 pub(super) struct Meters {
     pub stop: AtomicBool,
+    /// The most variants that frames have of one relation. Each has the limit on rows to itself.
+    variants: u64,
     /// Whether the first facts have been taken in.
     loaded: AtomicBool,
     /// The facts that rules read, and those of them that were retracted in this step.
@@ -37,6 +40,19 @@ pub(super) struct Meters {
     made: Tally,
     /// The same for all steps so far.
     pub made_before: AtomicI64,
+}
+
+impl Meters {
+    pub fn new(plan: &Plan) -> Meters {
+        let variants = |at: usize| {
+            HashSet::from_iter(plan.frames.iter().map(|frame| frame.relations[at].1)).len()
+        };
+        let relations = plan.frames.first().map_or(0, |frame| frame.relations.len());
+        Meters {
+            variants: (0..relations).map(variants).max().unwrap_or(1) as u64,
+            ..Meters::default()
+        }
+    }
 }
 
 /// Unwinds this worker. Its thread catches the failure.
@@ -59,12 +75,12 @@ impl Guard {
     pub fn new(meters: Arc<Meters>, blueprint: &Blueprint, rule: Option<usize>) -> Guard {
         let Blueprint { limits, trusted, processes, .. } = *blueprint;
         Guard {
-            meters,
             limits,
             trusted,
             processes: processes as i64,
             rule,
             uncounted: Cell::new(0),
+            meters,
         }
     }
 
@@ -123,7 +139,7 @@ impl Guard {
         // Facts are dealt evenly to the processes, but one key's rows may all be here.
         let facts = facts.max(0) * self.processes;
         let allowed = self.limits.rows.saturating_add_signed(ROWS_PER_FACT * facts);
-        if rows.max(0) as u64 > allowed && !self.excused() {
+        if rows.max(0) as u64 > allowed.saturating_mul(self.meters.variants) && !self.excused() {
             let excess = format!(
                 "derives more than {allowed} rows: look for goals that share no variable, and so \
                  form a product, or raise the limit on rows"

@@ -1,77 +1,34 @@
-//! What passes between a view and its workers.
+//! What passes between a computation and its workers.
 
 use std::io;
 use std::sync::mpsc::Sender;
 
-use klog_kernel::{Answer, Question, Settings, Settled};
-use klog_lang::{Row, Tick, Value};
+use klog_kernel::{Settings, Settled};
 use serde::{Deserialize, Serialize};
 
-use crate::facts::Update;
+use super::{Blueprint, Delta};
+use crate::Error;
 
 /// Where worker 0 leaves the replies, and any worker or link the reason why the flow ended.
 pub(crate) type Outbox = Sender<Result<Reply, Failure>>;
 
 pub(crate) struct Request {
-    pub chunks: Vec<Chunk>,
-    /// Carried out by every worker, once the chunks have had their full effect.
+    pub delta: Option<Delta>,
+    /// Carried out by every worker, once the delta has had its full effect.
     pub command: Command,
 }
 
-/// Some updates for one of the plan's ports.
+/// Says to bring the cases up to date.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Chunk {
-    pub port: usize,
-    pub updates: Vec<Update>,
+pub(crate) struct Command {
+    /// The frames that have other settings from now on, each of those with whether it is new.
+    pub keep: Vec<(usize, Vec<(Settings, bool)>)>,
+    pub follows_vectors: bool,
 }
 
+/// What one worker has to report, with the index of each frame that it is about.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) enum Command {
-    /// Brings the vectors up to date, after these changes to the settings that are kept.
-    Settle {
-        keep: Vec<(u32, Settings)>,
-        forget: Vec<u32>,
-    },
-    /// Starts or stops giving every worker the graph of an interpretation, which has no rows.
-    Spread(Vec<(Row, bool)>),
-    Ask(Question),
-    Rows(RowsWanted),
-    Counts,
-    /// The errors of rules, with so many examples of each.
-    Troubles(usize),
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct RowsWanted {
-    /// An index into the plan's relations.
-    pub relation: usize,
-    pub tick: Tick,
-    /// The cells that each row starts with.
-    pub within: Row,
-    pub after: Option<Row>,
-    pub limit: usize,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) enum Reply {
-    Done,
-    Settled(Vec<Settled>),
-    Answer(Answer),
-    Rows(Vec<Row>),
-    /// This worker's share of the rows of each of the plan's relations.
-    Counts(Vec<i64>),
-    Troubles(Vec<Trouble>),
-}
-
-/// The derivations that one rule has dropped.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Trouble {
-    /// An index into the plan's rules.
-    pub rule: usize,
-    pub count: u64,
-    /// Interpretations and messages.
-    pub examples: Vec<(Value, String)>,
-}
+pub(crate) struct Reply(pub Vec<(usize, Settled)>);
 
 /// Why a flow ended.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -85,6 +42,26 @@ pub(crate) enum Failure {
     Stopped,
     /// A worker has panicked, or a process is out of reach.
     Lost(String),
+}
+
+impl Failure {
+    pub fn into_error(self, Blueprint { plan, limits, .. }: &Blueprint) -> Error {
+        match self {
+            Failure::Limit { rule, excess } => {
+                let rule = rule.and_then(|rule| plan.rules.get(rule));
+                let (rule, line) =
+                    rule.map(|(rule, span)| (rule.clone(), plan.program.line(*span))).unzip();
+                let message = match rule.as_ref().zip(line) {
+                    Some((rule, line)) => format!("the rule for `{rule}` on line {line} {excess}"),
+                    None => format!("the program {excess}"),
+                };
+                Error::Limit { message, rule, line }
+            }
+            Failure::TooManyCases(count) => Error::TooManyCases { count, limit: limits.cases },
+            Failure::Stopped => Error::Interrupted,
+            Failure::Lost(reason) => Error::Unavailable(reason),
+        }
+    }
 }
 
 impl From<io::Error> for Failure {

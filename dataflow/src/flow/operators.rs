@@ -6,14 +6,13 @@ use klog_lang::{Cell, Machine, Pattern, Plan, Row, RowBuilder, SolveError, Tick,
 use smallvec::SmallVec;
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::Stream;
-use timely::dataflow::channels::pact::{Exchange, Pipeline};
+use timely::dataflow::channels::pact::Pipeline;
 use timely::dataflow::operators::generic::OutputBuilder;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::dataflow::operators::{CapabilitySet, Operator};
 use timely::progress::Antichain;
 use timely::progress::operate::FrontierInterest;
 
-use super::Chunk;
 use super::arrange::{Change, Changes, Rows};
 use super::guard::Guard;
 use super::time::{Rounds, Time};
@@ -52,37 +51,6 @@ pub(super) fn edit<'s>(input: Rows<'s>, mut logic: Box<dyn FnMut(&mut Change)>) 
             });
         }
     })
-}
-
-/// Deals the chunks to the workers, and to their ports there. `read` marks those that rules read.
-pub(super) fn ports<'s>(
-    chunks: Stream<'s, Time, Vec<(usize, Chunk)>>,
-    read: Vec<bool>,
-    guard: Guard,
-) -> Vec<Rows<'s>> {
-    let mut builder = OperatorBuilder::new("Ports".into(), chunks.scope());
-    let mut input =
-        builder.new_input(chunks, Exchange::new(|(lane, _): &(usize, Chunk)| *lane as u64));
-    builder.set_notify_for(0, FrontierInterest::Never);
-    let (mut outputs, streams): (Vec<_>, Vec<Rows>) =
-        read.iter().map(|_| builder.new_output()).unzip();
-    builder.build(move |_| {
-        move |_| {
-            input.for_each(|stamp, chunks| {
-                let step = stamp.stamp().iter().next().map_or(0, |time| time.step);
-                for (_, Chunk { port, updates }) in chunks.drain(..) {
-                    if read[port] {
-                        guard.facts(updates.iter().map(|update| update.2));
-                    }
-                    let timed = |(row, tick, diff)| (row, Time { step, round: 0, tick }, diff);
-                    outputs[port]
-                        .activate()
-                        .give(&stamp, &mut updates.into_iter().map(timed).collect());
-                }
-            });
-        }
-    });
-    streams
 }
 
 /// Takes rows out of a recursion: the changes of all rounds add up at round zero.

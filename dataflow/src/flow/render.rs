@@ -1,9 +1,9 @@
 //! Builds the dataflow of a plan: an operator or a few for each of its nodes.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use klog_kernel::Feed;
 use klog_lang::{Index, Node, NodeId};
 use timely::dataflow::operators::feedback::Handle;
 use timely::dataflow::operators::{Concatenate, ConnectLoop, Feedback};
@@ -11,13 +11,14 @@ use timely::dataflow::{Scope, Stream};
 
 use super::aggregate::aggregate;
 use super::arrange::{self, Arrangement, Change, Rows};
-use super::features::Features;
 use super::guard::{Guard, Meters};
-use super::listing::Listing;
+use super::input::{self, Chunk};
 use super::operators::{self, Caller, edit, pairs};
-use super::sweep;
+use super::records::{self, Packer, Parcels};
+use super::shards::Shards;
 use super::time::{Rounds, Time};
-use super::{Blueprint, Chunk, Command, Reply};
+use super::{Blueprint, Command, Reply, cases, sweep};
+use crate::listing::Kind;
 
 struct Renderer<'s, 'a> {
     scope: Scope<'s, Time>,
@@ -28,7 +29,8 @@ struct Renderer<'s, 'a> {
     rows: Vec<Rows<'s>>,
     indices: HashMap<Index, Arrangement<'s>>,
     variables: HashMap<NodeId, Handle<'s, Time, Vec<Change>>>,
-    troubles: Vec<Rows<'s>>,
+    /// The errors of each node that can have any.
+    troubles: Vec<(NodeId, Rows<'s>)>,
 }
 
 /// Chunks and commands come with the index of the worker that should take them.
@@ -37,14 +39,17 @@ pub(super) fn render<'s>(
     commands: Stream<'s, Time, Vec<(usize, Command)>>,
     blueprint: &Blueprint,
     meters: &Arc<Meters>,
+    shards: &Arc<Shards>,
 ) -> Stream<'s, Time, Vec<Reply>> {
     let (plan, scope) = (&blueprint.plan, chunks.scope());
     let guard = Guard::new(meters.clone(), blueprint, None);
+    let packer = || Packer::new(shards.count(), blueprint.processes);
+    let (ports, stored) = input::ports(chunks, blueprint, packer(), guard.clone());
     let mut renderer = Renderer {
         scope,
         blueprint,
         meters,
-        ports: operators::ports(chunks, plan.ports_read(), guard.clone()),
+        ports,
         rows: Vec::new(),
         indices: HashMap::default(),
         variables: HashMap::default(),
@@ -56,16 +61,10 @@ pub(super) fn render<'s>(
     }
     plan.loops.iter().for_each(|&(variable, rows)| renderer.close_loop(variable, rows));
 
-    let relations = plan.relations.iter().map(|&(_, node)| renderer.listed(node)).collect();
-    let troubles = operators::leave(scope.concatenate(std::mem::take(&mut renderer.troubles)));
-    let troubles = arrange::arrange(pairs(troubles, vec![0, 1], None, Vec::new()));
-    let (listing, listed) = Listing::new(relations, troubles);
-
-    let signatures = plan.signatures.iter().zip(0..).map(|(&node, at)| (Feed::Signature(at), node));
-    let others = [(Feed::Cases, plan.cases), (Feed::Interpretation, plan.horizon)];
-    let others = others.into_iter().filter_map(|(feed, node)| Some((feed, node?)));
-    let feeds = signatures.chain(others).map(|(feed, node)| (feed, renderer.rows[node].clone()));
-    Features::new(blueprint, listing, guard).render(feeds.collect(), listed, commands)
+    let parcels =
+        scope.concatenate(renderer.pack(packer).into_iter().chain([stored]).collect::<Vec<_>>());
+    let stored = records::store(parcels, shards.clone());
+    cases::track(stored, commands, blueprint.layers.clone(), shards.clone(), guard)
 }
 
 impl<'s> Renderer<'s, '_> {
@@ -100,13 +99,42 @@ impl<'s> Renderer<'s, '_> {
         arrange::rows(arranged)
     }
 
-    /// A relation's rows, an arrangement whose keys with a positive count they are, and its guard.
-    fn listed(&mut self, id: NodeId) -> (Rows<'s>, Arrangement<'s>, Guard) {
-        let arranged = match self.blueprint.plan.nodes[id].node {
-            Node::Distinct(input) => self.whole(input),
-            _ => self.whole(id),
-        };
-        (self.rows[id].clone(), arranged, self.guard(id))
+    /// The records of the derived layers, of the relations that can be listed, and of errors.
+    fn pack(&self, packer: impl Fn() -> Packer) -> Vec<Parcels<'s>> {
+        let (Blueprint { plan, layers, .. }, mut parcels) = (self.blueprint, Vec::new());
+        let mut pack =
+            |rows: &Rows<'s>, add| parcels.push(records::pack(rows.clone(), packer(), add));
+        for source in layers
+            .sources()
+            .filter(|source| !matches!(plan.nodes[source.node].node, Node::Input(_)))
+        {
+            let (rows, source) = (&self.rows[source.node], source.clone());
+            pack(
+                rows,
+                Box::new(move |packer, changes| {
+                    for (row, time, diff) in
+                        changes.iter().filter(|change| source.is_new || change.1.step > 0)
+                    {
+                        packer.add_to_layer(&source.layer, row, time.tick, *diff);
+                    }
+                }),
+            );
+        }
+        let listed = plan.frames.iter().flat_map(|frame| &frame.relations).map(|(_, node)| *node);
+        for node in listed.collect::<BTreeSet<_>>() {
+            let guard = self.guard(node);
+            pack(
+                &self.rows[node],
+                Box::new(move |packer, changes| guard.live(packer.list(Kind::Row, node, changes))),
+            );
+        }
+        for &(node, ref errors) in &self.troubles {
+            pack(
+                errors,
+                Box::new(move |packer, changes| _ = packer.list(Kind::Trouble, node, changes)),
+            );
+        }
+        parcels
     }
 
     fn node(&mut self, id: NodeId) -> Rows<'s> {
@@ -122,7 +150,7 @@ impl<'s> Renderer<'s, '_> {
                 let (equal, output, rule) = (equal.clone(), output.clone(), plan.nodes[id].rule);
                 let caller = Caller { plan: plan.clone(), call: *call, equal, output, rule, guard };
                 let (solutions, troubles) = caller.render(of(input));
-                self.troubles.push(troubles);
+                self.troubles.push((id, troubles));
                 solutions
             }
             Node::Join { left, right, output } => {
@@ -133,7 +161,7 @@ impl<'s> Renderer<'s, '_> {
                 let (asked, parts) = (asked.as_ref().map(of), parts.collect());
                 let (results, troubles) =
                     aggregate(self.scope, &plan.nodes[id], *keys, asked, parts, guard);
-                self.troubles.extend(troubles);
+                self.troubles.extend(troubles.map(|troubles| (id, troubles)));
                 results
             }
             Node::Union(inputs) => {

@@ -7,6 +7,7 @@ use std::sync::mpsc::Receiver;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use klog_kernel::Graph;
 use timely::WorkerConfig;
 use timely::communication::{Allocator, AllocatorBuilder, WorkerGuards, initialize_from};
 use timely::container::CapacityContainerBuilder;
@@ -15,15 +16,21 @@ use timely::dataflow::operators::Operator;
 use timely::dataflow::operators::core::UnorderedInput;
 use timely::worker::Worker;
 
-use super::guard::Meters;
+use super::guard::{Meters, fail};
+use super::input::PortUse;
+use super::shards::Shards;
 use super::time::Time;
 use super::{Blueprint, Failure, Outbox, Reply, Request, render};
 
 /// Worker 0 lets the dataflow take in so many chunks at a time, so that they do not pile up.
 const CHUNKS_PER_STEP: usize = 16;
 
-/// The way in and out. Only worker 0 has requests and replies; any worker can report a failure.
-struct Door {
+/// What the threads have in common. Only worker 0 has requests and replies, but any worker can
+/// report a failure.
+struct Common {
+    blueprint: Blueprint,
+    meters: Arc<Meters>,
+    shards: Arc<Shards>,
     inbox: Mutex<Option<Receiver<Request>>>,
     outbox: Outbox,
 }
@@ -33,20 +40,34 @@ pub(crate) struct Workers {
     /// Taken only to be joined.
     threads: Option<WorkerGuards<()>>,
     meters: Arc<Meters>,
+    shards: Arc<Shards>,
 }
 
 impl Workers {
+    /// They start from `graph`, which has a shard for each of them.
     pub fn spawn(
         (builders, network): (Vec<AllocatorBuilder>, Box<dyn Any + Send>),
         blueprint: Blueprint,
+        graph: Graph,
         inbox: Option<Receiver<Request>>,
         outbox: Outbox,
     ) -> Result<Workers, Failure> {
-        let (meters, door) = (Arc::<Meters>::default(), Door { inbox: inbox.into(), outbox });
-        let shared = meters.clone();
-        let live = move |allocator| live(allocator, &blueprint, &shared, &door);
+        let meters = Arc::new(Meters::new(&blueprint.plan));
+        let shards = Arc::new(Shards::new(&graph, blueprint.plan.frames.len()));
+        let common = Common {
+            blueprint,
+            meters: meters.clone(),
+            shards: shards.clone(),
+            inbox: inbox.into(),
+            outbox,
+        };
+        let live = move |allocator| live(allocator, &common);
         let threads = initialize_from(builders, network, live).map_err(Failure::Lost)?;
-        Ok(Workers { threads: Some(threads), meters })
+        Ok(Workers { threads: Some(threads), meters, shards })
+    }
+
+    pub fn shards(&self) -> &Shards {
+        &self.shards
     }
 
     pub fn rows_made(&self) -> u64 {
@@ -68,16 +89,16 @@ impl Drop for Workers {
     }
 }
 
-fn live(allocator: Allocator, blueprint: &Blueprint, meters: &Arc<Meters>, door: &Door) {
+fn live(allocator: Allocator, common: &Common) {
     // The worker is dropped outside the unwinding, where a second panic would end the process.
     // Without a clock it would never park.
     let mut worker = Worker::new(WorkerConfig::default(), allocator, Some(Instant::now()));
-    let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut worker, blueprint, meters, door)));
+    let outcome = catch_unwind(AssertUnwindSafe(|| work(&mut worker, common)));
     // Only the first failure is a cause.
     if let Err(payload) = outcome
-        && !meters.stop.swap(true, Relaxed)
+        && !common.meters.stop.swap(true, Relaxed)
     {
-        door.outbox.send(Err(failure(payload))).ok();
+        common.outbox.send(Err(failure(payload))).ok();
     }
 }
 
@@ -92,12 +113,12 @@ fn failure(payload: Box<dyn Any + Send>) -> Failure {
     )
 }
 
-fn work(worker: &mut Worker, blueprint: &Blueprint, meters: &Arc<Meters>, door: &Door) {
-    let outbox = door.outbox.clone();
+fn work(worker: &mut Worker, Common { blueprint, meters, shards, inbox, outbox }: &Common) {
+    let outbox = outbox.clone();
     let (mut chunks, mut commands) = worker.dataflow::<Time, _, _>(|scope| {
         let (chunks, chunk_stream) = scope.new_unordered_input::<CapacityContainerBuilder<_>>();
         let (commands, command_stream) = scope.new_unordered_input::<CapacityContainerBuilder<_>>();
-        let replies = render::render(chunk_stream, command_stream, blueprint, meters);
+        let replies = render::render(chunk_stream, command_stream, blueprint, meters, shards);
         replies.sink(Exchange::new(|_: &Reply| 0), "Replies", move |(input, _)| {
             input.for_each(|_, replies| {
                 replies.drain(..).for_each(|reply| drop(outbox.send(Ok(reply))))
@@ -106,20 +127,28 @@ fn work(worker: &mut Worker, blueprint: &Blueprint, meters: &Arc<Meters>, door: 
         (chunks, commands)
     });
     let stopped = || meters.stop.load(Relaxed);
-    let inbox = (worker.index() == 0).then(|| door.inbox.lock().ok()?.take()).flatten();
+    let inbox = (worker.index() == 0).then(|| inbox.lock().ok()?.take()).flatten();
     let Some(inbox) = inbox else {
         drop((chunks, commands));
         return worker.step_or_park_while(None, || !stopped());
     };
-    let mut lane = 0;
+    let (uses, mut sent) = (PortUse::of_each(blueprint), 0);
     while !stopped() {
         if let Ok(request) = inbox.try_recv() {
-            for (sent, chunk) in request.chunks.into_iter().enumerate() {
-                lane = (lane + 1) % worker.peers();
-                chunks.0.activate().session(&chunks.1).give((lane, chunk));
-                if sent % CHUNKS_PER_STEP == CHUNKS_PER_STEP - 1 {
-                    worker.step();
-                }
+            let is_first = commands.1.time().step == 0;
+            let ports = blueprint.plan.ports.iter().enumerate();
+            for (index, port) in ports.filter(|(index, _)| !is_first || uses[*index].needs_all()) {
+                let Some(delta) = &request.delta else { break };
+                delta.feed(index, port, |chunk| {
+                    sent += 1;
+                    chunks.0.activate().session(&chunks.1).give((sent % worker.peers(), chunk));
+                    if sent % CHUNKS_PER_STEP == 0 {
+                        worker.step();
+                        if stopped() {
+                            fail(Failure::Stopped);
+                        }
+                    }
+                });
             }
             let copies = (0..worker.peers()).map(|lane| (lane, request.command.clone()));
             commands.0.activate().session(&commands.1).give_iterator(copies);

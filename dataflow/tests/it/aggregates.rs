@@ -88,10 +88,10 @@ fn dated_aggregates_follow_insertions_and_retractions_on_both_sides_of_a_thousan
             }
             sizes.push(sales.len());
             for slice in 0..=newest {
-                let mut rows = |name: &str| -> Vec<Vec<Value>> {
+                let rows = |name: &str| -> Vec<Vec<Value>> {
                     let as_of = Some(AsOf::Slice(Slice::integer(slice).unwrap()));
                     let query = RelationQuery { name: name.into(), as_of, ..Default::default() };
-                    let rows = pages(&mut domain, query);
+                    let rows = pages(domain.snapshot(), query);
                     rows.iter().map(|row| row.values().skip(1).collect()).collect()
                 };
                 let (expected, place) =

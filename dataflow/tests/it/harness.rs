@@ -1,20 +1,24 @@
 //! Shorthand for driving a domain with text.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use klog_dataflow::{Domain, Engine, Error, Facts, FeatureSpec, RelationQuery, Staged, Stepped};
+use klog_dataflow::{Dataflow, Error, FeatureSpec, Placement, RelationQuery, Snapshot, Stepped};
+use klog_facts::{Facts, Staged};
 use klog_kernel::{Counts, Match, Numbers, Settings};
 use klog_lang::{
     Batch, CheckedProgram, FactDefaults, Frame, Limits, Op, Row, Value, check, read_facts,
 };
+
+pub static NEVER: AtomicBool = AtomicBool::new(false);
 
 pub fn program(source: &str) -> Arc<CheckedProgram> {
     let checked = check(source, &Limits::default());
     checked.program.unwrap_or_else(|| panic!("{:#?}", checked.diagnostics))
 }
 
-pub fn open(source: &str, workers: usize, limits: Limits, wanted: &[FeatureSpec]) -> Domain {
-    Domain::open(&Engine::local(workers), program(source), limits, Facts::default(), wanted)
+pub fn open(source: &str, workers: usize, limits: Limits, wanted: &[FeatureSpec]) -> Dataflow {
+    Dataflow::open(&Placement::local(workers), program(source), limits, Facts::default(), wanted)
         .unwrap()
 }
 
@@ -44,21 +48,21 @@ pub fn batch(op: Op, text: &str) -> Batch {
     batch
 }
 
-pub fn commit(domain: &mut Domain, batch: Batch) -> Result<(Staged, Stepped), Error> {
-    let done = (domain.stage(batch)?, domain.step()?);
+pub fn commit(domain: &mut Dataflow, batch: Batch) -> Result<(Staged, Stepped), Error> {
+    let done = (domain.stage(&batch)?, domain.step()?);
     domain.accept();
     Ok(done)
 }
 
-pub fn send(domain: &mut Domain, op: Op, text: &str) -> Result<Staged, Error> {
+pub fn send(domain: &mut Dataflow, op: Op, text: &str) -> Result<Staged, Error> {
     commit(domain, batch(op, text)).map(|(staged, _)| staged)
 }
 
 /// All rows, fetched a few at a time.
-pub fn pages(domain: &mut Domain, query: RelationQuery) -> Vec<Row> {
+pub fn pages(snapshot: &Snapshot, query: RelationQuery) -> Vec<Row> {
     let (mut query, mut rows) = (RelationQuery { limit: 7, ..query }, Vec::new());
     loop {
-        let page = domain.relation(&query).unwrap();
+        let page = snapshot.relation(&query, &NEVER).unwrap();
         rows.extend(page.rows);
         query.after = page.next;
         if query.after.is_none() {
@@ -68,8 +72,9 @@ pub fn pages(domain: &mut Domain, query: RelationQuery) -> Vec<Row> {
 }
 
 /// The relation's atoms over all facts, sorted and set apart by spaces.
-pub fn listed(domain: &mut Domain, name: &str) -> String {
-    let rows = pages(domain, RelationQuery { name: name.into(), ..RelationQuery::default() });
+pub fn listed(domain: &Dataflow, name: &str) -> String {
+    let rows =
+        pages(domain.snapshot(), RelationQuery { name: name.into(), ..RelationQuery::default() });
     let mut atoms: Vec<_> =
         rows.iter().map(|r| Value::compound(name.into(), r.values().skip(1).collect())).collect();
     atoms.sort();

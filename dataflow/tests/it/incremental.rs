@@ -1,14 +1,17 @@
 //! After every commit, all that is maintained equals what the slow evaluator makes from scratch.
+//! So does a snapshot of any earlier commit, read while later ones are made.
 
 use std::collections::BTreeSet;
 
-use klog_dataflow::{AsOf, Domain, Engine, Facts, FeatureSpec, RelationQuery, Snapshot};
+use klog_dataflow::{AsOf, Dataflow, FeatureSpec, Placement, RelationQuery, Snapshot};
+use klog_facts::Facts;
 use klog_kernel::Case;
-use klog_lang::{Limits, Row, Slice, Tick, Value};
+use klog_lang::{Limits, Op, Row, Slice, Tick, Value, write_fact};
+use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::harness::{commit, open, pages, program};
+use crate::harness::{NEVER, commit, open, pages, program, send};
 use crate::market::{Market, PROGRAM, SLICES, TOWNS, Task, tasks};
 use crate::obvious;
 use crate::reference::{Moment, label};
@@ -21,7 +24,7 @@ fn slice(moment: Moment) -> Option<Slice> {
 }
 
 fn check_relations(
-    domain: &mut Domain,
+    snapshot: &Snapshot,
     market: &Market,
     as_of: Option<Moment>,
     task: Option<&Task>,
@@ -34,7 +37,7 @@ fn check_relations(
             frame: task.map(|task| task.spec.frame.clone()),
             ..RelationQuery::default()
         };
-        let mut rows = pages(domain, query);
+        let mut rows = pages(snapshot, query);
         rows.sort();
         let each = worlds.iter().flat_map(|(town, world)| {
             world.rows(name).into_iter().map(move |args| Row::new([town].into_iter().chain(&args)))
@@ -45,8 +48,9 @@ fn check_relations(
 }
 
 /// Gives the number of cases that it has checked.
-fn check_cases(domain: &Domain, market: &Market, task: &Task, now: i64) -> usize {
-    let (snapshot, schema) = (domain.snapshot(), domain.program().schema());
+fn check_cases(snapshot: &Snapshot, market: &Market, task: &Task, now: i64) -> usize {
+    let (schema, snapshot) =
+        (snapshot.program().schema(), snapshot.with_vectors(&task.spec, &NEVER).unwrap());
     let cases = snapshot.cases(&task.spec).unwrap();
     let (mut vectors, mut expected) = (Vec::new(), Vec::new());
     for town in TOWNS {
@@ -96,14 +100,15 @@ pub fn bits(snapshot: &Snapshot, spec: &FeatureSpec) -> Vec<(Row, Case, Vec<u64>
         .collect()
 }
 
-fn follow_random_changes(seed: u64, commits: usize, other: &Engine) {
+fn follow_random_changes(seed: u64, commits: usize, other: &Placement) {
     let (mut rng, tasks, mut market) =
         (ChaCha8Rng::seed_from_u64(seed), tasks(), Market::default());
     let specs: Vec<FeatureSpec> = tasks.iter().map(|task| task.spec.clone()).collect();
     let mut one = open(PROGRAM, 1, Limits::default(), &specs);
     let mut many =
-        Domain::open(other, program(PROGRAM), Limits::default(), Facts::default(), &specs).unwrap();
-    let mut checked = 0;
+        Dataflow::open(other, program(PROGRAM), Limits::default(), Facts::default(), &specs)
+            .unwrap();
+    let (mut checked, mut held) = (0, vec![(one.snapshot().clone(), market.clone())]);
     for round in 0..commits {
         let (size, retractions) = match round {
             0 => (30, 0.0),
@@ -111,22 +116,40 @@ fn follow_random_changes(seed: u64, commits: usize, other: &Engine) {
             _ => (rng.random_range(1..12), 0.3),
         };
         // A what-if must leave no trace.
-        many.stage(market.clone().change(3, 0.5, &mut rng)).unwrap();
+        many.stage(&market.clone().change(3, [0.5, 0.3], &mut rng)).unwrap();
         many.step().unwrap();
         many.revert().unwrap();
 
-        let halves = [0, 1].map(|_| market.change(size / 2 + 1, retractions, &mut rng));
-        let before = one.snapshot();
-        halves.iter().for_each(|half| drop(one.stage(half.clone()).unwrap()));
-        let stepped = one.step().unwrap();
+        let halves = [0, 1].map(|_| market.change(size / 2 + 1, [retractions, 0.15], &mut rng));
+        let before = one.snapshot().clone();
+        let ((old, then), task) = (held.choose(&mut rng).unwrap(), tasks.choose(&mut rng).unwrap());
+        let stepped = std::thread::scope(|scope| {
+            scope.spawn(|| {
+                check_relations(old, then, Some(Some(3)), Some(task));
+                check_cases(old, then, task, 2);
+                let mut other = Task { spec: task.spec.clone(), ..*task };
+                (other.spec.settings.radius, other.spec.settings.distance) = (2, 1);
+                check_cases(old, then, &other, 2);
+            });
+            // Tasks come and go, so that later frames find in the graph what earlier ones left.
+            let some: Vec<_> = specs.iter().filter(|_| rng.random_bool(0.5)).cloned().collect();
+            for (half, wanted) in halves.iter().zip([&some, &specs]) {
+                one.stage(half).unwrap();
+                if round % 4 == 2 {
+                    many.configure(before.program(), wanted).unwrap();
+                }
+                commit(&mut many, half.clone()).unwrap();
+            }
+            one.step().unwrap()
+        });
         one.accept();
-        halves.into_iter().for_each(|half| drop(commit(&mut many, half).unwrap()));
+        held.push((many.snapshot().clone(), market.clone()));
 
         let now = rng.random_range(SLICES);
         for task in &tasks {
-            checked += check_cases(&one, &market, task, now);
-            let (old, new) = (bits(&before, &task.spec), bits(&one.snapshot(), &task.spec));
-            assert!(new == bits(&many.snapshot(), &task.spec), "seed {seed}: workers disagree");
+            checked += check_cases(one.snapshot(), &market, task, now);
+            let (old, new) = (bits(&before, &task.spec), bits(one.snapshot(), &task.spec));
+            assert!(new == bits(many.snapshot(), &task.spec), "seed {seed}: workers disagree");
             let differing = old
                 .iter()
                 .filter(|c| !new.contains(c))
@@ -138,27 +161,40 @@ fn follow_random_changes(seed: u64, commits: usize, other: &Engine) {
                 &differing
             );
         }
-        for domain in [&mut one, &mut many] {
-            check_relations(domain, &market, None, None);
+        for snapshot in [one.snapshot(), many.snapshot()] {
+            check_relations(snapshot, &market, None, None);
             let moment = rng.random_bool(0.8).then_some(now);
-            check_relations(domain, &market, Some(moment), tasks.get(round % (tasks.len() + 1)));
+            check_relations(snapshot, &market, Some(moment), tasks.get(round % (tasks.len() + 1)));
         }
     }
     assert!(checked > 10 * commits, "only {checked} cases were checked");
 
-    let mut facts = Facts::default();
-    one.facts().export().into_iter().for_each(|edit| facts.restore(edit));
-    let fresh = Domain::open(other, program(PROGRAM), Limits::default(), facts, &specs).unwrap();
-    assert!(specs.iter().all(|spec| bits(&fresh.snapshot(), spec) == bits(&one.snapshot(), spec)));
+    let facts = one.snapshot().facts().clone();
+    let fresh = Dataflow::open(other, program(PROGRAM), Limits::default(), facts, &specs).unwrap();
+    assert!(specs.iter().all(|spec| bits(fresh.snapshot(), spec) == bits(one.snapshot(), spec)));
+
+    // A frame that no task has is worked out on demand.
+    many.configure(fresh.snapshot().program(), &specs[..1]).unwrap();
+    tasks.iter().for_each(|task| _ = check_cases(many.snapshot(), &market, task, 2));
+
+    // An export makes the same worlds.
+    let (mut copy, mut export) = (open(PROGRAM, 1, Limits::default(), &specs), String::new());
+    for (predicate, relation) in one.snapshot().facts().relations() {
+        relation
+            .facts(&Row::EMPTY)
+            .for_each(|f| write_fact(&mut export, &predicate.name, &f.row, f.slice, f.until));
+    }
+    send(&mut copy, Op::Insert, &export).unwrap();
+    assert!(specs.iter().all(|spec| bits(copy.snapshot(), spec) == bits(one.snapshot(), spec)));
 }
 
 #[test]
 fn one_worker_and_three_follow_random_changes() {
-    follow_random_changes(0, 16, &Engine::local(3));
+    follow_random_changes(0, 16, &Placement::local(3));
 }
 
 #[test]
 #[ignore = "slow"]
 fn one_worker_and_three_follow_many_random_changes() {
-    (100..112).for_each(|seed| follow_random_changes(seed, 40, &Engine::local(3)));
+    (100..112).for_each(|seed| follow_random_changes(seed, 40, &Placement::local(3)));
 }

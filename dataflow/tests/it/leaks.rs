@@ -19,9 +19,10 @@ fn change_outcome(
     let new = random_fact(name, rng);
     // Retracting an atom with no slice would retract it from every slice.
     let alone = |old: &&Fact| {
-        old.slice.is_some() || market.0.iter().filter(|f| f.args == old.args).count() == 1
+        old.slice.is_some() || market.facts.iter().filter(|f| f.args == old.args).count() == 1
     };
-    let old = market.0.iter().filter(|fact| fact.name == name).filter(alone).choose(rng).cloned();
+    let old =
+        market.facts.iter().filter(|fact| fact.name == name).filter(alone).choose(rng).cloned();
     match (old, column) {
         (Some(old), Some(column)) => {
             let mut changed = old.clone();
@@ -29,6 +30,10 @@ fn change_outcome(
             market.retract(old.clone(), batch);
             market.put(changed, batch);
             old.slice
+        }
+        (Some(old), None) if new.slice.is_some() && rng.random_bool(0.3) => {
+            market.end(Fact { slice: new.slice, ..old }, batch);
+            new.slice
         }
         (Some(old), None) if rng.random_bool(0.5) => {
             market.retract(old.clone(), batch);
@@ -49,9 +54,9 @@ fn an_outcome_changes_no_vector_of_its_slice_or_before() {
         for seed in 0..4 {
             let (mut rng, mut market) = (ChaCha8Rng::seed_from_u64(seed), Market::default());
             let mut domain = open(PROGRAM, 1, Limits::default(), std::slice::from_ref(&task.spec));
-            commit(&mut domain, market.change(50, 0.0, &mut rng)).unwrap();
+            commit(&mut domain, market.change(50, [0.0; 2], &mut rng)).unwrap();
             for _ in 0..25 {
-                let (before, mut batch) = (domain.snapshot(), Batch::default());
+                let (before, mut batch) = (domain.snapshot().clone(), Batch::default());
                 let slice = change_outcome(&mut market, &task, &mut batch, &mut rng);
                 let slice = slice.map(|slice| Slice::integer(slice).unwrap());
                 commit(&mut domain, batch).unwrap();

@@ -1,6 +1,6 @@
 //! A rule that runs away is named and stopped, and the domain goes on as it was.
 
-use klog_dataflow::{Domain, Engine, Error, Facts};
+use klog_dataflow::{Dataflow, Error, Placement};
 use klog_lang::{Limits, Op};
 
 use crate::harness::{listed, open, program, send, spec};
@@ -49,7 +49,7 @@ fn a_write_that_trips_a_limit_names_the_rule_and_leaves_no_trace() {
             );
             send(&mut domain, Op::Insert, "other(3).").unwrap();
             assert_eq!(
-                (listed(&mut domain, "kept"), listed(&mut domain, "n")),
+                (listed(&domain, "kept"), listed(&domain, "n")),
                 ("kept(1) kept(3)".into(), "".into())
             );
         }
@@ -78,9 +78,9 @@ fn a_program_that_trips_a_limit_is_refused_and_the_old_one_serves_on() {
     let mut domain = open("n(X) :- start(X).", 2, tight(), &[]);
     send(&mut domain, Op::Insert, "start(0).").unwrap();
     let endless = program("n(X) :- start(X).\nn(X) :- n(Y), X is Y + 1.");
-    assert!(matches!(domain.configure(endless, &[]), Err(Error::Limit { line: Some(2), .. })));
+    assert!(matches!(domain.configure(&endless, &[]), Err(Error::Limit { line: Some(2), .. })));
     send(&mut domain, Op::Insert, "start(1).").unwrap();
-    assert_eq!(listed(&mut domain, "n"), "n(0) n(1)");
+    assert_eq!(listed(&domain, "n"), "n(0) n(1)");
 }
 
 #[test]
@@ -90,11 +90,10 @@ fn rows_that_pile_up_over_many_writes_trip_the_limit_but_never_a_restart() {
     let accepted =
         (0..100).take_while(|n| send(&mut domain, Op::Insert, &format!("p({n}).")).is_ok()).count();
     assert_eq!(accepted, 46, "46 * 46 is within 2000 + 4 * 46, and 47 * 47 is not");
-    let mut facts = Facts::default();
-    domain.facts().export().into_iter().for_each(|edit| facts.restore(edit));
+    let facts = domain.snapshot().facts().clone();
     let lower = Limits { rows: 10, ..tight() };
-    let mut reopened = Domain::open(&Engine::local(1), program(PAIRS), lower, facts, &[]).unwrap();
-    assert_eq!(reopened.derived_counts().unwrap()[0].1, 46 * 46);
+    let reopened = Dataflow::open(&Placement::local(1), program(PAIRS), lower, facts, &[]).unwrap();
+    assert_eq!(reopened.snapshot().derived_counts()[0].1, 46 * 46);
 }
 
 #[test]
@@ -103,7 +102,7 @@ fn a_negation_shields_a_helper_that_would_never_return() {
         "ok(X) :- p(X), \\+ bad(X), down(X).\ndown(0) :- !.\ndown(X) :- Y is X - 1, down(Y).";
     let mut domain = open(rules, 2, tight(), &[]);
     send(&mut domain, Op::Insert, "p(3). p(-1). bad(-1).").unwrap();
-    assert_eq!(listed(&mut domain, "ok"), "ok(3)");
+    assert_eq!(listed(&domain, "ok"), "ok(3)");
 }
 
 #[test]
@@ -117,7 +116,7 @@ fn too_many_cases_are_refused_with_their_count_on_any_number_of_workers() {
         for workers in [1, 3] {
             let mut domain = open(LINKS, workers, tight(), &[]);
             send(&mut domain, Op::Insert, &facts).unwrap();
-            let refused = domain.configure(program(LINKS), &[spec(LINKS, "link", 1, 1)]);
+            let refused = domain.configure(&program(LINKS), &[spec(LINKS, "link", 1, 1)]);
             assert_eq!(refused, Err(Error::TooManyCases { count, limit: 100 }));
         }
     }

@@ -47,6 +47,7 @@ pub const TOWNS: [&str; 2] = ["north", "south"];
 pub struct Fact {
     pub town: &'static str,
     pub slice: Option<i64>,
+    pub until: Option<i64>,
     pub name: &'static str,
     pub args: Vec<Value>,
 }
@@ -77,7 +78,11 @@ pub fn tasks() -> Vec<Task> {
 
 /// The stored facts, kept in the plainest way.
 #[derive(Clone, Default)]
-pub struct Market(pub BTreeSet<Fact>);
+pub struct Market {
+    pub facts: BTreeSet<Fact>,
+    /// What was sent with `Op::End`.
+    pub endings: Vec<Fact>,
+}
 
 const NAMES: [&str; 13] = [
     "person",
@@ -110,7 +115,7 @@ pub fn random_fact(name: &'static str, rng: &mut ChaCha8Rng) -> Fact {
         _ => vec![pick(&people)],
     };
     let slice = rng.random_bool(0.85).then(|| rng.random_range(SLICES));
-    Fact { town: TOWNS[usize::from(rng.random_bool(0.25))], slice, name, args }
+    Fact { town: TOWNS[usize::from(rng.random_bool(0.25))], slice, until: None, name, args }
 }
 
 impl Fact {
@@ -125,48 +130,108 @@ impl Fact {
             && self.key() == other.key()
     }
 
+    pub fn same_atom(&self, other: &Fact) -> bool {
+        (self.town, self.name, &self.args) == (other.town, other.name, &other.args)
+    }
+
+    /// Whether an ending of the one is an ending of the other.
+    pub fn same_thing(&self, other: &Fact) -> bool {
+        self.same_atom(other) || self.same_entity(other)
+    }
+
     fn add_to(&self, batch: &mut Batch, op: Op) {
         let slice = self.slice.map(|slice| Slice::integer(slice).unwrap());
         batch.push(op, &Value::atom(self.town), slice, self.name, &self.args);
+        let until = self.until.filter(|_| matches!(op, Op::Insert | Op::Upsert));
+        batch.changes.last_mut().unwrap().until = until.map(|until| Slice::integer(until).unwrap());
     }
 }
 
 impl Market {
     /// Inserts the fact, in place of its entity's atom in that slice.
     pub fn put(&mut self, fact: Fact, batch: &mut Batch) {
-        let rival =
-            self.0.iter().find(|old| old.same_entity(&fact) && old.slice == fact.slice).cloned();
+        let rival = self
+            .facts
+            .iter()
+            .find(|old| old.same_entity(&fact) && old.slice == fact.slice)
+            .cloned();
         match rival {
             Some(rival) if fact.slice.is_some() => {
-                self.0.remove(&rival);
+                self.facts.remove(&rival);
                 fact.add_to(batch, Op::Upsert);
             }
             Some(rival) => {
                 self.retract(rival, batch);
                 fact.add_to(batch, Op::Insert);
             }
-            None => fact.add_to(batch, Op::Insert),
+            None => {
+                fact.add_to(batch, Op::Insert);
+                let copy =
+                    self.facts.iter().find(|old| old.same_atom(&fact) && old.slice == fact.slice);
+                match copy.cloned() {
+                    Some(copy) if fact.until.is_none() || fact.until == self.end_of(&copy) => {
+                        return;
+                    }
+                    copy => _ = copy.map(|copy| self.facts.remove(&copy)),
+                }
+            }
         }
-        self.0.insert(fact);
+        self.facts.insert(fact);
     }
 
+    /// The atom must be there, in the slice if it names one.
     pub fn retract(&mut self, fact: Fact, batch: &mut Batch) {
-        let same =
-            |old: &Fact| (old.town, old.name, &old.args) == (fact.town, fact.name, &fact.args);
-        self.0.retain(|old| !(same(old) && (fact.slice.is_none() || old.slice == fact.slice)));
+        self.facts.retain(|old| {
+            !(old.same_atom(&fact) && (fact.slice.is_none() || old.slice == fact.slice))
+        });
+        if !self.facts.iter().any(|old| old.same_thing(&fact)) {
+            self.endings.retain(|ending| !ending.same_thing(&fact));
+        }
         fact.add_to(batch, Op::Retract);
     }
 
-    /// Makes so many changes, of which about the share `retractions` take a fact away.
-    pub fn change(&mut self, count: usize, retractions: f64, rng: &mut ChaCha8Rng) -> Batch {
+    pub fn end(&mut self, fact: Fact, batch: &mut Batch) {
+        self.facts.retain(|old| !(old.same_thing(&fact) && old.slice == fact.slice));
+        fact.add_to(batch, Op::End);
+        self.endings.push(fact);
+    }
+
+    /// The first slice in which a copy is gone.
+    pub fn end_of(&self, copy: &Fact) -> Option<i64> {
+        let endings = self
+            .endings
+            .iter()
+            .filter(|ending| ending.same_thing(copy) && ending.slice > copy.slice);
+        endings.filter_map(|ending| ending.slice).chain(copy.until).min()
+    }
+
+    /// Makes so many changes, of which about the share `retractions` take a fact away. Of the others,
+    /// about the share `endings` end one, and as many have an `until`.
+    pub fn change(
+        &mut self,
+        count: usize,
+        [retractions, endings]: [f64; 2],
+        rng: &mut ChaCha8Rng,
+    ) -> Batch {
         let mut batch = Batch::default();
         for _ in 0..count {
-            match self.0.iter().choose(rng).cloned().filter(|_| rng.random_bool(retractions)) {
-                Some(old) => self.retract(
+            let (old, mut new) = (
+                self.facts.iter().choose(rng).cloned(),
+                random_fact(NAMES.choose(rng).unwrap(), rng),
+            );
+            if let Some(old) = old.clone().filter(|_| rng.random_bool(retractions)) {
+                self.retract(
                     Fact { slice: old.slice.filter(|_| rng.random_bool(0.8)), ..old },
                     &mut batch,
-                ),
-                None => self.put(random_fact(NAMES.choose(rng).unwrap(), rng), &mut batch),
+                );
+            } else if rng.random_bool(endings) {
+                let ended = old.filter(|_| rng.random_bool(0.8)).unwrap_or(new);
+                self.end(Fact { slice: Some(rng.random_range(SLICES)), ..ended }, &mut batch);
+            } else {
+                new.until = rng
+                    .random_bool(endings)
+                    .then(|| new.slice.unwrap_or(0) + rng.random_range(1..3));
+                self.put(new, &mut batch);
             }
         }
         batch

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use klog_kernel::Label;
 use klog_lang::Value;
 
-use crate::market::{Fact, Market, Task};
+use crate::market::{Fact, Market, SLICES, Task};
 
 /// The rows of each predicate.
 #[derive(Default)]
@@ -14,6 +14,9 @@ pub struct World(pub BTreeMap<&'static str, BTreeSet<Vec<Value>>>);
 
 /// A world's place in time. `None` is after the last slice.
 pub type Moment = Option<i64>;
+
+/// Before every slice, where only the facts with none are there.
+const UNDATED: i64 = 0;
 
 impl World {
     pub fn rows(&self, name: &str) -> Vec<Vec<Value>> {
@@ -105,53 +108,82 @@ pub struct Case {
 
 impl Market {
     fn of<'a>(&'a self, town: &'a str, name: &'a str) -> impl Iterator<Item = &'a Fact> {
-        self.0.iter().filter(move |fact| fact.town == town && fact.name == name)
+        self.facts.iter().filter(move |fact| fact.town == town && fact.name == name)
     }
 
-    /// Each entity's first slice. One that has none is there from the start.
-    fn debuts(&self, town: &str, set: &str) -> BTreeMap<Value, Option<i64>> {
-        let first =
-            |id| self.of(town, set).filter(|f| f.key() == id).map(|f| f.slice).min().unwrap();
-        self.of(town, set).map(|fact| (fact.key().unwrap().clone(), first(fact.key()))).collect()
+    /// Whether a copy has arrived by `now`, and has not been replaced. It may have ended.
+    fn is_current(&self, fact: &Fact, now: Moment) -> bool {
+        let arrived = |fact: &Fact| now.is_none_or(|now| fact.slice <= Some(now));
+        let replaces = |new: &Fact| new.same_entity(fact) && new.slice > fact.slice && arrived(new);
+        arrived(fact) && !self.facts.iter().any(replaces)
+    }
+
+    /// The same, and it has not ended.
+    fn holds(&self, fact: &Fact, now: Moment) -> bool {
+        self.is_current(fact, now)
+            && self.end_of(fact).is_none_or(|end| now.is_some_and(|now| now < end))
+    }
+
+    fn exists(&self, town: &str, set: &str, id: &Value, now: Moment) -> bool {
+        self.of(town, set).any(|fact| fact.key() == Some(id) && self.holds(fact, now))
     }
 
     /// The world as of `now`, as a task sees it. Without a task, nothing is an outcome.
     pub fn world(&self, town: &str, now: Moment, task: Option<&Task>) -> World {
-        let arrived =
-            |fact: &&Fact| fact.town == town && now.is_none_or(|now| fact.slice <= Some(now));
         let mut world = World::default();
-        for fact in self.0.iter().filter(arrived) {
-            if self
-                .0
-                .iter()
-                .filter(arrived)
-                .any(|new| new.same_entity(fact) && new.slice > fact.slice)
-            {
-                continue;
-            }
+        for fact in self.facts.iter().filter(|fact| fact.town == town && self.is_current(fact, now))
+        {
             let mut args: Vec<&Value> = fact.args.iter().collect();
             let hidden =
                 task.iter().flat_map(|task| task.hidden).find(|hidden| hidden.0 == fact.name);
-            match hidden.filter(|_| !is_past(fact.slice, now)) {
-                Some((_, None)) => continue,
-                Some((_, Some(column))) => args[*column] = &Value::Missing,
-                None => {}
+            let is_there = match hidden {
+                Some((_, None)) => is_past(fact.slice, now) && !is_past(self.end_of(fact), now),
+                _ => self.holds(fact, now),
+            };
+            if let Some((_, Some(column))) = hidden.filter(|_| !is_past(fact.slice, now)) {
+                args[*column] = &Value::Missing;
             }
-            world.add(fact.name, &args);
+            if is_there {
+                world.add(fact.name, &args);
+            }
         }
-        let debuts = self.debuts(town, "person");
-        world.derive(|person| {
-            task.is_none_or(|task| task.target != "dormant") || is_past(debuts[person], now)
-        });
+        // A derived target waits until its entity has come, in a slice that is over.
+        let has_come = |person: &Value| {
+            let exists = |now| self.exists(town, "person", person, now);
+            exists(now.map(|now| now - 1)) && !exists(Some(UNDATED))
+        };
+        world.derive(|person| task.is_none_or(|task| task.target != "dormant") || has_come(person));
         world
     }
 
+    /// Whether an atom makes a case of its tuple in a slice, though that case may not see it.
+    fn makes_case(&self, atom: &Fact, task: &Task, now: Moment) -> bool {
+        if task.target != "rated" {
+            return self.holds(atom, now);
+        }
+        // An outcome with no slice counts from the start, unless a copy in a slice is seen first.
+        let lasts = |copy: &Fact| {
+            copy.same_atom(atom) && copy.slice.is_some() && self.end_of(copy).is_none()
+        };
+        match atom.slice {
+            None => self.end_of(atom).is_none() && !self.facts.iter().any(lasts),
+            Some(_) => self.is_current(atom, now) && !is_past(self.end_of(atom), now),
+        }
+    }
+
     pub fn cases(&self, town: &str, task: &Task) -> Vec<Case> {
-        let (people, shops) = (self.debuts(town, "person"), self.debuts(town, "shop"));
         let mut tuples: BTreeMap<Vec<Value>, Moment> = BTreeMap::new();
+        // A tuple that stands from the start comes after the last slice, if it still stands there.
+        let mut place = |ids: &[Value], stands: &dyn Fn(Moment) -> bool| {
+            let slice = match (UNDATED..=*SLICES.end()).find(|&slice| stands(Some(slice))) {
+                Some(UNDATED) => stands(None).then_some(None),
+                first => first.map(Some),
+            };
+            tuples.extend(slice.map(|slice| (ids.to_vec(), slice)));
+        };
         match task.target {
             "thriving" => {
-                let facts = || self.0.iter().filter(|fact| fact.town == town);
+                let facts = || self.facts.iter().filter(|fact| fact.town == town);
                 let last = facts()
                     .filter(|fact| fact.name != "thriving")
                     .filter_map(|fact| fact.slice)
@@ -159,25 +191,21 @@ impl Market {
                 tuples.extend(facts().next().map(|_| (Vec::new(), last)));
             }
             "rated" | "rated.stars" => {
-                for atom in self.of(town, "rated") {
-                    let same =
-                        self.of(town, "rated").filter(|other| other.args[..2] == atom.args[..2]);
-                    // An atom with no slice counts from the start, unless it is wholly an outcome
-                    // and has a copy in a slice, which is then the first to be seen.
-                    let seen = |fact: &Fact| {
-                        let copies = self.of(town, "rated").filter(|copy| copy.args == fact.args);
-                        let dated = copies.filter_map(|copy| copy.slice).min();
-                        if task.target == "rated" { dated } else { fact.slice }
-                    };
-                    let first = same.map(seen).min().unwrap();
-                    if let (Some(person), Some(shop)) =
-                        (people.get(&atom.args[0]), shops.get(&atom.args[1]))
-                    {
-                        tuples.insert(atom.args[..2].to_vec(), first.max(*person).max(*shop));
-                    }
+                for ids in self.of(town, "rated").map(|atom| &atom.args[..2]) {
+                    place(ids, &|now| {
+                        let mut atoms =
+                            self.of(town, "rated").filter(|atom| atom.args.starts_with(ids));
+                        atoms.any(|atom| self.makes_case(atom, task, now))
+                            && self.exists(town, "person", &ids[0], now)
+                            && self.exists(town, "shop", &ids[1], now)
+                    });
                 }
             }
-            _ => tuples.extend(people.into_iter().map(|(id, slice)| (vec![id], slice))),
+            _ => {
+                for ids in self.of(town, "person").map(|atom| &atom.args[..1]) {
+                    place(ids, &|now| self.exists(town, "person", &ids[0], now));
+                }
+            }
         }
         let cases = tuples.into_iter().map(|(ids, slice)| Case { ids, slice });
         cases

@@ -3,7 +3,7 @@
 use std::net::TcpListener;
 use std::time::Duration;
 
-use klog_dataflow::{Cluster, Engine, Peer};
+use klog_dataflow::{Cluster, Peer, Placement};
 
 use crate::session::Session;
 
@@ -14,7 +14,7 @@ fn cases_give_their_expected_rows_on_three_processes() {
     let timeout = Duration::from_secs(60);
     let place = |process| Cluster { addresses: addresses.clone(), process, workers: 1, timeout };
     let _peers = [1, 2].map(|process| Peer::start(place(process)).unwrap());
-    let engine = Engine::cluster(place(0)).unwrap();
+    let engine = Placement::cluster(place(0)).unwrap();
     let assembled = (0..6000).any(|_| {
         std::thread::sleep(Duration::from_millis(10));
         engine.outage().is_none()

@@ -27,8 +27,10 @@ fn derives(program: &str, set: &str, expected: &[(&str, u64)]) {
     let file = File::open(format!("{SHARED}/data/{set}/facts.pl.gz")).expect("the data are there");
     let mut session = Session::open(program, 2).unwrap();
     session.apply(batch(&read_to_string(GzDecoder::new(file)).unwrap())).unwrap();
-    let signed = session.domain.derived_counts().unwrap();
-    let signed = signed.iter().filter(|(p, _)| session.domain.program().signature_of(p).is_some());
+    let signed = session.domain.snapshot().derived_counts();
+    let signed = signed
+        .iter()
+        .filter(|(p, _)| session.domain.snapshot().program().signature_of(p).is_some());
     let counts: Vec<_> = signed.map(|(predicate, rows)| (predicate.name.as_str(), *rows)).collect();
     assert_eq!(counts, expected, "on {set}");
     assert_eq!(session.errors(), [""; 0]);

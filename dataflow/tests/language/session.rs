@@ -1,8 +1,9 @@
 //! A running program, whose facts and rows are sets of terms.
 
 use std::collections::BTreeSet;
+use std::sync::atomic::AtomicBool;
 
-use klog_dataflow::{Domain, Engine, RelationQuery};
+use klog_dataflow::{Dataflow, Placement, RelationQuery};
 use klog_lang::{Batch, FactDefaults, Limits, Op, Predicate, Row, Value, check, read_facts};
 
 /// Each is an interpretation and an atom.
@@ -45,25 +46,25 @@ pub fn show(facts: &Facts) -> String {
 }
 
 pub struct Session {
-    pub domain: Domain,
+    pub domain: Dataflow,
     facts: Facts,
 }
 
 impl Session {
     pub fn open(source: &str, workers: usize) -> Result<Session, String> {
-        Session::open_on(source, &Engine::local(workers))
+        Session::open_on(source, &Placement::local(workers))
     }
 
-    pub fn open_on(source: &str, engine: &Engine) -> Result<Session, String> {
+    pub fn open_on(source: &str, engine: &Placement) -> Result<Session, String> {
         let checked = check(source, &Limits::default());
         let drawn = checked.diagnostics.iter().map(|found| found.render(source, "program", false));
         let program = checked.program.ok_or_else(|| drawn.collect::<Vec<_>>().join("\n"))?;
-        let domain = Domain::open(engine, program, Limits::default(), Default::default(), &[]);
+        let domain = Dataflow::open(engine, program, Limits::default(), Default::default(), &[]);
         Ok(Session { domain: domain.map_err(|error| error.to_string())?, facts: Facts::new() })
     }
 
     pub fn apply(&mut self, batch: Batch) -> Result<(), String> {
-        self.domain.stage(batch).map_err(|error| error.to_string())?;
+        self.domain.stage(&batch).map_err(|error| error.to_string())?;
         self.domain.step().map_err(|error| error.to_string())?;
         self.domain.accept();
         Ok(())
@@ -83,7 +84,11 @@ impl Session {
         for predicate in predicates {
             let (name, arity) = (predicate.name.to_string(), Some(predicate.arity));
             let query = RelationQuery { name, arity, limit: usize::MAX, ..Default::default() };
-            let page = self.domain.relation(&query).map_err(|error| error.to_string())?;
+            let page = self
+                .domain
+                .snapshot()
+                .relation(&query, &AtomicBool::new(false))
+                .map_err(|error| error.to_string())?;
             rows.extend(page.rows.iter().map(|row| fact(predicate, row)));
         }
         Ok(rows)
@@ -91,7 +96,7 @@ impl Session {
 
     /// Each rule that drops derivations, and how many.
     pub fn errors(&mut self) -> Vec<String> {
-        let errors = self.domain.rule_errors(1).unwrap();
+        let errors = self.domain.snapshot().rule_errors(1);
         errors.iter().map(|error| format!("{} {}", error.rule, error.count)).collect()
     }
 }

@@ -18,7 +18,7 @@ fn work(rule: &str, people: usize) -> u64 {
     }
     let mut session = Session::open(rule, 1).unwrap();
     session.apply(batch(&facts)).unwrap();
-    assert_eq!(session.domain.derived_counts().unwrap()[0].1, 2 * people as u64);
+    assert_eq!(session.domain.snapshot().derived_counts()[0].1, 2 * people as u64);
     session.domain.rows_made()
 }
 

@@ -1,6 +1,6 @@
 //! A domain's program, tasks and models: all of it that is not facts.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use klog_dataflow::FeatureSpec;
@@ -87,7 +87,7 @@ impl Catalog {
     }
 
     /// The vectors to keep: each task's and each live model's.
-    pub fn wanted(&self) -> BTreeSet<FeatureSpec> {
+    pub fn wanted(&self) -> Vec<FeatureSpec> {
         let specs = self
             .tasks
             .values()

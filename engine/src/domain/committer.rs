@@ -4,7 +4,7 @@
 //! then is it published. So nothing is visible that could be lost, and nothing is stored that
 //! could spoil a restart.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
@@ -12,7 +12,8 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use arc_swap::{ArcSwap, ArcSwapOption};
-use klog_dataflow::{Domain as Flow, Facts, FeatureSpec, Stepped};
+use klog_dataflow::{Dataflow, Stepped};
+use klog_facts::Facts;
 
 use super::catalog::Catalog;
 use super::facts::{Write, WriteGroup};
@@ -36,30 +37,33 @@ pub struct Committer {
     pub catalog: Arc<Catalog>,
     pub feeds: BTreeMap<String, Feed>,
     pub models_kept: usize,
-    /// After a change that failed, or a call that needed other vectors, this is not set up as
-    /// the catalog says. [`Committer::flow`] puts that right.
-    pub flow: Flow,
-    /// The vectors that `flow` keeps now.
-    kept: BTreeSet<FeatureSpec>,
+    pub flow: Dataflow,
+    /// The catalog that `flow` is set up for. It is another after a change that could not be stored.
+    configured: Arc<Catalog>,
 }
 
 impl Committer {
     pub fn open(setup: DomainSetup, catalog: Catalog, facts: Facts) -> Result<Committer> {
-        let DomainSetup { name, engine, store, limits, models_kept } = setup;
-        let (kept, catalog) = (catalog.wanted(), Arc::new(catalog));
-        let wanted = Vec::from_iter(kept.iter().cloned());
-        let flow = Flow::open(&engine, catalog.program.clone(), limits, facts, &wanted)?;
+        let DomainSetup { name, placement, store, limits, models_kept } = setup;
+        let flow =
+            Dataflow::open(&placement, catalog.program.clone(), limits, facts, &catalog.wanted())?;
+        let (catalog, snapshot) = (Arc::new(catalog), flow.snapshot().clone());
         let shared = Arc::new(Shared {
             name,
             limits,
-            state: ArcSwap::from_pointee(DomainState::of(&flow, catalog.clone(), store.commit())),
+            state: ArcSwap::from_pointee(DomainState::new(
+                snapshot,
+                catalog.clone(),
+                store.commit(),
+            )),
             metrics: CommitMetrics::default(),
             interrupter: flow.interrupter(),
             deleted: AtomicBool::new(false),
             outage: ArcSwapOption::empty(),
         });
         let feeds = catalog.tasks.keys().map(|task| (task.clone(), Feed::new(store.commit())));
-        Ok(Committer { feeds: feeds.collect(), shared, store, catalog, models_kept, flow, kept })
+        let (feeds, configured) = (feeds.collect(), catalog.clone());
+        Ok(Committer { feeds, shared, store, catalog, models_kept, flow, configured })
     }
 
     pub fn spawn(self) -> Result<Domain> {
@@ -112,26 +116,18 @@ impl Committer {
     }
 
     /// The dataflow, with the catalog's program and vectors.
-    pub fn flow(&mut self) -> Result<&mut Flow> {
-        self.configure(&self.catalog.clone(), None)
-    }
-
-    /// The same with other vectors too, which it keeps until it is next used without them.
-    pub fn flow_with(&mut self, spec: &FeatureSpec) -> Result<&mut Flow> {
-        self.configure(&self.catalog.clone(), Some(spec))
-    }
-
-    fn configure(&mut self, catalog: &Catalog, extra: Option<&FeatureSpec>) -> Result<&mut Flow> {
-        let mut wanted = catalog.wanted();
-        wanted.extend(extra.cloned());
-        if wanted != self.kept || !Arc::ptr_eq(self.flow.program(), &catalog.program) {
-            self.flow
-                .configure(catalog.program.clone(), &Vec::from_iter(wanted.iter().cloned()))?;
-            self.kept = wanted;
-        } else {
-            self.flow.recover()?;
-        }
+    pub fn flow(&mut self) -> Result<&mut Dataflow> {
+        self.configure(&self.catalog.clone())?;
+        self.flow.recover()?;
         Ok(&mut self.flow)
+    }
+
+    fn configure(&mut self, catalog: &Arc<Catalog>) -> Result<()> {
+        if !Arc::ptr_eq(&self.configured, catalog) {
+            self.flow.configure(&catalog.program, &catalog.wanted())?;
+            self.configured = catalog.clone();
+        }
+        Ok(())
     }
 
     /// Changes the program, tasks or models to `catalog`, which `record` stores, or does nothing.
@@ -141,17 +137,21 @@ impl Committer {
         record: impl FnOnce(&mut DomainStore) -> Result<()>,
     ) -> Result<()> {
         catalog.review();
-        self.configure(&catalog, None)?;
+        let catalog = Arc::new(catalog);
+        self.configure(&catalog)?;
         record(&mut self.store)?;
-        self.catalog = Arc::new(catalog);
+        self.catalog = catalog;
         self.publish(None);
         Ok(())
     }
 
     /// Shows readers and subscribers the dataflow as it is now, after a step if there was one.
     pub fn publish(&mut self, stepped: Option<&Stepped>) {
-        let after =
-            Arc::new(DomainState::of(&self.flow, self.catalog.clone(), self.store.commit()));
+        let after = Arc::new(DomainState::new(
+            self.flow.snapshot().clone(),
+            self.catalog.clone(),
+            self.store.commit(),
+        ));
         let before = self.shared.state.swap(after.clone());
         self.feeds.retain(|task, _| after.catalog.tasks.contains_key(task));
         for task in after.catalog.tasks.keys() {

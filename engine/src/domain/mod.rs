@@ -5,8 +5,9 @@
 //! the latest commit, and fails if the task has been deleted since.
 //!
 //! A thread of its own, the [`Committer`], owns the dataflow and the domain's part of the store,
-//! and makes every change. After each it publishes an immutable [`DomainState`]. Predictions,
-//! exports and training read only that, so they neither wait for the dataflow nor hold it up.
+//! and makes every change. After each it publishes an immutable [`DomainState`]. Every read but a
+//! what-if works on that alone, on its caller's thread, so it neither waits for a write nor holds
+//! one up. A read that can take long has a `Progress`, through which its caller can cancel it.
 
 mod catalog;
 mod committer;
@@ -21,7 +22,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 
 use arc_swap::{ArcSwap, ArcSwapOption};
-use klog_dataflow::{Engine, Facts, Interrupter};
+use klog_dataflow::{Interrupter, Placement};
+use klog_facts::Facts;
 use klog_lang::{CheckedProgram, Limits};
 use klog_proto::{Diagnostic, DomainInfo, DomainSummary, Graph, ProgramAnswer, Task, TaskInfo};
 
@@ -63,7 +65,7 @@ struct Shared {
 /// What a domain needs from the service around it.
 pub(crate) struct DomainSetup {
     pub name: String,
-    pub engine: Engine,
+    pub placement: Placement,
     pub store: DomainStore,
     pub limits: Limits,
     pub models_kept: usize,
@@ -87,7 +89,7 @@ impl Domain {
         let name = "default";
         let setup = DomainSetup {
             name: name.into(),
-            engine: Engine::local(workers),
+            placement: Placement::local(workers),
             store: DomainStore::new(None, name),
             limits,
             models_kept: MODELS_KEPT,
@@ -104,8 +106,9 @@ impl Domain {
     }
 
     pub(crate) fn recover(mut setup: DomainSetup) -> Result<Domain> {
-        let Recovered { program, facts, tasks } = setup.store.recover()?;
+        let Recovered { program, tasks } = setup.store.recover()?;
         let (program, _) = check_program(&program, &setup.limits)?;
+        let facts = setup.store.read_facts(program.schema())?;
         Committer::open(setup, Catalog::restore(program, tasks), facts)?.spawn()
     }
 
@@ -136,7 +139,8 @@ impl Domain {
         program: Arc<CheckedProgram>,
         diagnostics: Vec<Diagnostic>,
     ) -> Result<ProgramAnswer> {
-        self.call(move |committer| committer.put_program(program, diagnostics))
+        let state = self.call(move |committer| committer.put_program(program))?;
+        Ok(state.program_answer(self.name(), diagnostics))
     }
 
     /// The E/R diagram of the program's signatures.
@@ -146,8 +150,8 @@ impl Domain {
     }
 
     /// The program, signatures, counts, slices and tasks.
-    pub fn info(&self) -> Result<DomainInfo> {
-        self.call(Committer::info)
+    pub fn info(&self) -> DomainInfo {
+        self.state().info(self.name())
     }
 
     pub fn facts(&self) -> FactsHandle {

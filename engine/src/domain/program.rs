@@ -5,6 +5,7 @@ use std::sync::Arc;
 use klog_lang::{CheckedProgram, Limits, Origin, Signature};
 use klog_proto::{Diagnostic, ProgramAnswer, Severity};
 
+use super::DomainState;
 use super::catalog::Catalog;
 use super::committer::Committer;
 use crate::error::{Error, Result};
@@ -44,32 +45,41 @@ fn sentence(diagnostic: &Diagnostic) -> String {
 }
 
 impl Committer {
-    pub fn put_program(
-        &mut self,
-        program: Arc<CheckedProgram>,
-        mut diagnostics: Vec<Diagnostic>,
-    ) -> Result<ProgramAnswer> {
+    /// Gives the state that has the program.
+    pub fn put_program(&mut self, program: Arc<CheckedProgram>) -> Result<Arc<DomainState>> {
         if program.source() != self.catalog.program.source() {
             let catalog =
                 Catalog { tasks: self.catalog.tasks.clone(), ..Catalog::new(program.clone()) };
             self.switch(catalog, |store| store.put_program(program.source()))?;
         }
+        Ok(self.state())
+    }
+}
+
+impl DomainState {
+    /// What is to be said of the program, which earned these diagnostics by itself.
+    pub fn program_answer(&self, domain: &str, mut diagnostics: Vec<Diagnostic>) -> ProgramAnswer {
         diagnostics.extend(self.diagnose_facts());
         let in_a_line =
             |d: &Diagnostic| format!("line {}, column {}: {}", d.line, d.column, sentence(d));
         let mut warnings: Vec<String> = diagnostics.iter().map(in_a_line).collect();
         // The program is stored by now, so a failure here must not read as its refusal.
         warnings.extend(self.misfits().unwrap_or_default());
-        let (domain, state) = (self.shared.name.clone(), self.state());
-        warnings.extend(state.task_infos().into_iter().flat_map(|task| task.warnings));
-        Ok(ProgramAnswer { domain, commit: state.commit, created: false, diagnostics, warnings })
+        warnings.extend(self.task_infos().into_iter().flat_map(|task| task.warnings));
+        ProgramAnswer {
+            domain: domain.into(),
+            commit: self.commit,
+            created: false,
+            diagnostics,
+            warnings,
+        }
     }
 
     /// The warnings that the program earns on the stored facts. Until there are any, each
     /// signature is expected to get some.
     pub fn diagnose_facts(&self) -> Vec<Diagnostic> {
         let program = &self.catalog.program;
-        let mut stored: Vec<_> = self.flow.facts().counts().into_iter().map(|(p, _)| p).collect();
+        let mut stored: Vec<_> = self.snapshot.facts().counts().map(|(p, _)| p.clone()).collect();
         if stored.is_empty() {
             stored.extend(program.schema().signatures.iter().map(Signature::predicate));
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use klog_dataflow::{Domain as Flow, FeatureSpec, Snapshot};
+use klog_dataflow::{FeatureSpec, Snapshot};
 use klog_lang::Value;
 use klog_proto::TaskInfo;
 
@@ -22,14 +22,15 @@ pub struct DomainState {
 }
 
 impl DomainState {
-    pub fn of(flow: &Flow, catalog: Arc<Catalog>, commit: u64) -> DomainState {
-        let mut names = flow.facts().names();
-        let default_interpretation = match (names.next(), names.next()) {
-            (Some(only), None) => only,
-            _ => Value::atom("default"),
-        };
-        let facts = flow.facts().counts().iter().map(|(_, count)| count).sum();
-        DomainState { commit, catalog, snapshot: flow.snapshot(), facts, default_interpretation }
+    pub fn new(snapshot: Snapshot, catalog: Arc<Catalog>, commit: u64) -> DomainState {
+        let default_interpretation = snapshot.default_interpretation();
+        let facts = snapshot.facts().counts().map(|(_, count)| count).sum();
+        DomainState { commit, catalog, snapshot, facts, default_interpretation }
+    }
+
+    /// The same commit and catalog, with another snapshot.
+    pub fn with(&self, snapshot: Snapshot) -> DomainState {
+        DomainState::new(snapshot, self.catalog.clone(), self.commit)
     }
 
     /// The cases under some settings, if their vectors are kept.

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use klog_kernel::{self as kernel, Case, Tuple, Vector};
+use klog_kernel::{self as kernel, Case, Cases, Tuple, Vector};
 use klog_lang::{Row, Tick, Value};
 use klog_learn::{Attribution, CaseFeatures, FeatureId, LabelKind};
 use klog_proto::{
@@ -26,9 +26,9 @@ pub type Describe<'a> =
     &'a mut dyn FnMut(Vec<(Tuple, Vec<u32>)>) -> Result<Vec<Vec<kernel::Explanation>>>;
 
 /// For each case, each job's explanation by `count` features. The vectors are of the world `at`,
-/// or else of each case's own.
+/// or else of each case's own. `all_cases` is asked only for the words of features that a case lacks.
 pub fn explain(
-    data: TaskCases,
+    all_cases: impl FnOnce() -> Result<Cases>,
     trained: &Trained,
     (cases, at): (&[(Row, Case)], Option<Tick>),
     count: usize,
@@ -45,7 +45,9 @@ pub fn explain(
         questions.push((Tuple { key: key.clone(), at }, Vec::from_iter(indices)));
         explained.push(jobs);
     }
-    let elsewhere = examples(data, lacked, describe)?;
+    let all_cases = (!lacked.is_empty()).then(all_cases).transpose()?;
+    let elsewhere = all_cases.as_ref().map(|cases| examples(cases, lacked, describe));
+    let elsewhere = elsewhere.transpose()?.unwrap_or_default();
     for (jobs, described) in explained.iter_mut().zip(describe(questions)?) {
         let described: HashMap<_, _> = described.iter().map(|one| (one.index, one)).collect();
         for feature in jobs.iter_mut().flat_map(|job| &mut job.features) {
@@ -139,7 +141,7 @@ fn strongest(job: &TrainedJob, sample: &[CaseFeatures], count: usize) -> Vec<Wei
 }
 
 fn name(data: TaskCases, features: &mut [WeightedFeature], describe: Describe) -> Result<()> {
-    let examples = examples(data, features.iter().map(|f| f.index).collect(), describe)?;
+    let examples = examples(data.cases, features.iter().map(|f| f.index).collect(), describe)?;
     for feature in features {
         if let Some((key, described)) = examples.get(&feature.index) {
             let (interpretation, case) = wire::key_out(key);
@@ -153,12 +155,12 @@ fn name(data: TaskCases, features: &mut [WeightedFeature], describe: Describe) -
 
 /// For each index that any case has, the first such case, and the feature as it is there.
 fn examples<'a>(
-    data: TaskCases<'a>,
+    cases: &'a Cases,
     mut wanted: BTreeSet<u32>,
     describe: Describe,
 ) -> Result<HashMap<u32, (&'a Row, kernel::Explanation)>> {
     let mut examples: BTreeMap<&Row, Vec<u32>> = BTreeMap::new();
-    for (key, case) in data.cases.iter() {
+    for (key, case) in cases.iter() {
         if wanted.is_empty() {
             break;
         }

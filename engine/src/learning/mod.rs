@@ -23,7 +23,8 @@ mod tune;
 
 use std::collections::BTreeMap;
 
-use klog_dataflow::{Cases, Snapshot};
+use klog_dataflow::Snapshot;
+use klog_kernel::Cases;
 
 pub use check::{check, fingerprint};
 pub use evaluate::evaluate;

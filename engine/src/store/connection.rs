@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// Raise this with any change that an earlier release would misread. A new kind of record, or a
 /// new field with a default in a JSON record, is no such change.
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 
 pub const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
 const RECORDS: TableDefinition<RawKey, &[u8]> = TableDefinition::new("records");
@@ -34,7 +34,7 @@ impl Connection {
     pub fn open(backend: Arc<dyn StorageBackend>) -> Result<Connection, redb::Error> {
         let mut connection =
             Connection { backend: Some(backend), database: None, undo: Vec::new() };
-        connection.database()?;
+        migrate(connection.database()?)?;
         Ok(connection)
     }
 
@@ -101,16 +101,33 @@ pub fn initialize(
     Ok(database.close()?)
 }
 
+pub fn format_of(database: &Database) -> Result<Option<u64>, redb::Error> {
+    Ok(database.begin_read()?.open_table(META)?.get("format")?.map(|format| format.value()))
+}
+
+/// Format 2 added a kind of item to the log's pages, and still reads those of format 1. So only the
+/// number changes, in one transaction, before any such item is written.
+fn migrate(database: &Database) -> Result<(), redb::Error> {
+    if let Some(old) = format_of(database)?.filter(|format| *format < FORMAT) {
+        let transaction = database.begin_write()?;
+        transaction.open_table(META)?.insert("format", FORMAT)?;
+        transaction.commit()?;
+        tracing::info!(
+            "the store has gone from format {old} to {FORMAT}, which earlier releases cannot open"
+        );
+    }
+    Ok(())
+}
+
 /// Checks every checksum and the format, without writing to the file.
 pub fn inspect(backend: Arc<dyn StorageBackend>) -> Result<(), String> {
     let format = || -> Result<_, redb::Error> {
         let scratch = disk::Scratch::over(backend)?;
         let database = builder().set_check_integrity_on_open(true).create_with_backend(scratch)?;
-        let format = database.begin_read()?.open_table(META)?.get("format")?.map(|f| f.value());
-        Ok(format)
+        format_of(&database)
     };
     let cause = match format() {
-        Ok(Some(FORMAT)) => return Ok(()),
+        Ok(Some(1..=FORMAT)) => return Ok(()),
         Ok(Some(newer)) if newer > FORMAT => {
             return Err(format!(
                 "a newer klog wrote it in format {newer}, and this one reads format {FORMAT}; \

@@ -7,11 +7,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use klog_dataflow::{Facts, Staged};
+use klog_facts::{Edit, Facts, Staged};
+use klog_lang::Schema;
 
 use super::json::{self, decode, encode};
 use super::key::{Key, Kind, RawKey, Update};
-use super::log::{self, Changes};
+use super::log::{self, Changes, Contents};
 use super::receipts::{self, Receipt, Receipts};
 use super::record::{Extent, Head, ModelRecord, TaskRecord};
 use super::{Store, unreadable};
@@ -42,7 +43,6 @@ pub struct PreparedPages {
 
 pub struct Recovered {
     pub program: String,
-    pub facts: Facts,
     pub tasks: BTreeMap<String, RecoveredTask>,
 }
 
@@ -78,7 +78,7 @@ impl DomainStore {
         })?;
         self.receipts = receipts;
         let program = String::from_utf8(self.get(Kind::Program, "", 0)?).map_err(unreadable)?;
-        Ok(Recovered { program, facts: self.read_facts()?, tasks: self.read_tasks()? })
+        Ok(Recovered { program, tasks: self.read_tasks()? })
     }
 
     /// Stores a program, as a commit of its own.
@@ -150,23 +150,22 @@ impl DomainStore {
         Ok(())
     }
 
-    /// Keeps the log in proportion to the facts, of which there are `count`.
-    pub fn compact(&mut self, facts: &Facts, count: u64) -> Result<()> {
+    /// Keeps the log in proportion to the facts, which must be those of its last commit.
+    pub fn compact(&mut self, facts: &Facts, schema: &Schema) -> Result<()> {
+        let edits = facts.edits();
+        let count: u64 = edits.iter().map(Edit::len).sum();
         let is_bloated = |log: Extent| log.changes > count + count / 10 + SPARE_CHANGES;
         if self.head.log.end - self.head.log.tail >= TAIL_PAGES || is_bloated(self.head.log) {
-            self.merge_tail()?;
+            self.merge_tail(schema)?;
         }
-        if is_bloated(self.head.log) { self.rewrite(facts, count) } else { Ok(()) }
+        if is_bloated(self.head.log) { self.rewrite(facts, &edits, count) } else { Ok(()) }
     }
 
-    fn merge_tail(&mut self) -> Result<()> {
+    fn merge_tail(&mut self, schema: &Schema) -> Result<()> {
         let log = self.head.log;
-        let (mut edits, mut labelled) = (Vec::new(), BTreeMap::new());
-        self.read(self.numbered(Kind::Log, log.tail..log.end), |_, page| {
-            log::read(page, &mut labelled).map(|page| edits.extend(page))
-        })?;
-        let before = Changes { edits: &edits, labelled: &[] }.count();
-        let (edits, labelled) = (log::net(edits), Vec::from_iter(labelled));
+        let Contents { journal, labelled } = self.read_log(log.tail..log.end)?;
+        let (edits, before) = journal.into_edits(schema).map_err(unreadable)?;
+        let labelled = Vec::from_iter(labelled);
         let after = Changes { edits: &edits, labelled: &[] }.count();
 
         let (mut pages, mut end) = (Vec::new(), log.tail);
@@ -181,10 +180,10 @@ impl DomainStore {
         self.advance(Head { log: Extent { tail, end, changes, ..log }, ..self.head }, pages)
     }
 
-    fn rewrite(&mut self, facts: &Facts, count: u64) -> Result<()> {
+    fn rewrite(&mut self, facts: &Facts, edits: &[Edit], count: u64) -> Result<()> {
         let end = self.head.log.end;
         let labelled: Vec<_> = facts.unlabelled().map(|name| (name.clone(), false)).collect();
-        let everything = Changes { edits: &facts.export(), labelled: &labelled };
+        let everything = Changes { edits, labelled: &labelled };
         let empty = Extent { start: end, tail: end, end, changes: 0 };
         let PreparedPages { log, mut pages } = self.prepare_after(empty, &[everything])?;
         pages.push(Update::Delete(self.numbered(Kind::Log, 0..end)));
@@ -219,16 +218,18 @@ impl DomainStore {
         Ok(())
     }
 
-    fn read_facts(&self) -> Result<Facts> {
-        let (mut facts, mut labelled) = (Facts::default(), BTreeMap::new());
-        self.read(self.numbered(Kind::Log, self.head.log.start..self.head.log.end), |_, page| {
-            log::read(page, &mut labelled)?.into_iter().for_each(|edit| facts.restore(edit));
-            Ok(())
-        })?;
-        for (interpretation, _) in labelled.iter().filter(|(_, labelled)| !**labelled) {
-            facts.restore_labelled(interpretation, false);
-        }
-        Ok(facts)
+    /// The facts, in the order that suits the program's signatures. `recover` comes first.
+    pub fn read_facts(&self, schema: &Arc<Schema>) -> Result<Facts> {
+        let Contents { journal, labelled } =
+            self.read_log(self.head.log.start..self.head.log.end)?;
+        let unlabelled =
+            labelled.into_iter().filter(|(_, labelled)| !labelled).map(|(name, _)| name);
+        journal.into_facts(schema, unlabelled).map_err(unreadable)
+    }
+
+    fn read_log(&self, pages: Range<u64>) -> Result<Contents> {
+        let mut contents = Contents::default();
+        self.read(self.numbered(Kind::Log, pages), |_, page| contents.read(page)).map(|()| contents)
     }
 
     fn read_tasks(&self) -> Result<BTreeMap<String, RecoveredTask>> {

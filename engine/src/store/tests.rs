@@ -9,7 +9,7 @@ use klog_proto::{FactFormat, FactsQuery, PredictRequest, Task, TrainRequest};
 use redb::backends::InMemoryBackend;
 use redb::{BackendError, StorageBackend};
 
-use super::connection::{META, initialize};
+use super::connection::{META, format_of, initialize, inspect};
 use super::{Store, disk};
 use crate::error::Result;
 use crate::service::Service;
@@ -128,8 +128,10 @@ fn contents(service: &Service) -> String {
         .unwrap()
         .write(FactFormat::Ndjson, &mut facts)
         .unwrap();
-    let predictions =
-        domain.task("t").and_then(|task| task.predict(&PredictRequest::default())).ok();
+    let predictions = domain
+        .task("t")
+        .and_then(|task| task.predict(&PredictRequest::default(), &Progress::default()))
+        .ok();
     let program = domain.state().catalog.program_hash;
     format!(
         "{program} {:?} {predictions:?} {}",
@@ -258,10 +260,82 @@ fn compaction_keeps_the_facts_and_bounds_the_log() {
     }
     assert_eq!(contents(&serve(&disk.image())), contents(&service));
     domain.facts().write(items(Op::Retract, 150..14_000)).unwrap();
+    // Compaction follows the answer, and is over once the next write has one.
+    domain.facts().write(Batch::default()).unwrap();
     let kept = contents(&service);
     assert!(log_bytes(&service) < loaded / 4);
     assert!(kept.contains("\"labelled\":false"));
     assert_eq!(contents(&serve(&disk.image())), kept);
+}
+
+#[test]
+fn a_panic_in_staging_leaves_nothing_for_compaction_to_write() {
+    let disk = Disk::empty();
+    let service = serve(&disk);
+    let program = format!("{PROGRAM} signature near(a@x::item, b@x::item)::extensional.");
+    service.put_program("d", &program).unwrap();
+    let domain = service.domain("d").unwrap();
+    domain.facts().write(items(Op::Insert, 0..10)).unwrap();
+    let before = contents(&service);
+
+    // No request can lead to a row with fewer cells than its predicate has arguments. This one
+    // panics after another write of its group, and other changes of its own, have been staged.
+    let mut broken = items(Op::Retract, 0..5);
+    broken.push(Op::Upsert, &Value::atom("shop"), None, "near", &[Value::Int(1), Value::Int(2)]);
+    let last = broken.changes.last_mut().unwrap();
+    last.row = last.row.prefix(2);
+    let answers = domain.facts().write_together([items(Op::Insert, 10..12), broken].into_iter());
+    assert!(answers.iter().all(Result::is_err));
+    assert_eq!(contents(&service), before);
+
+    let facts = |contents: String| contents[contents.find("{\"").unwrap()..].to_owned();
+    for op in [Op::Insert, Op::Retract] {
+        domain.facts().write(items(op, 100..6000)).unwrap();
+    }
+    domain.facts().write(Batch::default()).unwrap();
+    assert!(log_bytes(&service) < 2000, "the log was written anew");
+    assert_eq!(facts(contents(&serve(&disk.image()))), facts(before));
+}
+
+#[test]
+fn a_migration_that_is_cut_short_at_any_point_loses_nothing() {
+    let old = Disk::default();
+    let bytes = include_bytes!("../../../tests/fixtures/format_1/klog.redb");
+    old.set_len(bytes.len() as u64).unwrap();
+    old.write(0, bytes).unwrap();
+    let format = |disk: &Arc<Disk>| {
+        let database =
+            redb::Builder::new().create_with_backend(disk::Shared(disk.image())).unwrap();
+        format_of(&database).unwrap().unwrap()
+    };
+    let all = |disk: &Arc<Disk>| {
+        let (store, mut records) = (Store::on(disk.clone(), None).unwrap(), Vec::new());
+        for domain in store.domains().unwrap() {
+            let add = |key: super::RawKey, bytes: &[u8]| {
+                records.push((format!("{key:?}"), bytes.to_vec()));
+                Ok(())
+            };
+            store.read(super::Key::of_kinds(&domain, 0..u8::MAX), add).unwrap();
+        }
+        records
+    };
+    let (expected, mut formats) = (all(&old.image()), std::collections::BTreeSet::new());
+    assert!(expected.len() > 10);
+    for call in 0.. {
+        // Nothing reaches the disk from this call on, as after a kill.
+        let disk = old.image();
+        disk.fail(call, u64::MAX);
+        drop(Store::on(disk.clone(), None));
+        let found = disk.image();
+        formats.insert(format(&found));
+        inspect(found.clone()).unwrap();
+        assert!(all(&found) == expected, "after {call} calls");
+        assert_eq!(format(&found), 2);
+        if !disk.has_failed() {
+            break;
+        }
+    }
+    assert_eq!(Vec::from_iter(formats), [1, 2]);
 }
 
 fn log_bytes(service: &Service) -> usize {
@@ -281,7 +355,7 @@ fn a_newer_store_is_refused_and_left_as_it_is() {
     Store::open(directory.path()).unwrap().close();
     let database = redb::Database::open(&path).unwrap();
     let transaction = database.begin_write().unwrap();
-    transaction.open_table(META).unwrap().insert("format", 2).unwrap();
+    transaction.open_table(META).unwrap().insert("format", 3).unwrap();
     transaction.commit().unwrap();
     // Copied while open, the file needs repair, which must not happen to it either.
     let crashed = std::fs::read(&path).unwrap();
@@ -289,7 +363,7 @@ fn a_newer_store_is_refused_and_left_as_it_is() {
     for bytes in [std::fs::read(&path).unwrap(), crashed] {
         std::fs::write(&path, &bytes).unwrap();
         let refusal = Store::open(directory.path()).err().unwrap().to_string();
-        assert!(refusal.contains("a newer klog wrote it in format 2"), "{refusal}");
+        assert!(refusal.contains("a newer klog wrote it in format 3"), "{refusal}");
         assert!(std::fs::read(&path).unwrap() == bytes);
     }
 }

@@ -1,12 +1,12 @@
-//! A casebook fed from Prolog text, as the dataflow would feed it for a program without rules.
+//! A graph fed from Prolog text, as the dataflow would feed it for a program without rules.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
-use klog_kernel::{Case, Casebook, Counts, Feed, Match, Numbers, Settings, SettleError, Share};
-use klog_kernel::{Settled, Vector};
+use klog_kernel::{Case, Counts, Match, Numbers, Recomputed, Settings, SettleError, Vector};
 use klog_lang::*;
+
+use crate::book::{Book, Feed, NEVER};
 
 /// The signatures of a program, and the target that these names and `cases` give.
 pub fn frame(program: &str, targets: &[&str], cases: Option<&str>) -> (Arc<Schema>, Target) {
@@ -29,21 +29,10 @@ pub fn dot(a: &Vector, b: &Vector) -> f64 {
     a.indices.iter().zip(&a.values).map(|(index, x)| x * value(index)).sum()
 }
 
-/// Applies what a casebook reports, and checks that each change is a real one.
-pub fn apply(cases: &mut BTreeMap<Row, Case>, settled: &Settled) {
-    for (key, case) in settled.changes.iter().cloned() {
-        assert_ne!(cases.get(&key), case.as_ref(), "{key:?} did not change");
-        match case {
-            Some(case) => cases.insert(key, case),
-            None => cases.remove(&key),
-        };
-    }
-}
-
 pub struct Desk {
     pub schema: Arc<Schema>,
     pub target: Target,
-    pub book: Casebook,
+    pub book: Book,
     pub cases: BTreeMap<Row, Case>,
     /// The last slice of each interpretation with a fact that is no outcome.
     last: BTreeMap<Row, Option<Slice>>,
@@ -56,16 +45,16 @@ impl Desk {
 
     pub fn new(program: &str, target: &str) -> Desk {
         let (schema, target) = frame(program, &[target], None);
-        let book = Casebook::new(schema.clone(), Some(target.clone()), Desk::MAX_CASES);
+        let book = Book::new(&schema, &target, 1, Desk::MAX_CASES);
         let (cases, last, versions) = Default::default();
         Desk { schema, target, book, cases, last, versions }
     }
 
-    pub fn insert(&mut self, facts: &str) -> Settled {
+    pub fn insert(&mut self, facts: &str) -> Recomputed {
         self.send(facts, 1).unwrap()
     }
 
-    pub fn send(&mut self, facts: &str, diff: i64) -> Result<Settled, SettleError> {
+    pub fn send(&mut self, facts: &str, diff: i64) -> Result<Recomputed, SettleError> {
         let defaults =
             FactDefaults { op: Op::Insert, interpretation: Value::atom("w"), slice: None };
         let mut batch = Batch::default();
@@ -74,15 +63,14 @@ impl Desk {
             let name = &batch.predicates()[change.predicate as usize].name;
             self.feed(self.schema.find(name).unwrap(), &change.row, change.slice, diff);
         }
-        let settled = self.book.settle(&AtomicBool::new(false))?.remove(0);
-        apply(&mut self.cases, &settled);
-        Ok(settled)
+        let recomputed = self.book.settle(&NEVER)?.remove(&0);
+        self.cases = self.book.cases(0);
+        Ok(recomputed.unwrap())
     }
 
     fn feed(&mut self, signature: usize, row: &Row, slice: Option<Slice>, diff: i64) {
         let feed = Feed::Signature(signature as u32);
-        let mut update =
-            |feed, row: &Row, tick, diff| self.book.update(feed, row, tick, diff, Share::WHOLE);
+        let mut update = |feed, row: &Row, tick, diff| self.book.update(feed, row, tick, diff);
         if self.target.jobs.iter().any(|job| job.signature == signature) {
             return update(feed, row, Tick::of_outcome(slice), diff);
         }

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use klog_kernel::{Feed, Label, ProblemKind, case_key};
+use klog_kernel::{Label, ProblemKind, case_key};
 use klog_lang::{CaseSource, ColumnKind, Job, PropertyType, Row, Schema, Target, Tick, Value};
 
+use crate::book::Feed;
 use crate::obvious::{Atom, distinct, entity, normal};
 
 /// Every tick that a history uses. Slices have the even ones, and their outcomes the odd ones.

@@ -1,5 +1,6 @@
-//! The casebook against reference values, against the semantics done slowly, and as callers use it.
+//! Cases and features against reference values, against the semantics done slowly, and as callers use them.
 
+mod book;
 mod desk;
 mod history;
 mod obvious;

@@ -18,12 +18,11 @@ fn spelled<'a>(facts: impl IntoIterator<Item = &'a Fact>) -> String {
 
 /// Every feature of a film, as "words: count: first two facts".
 fn explained(matching: Match, facts: &str) -> Vec<String> {
-    let mut desk = films(matching, facts);
+    let desk = films(matching, facts);
     let (tuple, settings) = (tuple(&desk, &["a"], None), settings(&desk.schema, matching, 1, 2));
     let indices = desk.cases[&tuple.key].vector.indices.to_vec();
     let tuples = vec![(tuple, [&indices[..], &[0]].concat())];
-    let answer = desk.book.ask(&Question::Explain { settings, tuples, facts: 2 });
-    let Answer::Explain(mut answers) = answer else { panic!("{answer:?}") };
+    let mut answers = desk.book.reader().explain(&settings, &tuples, 2).unwrap();
     let explanations = answers.remove(0).unwrap();
     assert_eq!(explanations.iter().map(|one| one.index).collect::<Vec<_>>(), indices);
     let line = |e: &Explanation| format!("{}: {}: {}", e.words, e.fact_count, spelled(&e.facts));
@@ -62,7 +61,7 @@ fn hard_features_are_explained_as_shapes() {
 #[test]
 fn any_tuple_has_a_vector_in_any_world_that_has_its_entities() {
     let cast = film(1, "a", "ann") + &film(2, "b", "ann");
-    let mut desk = films(Match::Soft, &format!("person(ann). acted(ann, z). {cast}"));
+    let desk = films(Match::Soft, &format!("person(ann). acted(ann, z). {cast}"));
     let asked =
         [(&["a"][..], None), (&["a"], Some(2)), (&["b"], Some(1)), (&["z"], None), (&[], None)];
     let tuples: Vec<Tuple> = asked.map(|(ids, year)| tuple(&desk, ids, year)).into();
@@ -77,22 +76,19 @@ fn any_tuple_has_a_vector_in_any_world_that_has_its_entities() {
         Err(TupleError::WrongLength { expected: 1, found: 0 }),
     ];
     let settings = settings(&desk.schema, Match::Soft, 1, 2);
-    assert_eq!(desk.book.ask(&Question::Vectors { settings, tuples }), Answer::Vectors(expected));
+    assert_eq!(desk.book.reader().vectors(&settings, &tuples), Ok(expected));
 }
 
-fn picture(desk: &mut Desk, ids: &[&str], vertices: usize) -> Picture {
+fn picture(desk: &Desk, ids: &[&str], vertices: usize) -> Picture {
     let extent = Extent { depth: 3, fanout: 2, vertices };
-    match desk.book.ask(&Question::Graph { tuple: tuple(desk, ids, None), extent }) {
-        Answer::Graph(picture) => picture.unwrap(),
-        other => panic!("{other:?}"),
-    }
+    desk.book.reader().picture(&tuple(desk, ids, None), extent).unwrap().unwrap()
 }
 
 #[test]
 fn a_picture_folds_hubs_and_says_what_it_leaves_out() {
     let cast = ["e", "d", "c", "b", "a"].map(|name| film(1, name, "ann")).concat();
-    let mut desk = films(Match::Soft, &format!("person(ann). {cast}"));
-    let Picture { vertices, edges, truncated, .. } = picture(&mut desk, &["c"], 100);
+    let desk = films(Match::Soft, &format!("person(ann). {cast}"));
+    let Picture { vertices, edges, truncated, .. } = picture(&desk, &["c"], 100);
     assert_eq!(
         spelled(vertices.iter().map(|vertex| &vertex.fact)),
         "film(c) acted(ann,c) person(ann) acted(ann,a) acted(ann,b)"
@@ -101,17 +97,15 @@ fn a_picture_folds_hubs_and_says_what_it_leaves_out() {
     assert_eq!((vertices[2].distance, vertices[2].degree, vertices[2].folded), (Some(2), 5, 2));
     let edges: Vec<_> = edges.iter().map(|e| (e.relationship, e.entity, e.role.as_str())).collect();
     assert_eq!(edges, [(1, 0, "2"), (1, 2, "1"), (3, 2, "1"), (4, 2, "1")]);
-    assert!(!truncated && picture(&mut desk, &["c"], 4).truncated);
+    assert!(!truncated && picture(&desk, &["c"], 4).truncated);
 
-    let whole = picture(&mut desk, &[], 11);
+    let whole = picture(&desk, &[], 11);
     assert_eq!((whole.vertices.len(), whole.edges.len(), whole.truncated), (11, 10, false));
-    assert!(picture(&mut desk, &[], 10).truncated);
+    assert!(picture(&desk, &[], 10).truncated);
 }
 
-fn messages(desk: &mut Desk) -> Vec<String> {
-    let kinds = [&ProblemKind::OF_GRAPH[..], &ProblemKind::OF_CASES].concat();
-    let answer = desk.book.ask(&Question::Problems { kinds, examples: 1 });
-    let Answer::Problems { problems, .. } = answer else { panic!("{answer:?}") };
+fn messages(desk: &Desk) -> Vec<String> {
+    let problems = desk.book.problems(1);
     let lines = |Problem { count, examples, .. }| {
         examples.into_iter().map(move |example| format!("{count}: {}", example.message))
     };
@@ -132,12 +126,12 @@ fn problems_name_their_facts_until_those_are_retracted() {
         "1: `genre(b,war)` can be seen as of the tuple's own slice, so the tuple is no case",
         "1: `genre(a,drama)` and `genre(a,war)` label one case differently, so it is unlabelled",
     ];
-    let found = messages(&mut desk);
+    let found = messages(&desk);
     assert_eq!(found.len(), expected.len());
     found
         .iter()
         .zip(expected)
         .for_each(|(found, start)| assert!(found.starts_with(start), "{found}"));
     desk.send(faults, -1).unwrap();
-    assert_eq!((messages(&mut desk), desk.cases.len()), (Vec::new(), 2));
+    assert_eq!((messages(&desk), desk.cases.len()), (Vec::new(), 2));
 }

@@ -1,16 +1,16 @@
 //! Seeded random updates. After every step, two workers that share the cases must agree with a
-//! fresh casebook bit for bit, and with the semantics done slowly.
+//! fresh graph bit for bit, and with the semantics done slowly.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use klog_kernel::*;
 use klog_lang::{ColumnKind, Row, Schema, Target, Tick, Value};
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 
-use crate::desk::{apply, frame, settings};
+use crate::book::{Book, Feed, NEVER};
+use crate::desk::{frame, settings};
 use crate::history::{History, Rows, TICKS};
 use crate::obvious;
 
@@ -42,37 +42,15 @@ const FRAMES: [(&[&str], Option<&str>); 9] = [
     (&["climate"], None),
     (&["customer"], None),
 ];
-const KINDS: [ProblemKind; 5] = {
-    let ([a, b, c], [d, e]) = (ProblemKind::OF_GRAPH, ProblemKind::OF_CASES);
-    [a, b, c, d, e]
-};
 
-/// Casebooks that share one interpretation, and the cases that they have reported.
-struct Workers {
-    books: Vec<Casebook>,
-    cases: BTreeMap<u32, BTreeMap<Row, Case>>,
-}
-
-impl Workers {
-    fn update(&mut self, (feed, args): &(Feed, Vec<Value>), span: (Tick, Option<Tick>), diff: i64) {
-        let (row, of) = (key(args), self.books.len());
-        for (index, book) in self.books.iter_mut().enumerate() {
-            span.1.inspect(|&until| book.update(*feed, &row, until, -diff, Share { index, of }));
-            book.update(*feed, &row, span.0, diff, Share { index, of });
-        }
-    }
-
-    fn settle(&mut self) {
-        for book in &mut self.books {
-            for settled in book.settle(&AtomicBool::new(false)).unwrap() {
-                apply(self.cases.entry(settled.id).or_default(), &settled);
-            }
-        }
-    }
-
-    fn ask(&mut self, question: &Question) -> Answer {
-        self.books.iter_mut().map(|book| book.ask(question)).reduce(Answer::merge).unwrap()
-    }
+fn update(
+    book: &mut Book,
+    (feed, args): &(Feed, Vec<Value>),
+    span: (Tick, Option<Tick>),
+    diff: i64,
+) {
+    span.1.inspect(|&until| book.update(*feed, &key(args), until, -diff));
+    book.update(*feed, &key(args), span.0, diff);
 }
 
 fn key(args: &[Value]) -> Row {
@@ -85,7 +63,7 @@ struct Trial {
     target: Target,
     kept: BTreeMap<u32, Settings>,
     rows: Rows,
-    live: Workers,
+    live: Book,
     has_hubs: bool,
 }
 
@@ -93,16 +71,9 @@ impl Trial {
     fn new(seed: u64, has_hubs: bool) -> Trial {
         let (targets, cases) = FRAMES[seed as usize % FRAMES.len()];
         let (schema, target) = frame(PROGRAM, targets, cases);
-        let live = Workers { books: Vec::new(), cases: BTreeMap::new() };
+        let live = Book::new(&schema, &target, 2, 1000);
         let (rng, (kept, rows)) = (ChaCha8Rng::seed_from_u64(seed), Default::default());
-        let mut trial = Trial { rng, schema, target, kept, rows, live, has_hubs };
-        trial.live = trial.workers(2);
-        trial
-    }
-
-    fn workers(&self, count: usize) -> Workers {
-        let book = |_| Casebook::new(self.schema.clone(), Some(self.target.clone()), 1000);
-        Workers { books: (0..count).map(book).collect(), cases: BTreeMap::new() }
+        Trial { rng, schema, target, kept, rows, live, has_hubs }
     }
 
     fn keep(&mut self, id: u32, matching: Match) {
@@ -119,7 +90,7 @@ impl Trial {
         // A pair for each of a hub's links is more than the slow implementation can bear.
         let is_bulk = |name: &str| self.has_hubs && ["bought", "sells"].contains(&name);
         settings.kernel_points.retain(|name| rng.random_bool(0.8) && !is_bulk(name));
-        self.live.books.iter_mut().for_each(|book| book.keep(id, settings.clone()));
+        self.live.keep(id, settings.clone());
         self.kept.insert(id, settings);
     }
 
@@ -146,8 +117,8 @@ impl Trial {
 
     /// Replaces the ticks of a row, or takes it away.
     fn set(&mut self, row: (Feed, Vec<Value>), span: Option<(Tick, Option<Tick>)>) {
-        span.inspect(|&span| self.live.update(&row, span, 1));
-        self.rows.remove(&row).inspect(|&old| self.live.update(&row, old, -1));
+        span.inspect(|&span| update(&mut self.live, &row, span, 1));
+        self.rows.remove(&row).inspect(|&old| update(&mut self.live, &row, old, -1));
         self.rows.extend(span.map(|span| (row, span)));
     }
 
@@ -187,14 +158,14 @@ impl Trial {
         self.set(version(tier), Some((tick, None)));
     }
 
-    /// Makes hubs of some entities, in the live casebooks alone and at a tick that nothing reads.
-    /// So their summaries must give the very bits that a fresh casebook's plain walks give.
+    /// Makes hubs of some entities, in the live graph alone and at a tick that nothing reads.
+    /// So their summaries must give the very bits that a fresh graph's plain walks give.
     fn ballast(&mut self, ids: &[i64], diff: i64) {
         for name in ["note", "stock"] {
             let feed = Feed::Signature(self.schema.find(name).unwrap() as u32);
             for (&id, item) in ids.iter().flat_map(|id| (100..230).map(move |item| (id, item))) {
                 let row = (feed, vec![Value::Int(id), Value::Int(item)]);
-                self.live.update(&row, (Tick(1), Some(Tick(2))), diff);
+                update(&mut self.live, &row, (Tick(1), Some(Tick(2))), diff);
             }
         }
     }
@@ -215,26 +186,24 @@ impl Trial {
     }
 
     fn check(&mut self, context: &str) {
-        self.live.settle();
-        let mut fresh = self.workers(1);
-        self.kept.iter().for_each(|(id, settings)| fresh.books[0].keep(*id, settings.clone()));
-        self.rows.iter().for_each(|(row, span)| fresh.update(row, *span, 1));
-        fresh.settle();
-        assert!(self.live.cases == fresh.cases, "{context}: a fresh casebook differs");
-        for question in self.questions() {
-            assert_eq!(self.live.ask(&question), fresh.ask(&question), "{context}");
-        }
+        self.live.settle(&NEVER).unwrap();
+        let mut fresh = Book::new(&self.schema, &self.target, 1, 1000);
+        self.kept.iter().for_each(|(id, settings)| fresh.keep(*id, settings.clone()));
+        self.rows.iter().for_each(|(row, span)| update(&mut fresh, row, *span, 1));
+        fresh.settle(&NEVER).unwrap();
+        let is_same = |id: &u32| self.live.cases(*id) == fresh.cases(*id);
+        assert!(self.kept.keys().all(is_same), "{context}: a fresh graph differs");
+        assert_eq!(self.live.problems(2), fresh.problems(2), "{context}");
+        self.check_reader(&fresh, context);
         let history = History::new(&self.schema, &self.target, &self.rows);
-        let counts = Question::Problems { kinds: KINDS.into(), examples: 0 };
-        let Answer::Problems { problems, .. } = fresh.ask(&counts) else { unreachable!() };
-        for Problem { kind, count, .. } in problems {
+        for Problem { kind, count, .. } in fresh.problems(0) {
             assert_eq!(count as usize, history.count(kind), "{context}: {kind:?}");
         }
         self.kept.keys().for_each(|&id| self.check_cases(&history, id, context));
     }
 
     fn check_cases(&self, history: &History<'_>, id: u32, context: &str) {
-        let (cases, settings) = (&self.live.cases[&id], &self.kept[&id]);
+        let (cases, settings) = (&self.live.cases(id), &self.kept[&id]);
         let mut tuples = history.tuples();
         tuples.retain(|ids, tick| !history.is_visible(ids, *tick));
         assert_eq!(cases.len(), tuples.len(), "{context}: {tuples:?}");
@@ -256,31 +225,28 @@ impl Trial {
         obvious::assert_same(&vectors, &features, &format!("{context}, {settings:?}"));
     }
 
-    /// Problems, and the graph, vectors and explanations of one case.
-    fn questions(&mut self) -> Vec<Question> {
-        let mut questions = vec![Question::Problems { kinds: KINDS.into(), examples: 2 }];
+    /// The graph, vectors and explanations of one case.
+    fn check_reader(&mut self, fresh: &Book, context: &str) {
         let (id, settings) = self.kept.iter().choose(&mut self.rng).unwrap();
-        let Some((key, case)) = self.live.cases[id].iter().choose(&mut self.rng) else {
-            return questions;
+        let Some((key, case)) = self.live.cases(*id).into_iter().choose(&mut self.rng) else {
+            return;
         };
-        let (tuple, case) = (Tuple { key: key.clone(), at: None }, case.clone());
+        let tuple = Tuple { key, at: None };
         let indices: Vec<u32> = case.vector.indices.iter().copied().take(4).collect();
         let then = Tuple { at: TICKS.choose(&mut self.rng).copied(), ..tuple.clone() };
-        let tuples = vec![(tuple.clone(), indices.clone())];
-        let explain = Question::Explain { settings: settings.clone(), tuples, facts: 3 };
-        let vectors =
-            Question::Vectors { settings: settings.clone(), tuples: vec![tuple.clone(), then] };
-
-        let Answer::Vectors(answer) = self.live.ask(&vectors) else { unreachable!() };
-        assert_eq!(answer[0], Ok(case));
-        let Answer::Explain(mut answer) = self.live.ask(&explain) else { unreachable!() };
-        let explained = answer.remove(0).unwrap();
+        let extent = Extent { depth: 3, fanout: 2, vertices: 20 };
+        let [live, fresh] = [&self.live, fresh].map(|book| {
+            let mut reader = book.reader();
+            let vectors = reader.vectors(settings, &[tuple.clone(), then.clone()]).unwrap();
+            let explained =
+                reader.explain(settings, &[(tuple.clone(), indices.clone())], 3).unwrap();
+            (vectors, explained, reader.picture(&tuple, extent))
+        });
+        assert_eq!(live, fresh, "{context}");
+        assert_eq!(live.0[0], Ok(case));
+        let explained = live.1[0].as_ref().unwrap();
         assert_eq!(explained.iter().map(|e| e.index).collect::<Vec<_>>(), indices);
         assert!(explained.iter().all(|e| !e.words.is_empty() && !e.facts.is_empty()));
-
-        let extent = Extent { depth: 3, fanout: 2, vertices: 20 };
-        questions.extend([vectors, explain, Question::Graph { tuple, extent }]);
-        questions
     }
 
     fn run(mut self, seed: u64, steps: usize) {
@@ -293,17 +259,19 @@ impl Trial {
             self.check(&format!("seed {seed}, step {step}"));
             (0..self.rng.random_range(1..6)).for_each(|_| self.change());
             if self.rng.random_bool(0.15) {
+                self.live.settle(&NEVER).unwrap();
                 let matching = *[Match::Soft, Match::Hard].choose(&mut self.rng).unwrap();
                 self.keep(1, matching);
+                self.live.settle(&NEVER).unwrap();
             }
         }
         self.ballast(&ballasted, -1);
         self.rows.clone().into_keys().for_each(|row| self.set(row, None));
         self.check(&format!("seed {seed}, emptied"));
         let extent = Extent { depth: 0, fanout: 0, vertices: 0 };
-        let graph = Question::Graph { tuple: Tuple { key: key(&[]), at: None }, extent };
+        let picture = self.live.reader().picture(&Tuple { key: key(&[]), at: None }, extent);
         let forgotten = TupleError::UnknownInterpretation(Value::atom("w"));
-        assert_eq!(self.live.ask(&graph), Answer::Graph(Err(forgotten)));
+        assert_eq!(picture, Ok(Err(forgotten)));
     }
 }
 

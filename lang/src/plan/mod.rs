@@ -24,19 +24,22 @@ mod roots;
 mod steadfast;
 mod steps;
 mod subqueries;
+mod variants;
 
 use std::sync::Arc;
 
 pub use aggregate::{Accumulator, Aggregate, FoldError};
 pub use pattern::Pattern;
 pub(crate) use roots::{check_frame, check_rules};
+pub use variants::Variant;
 
-use crate::{Atom, CheckedProgram, Hidden, Library, Predicate, Query, Span, Target};
+use crate::{Atom, CheckedProgram, Frame, Hidden, Library, Predicate, Query, Span, Target};
 
 /// An index into `Plan::nodes`.
 pub type NodeId = usize;
 
-/// What one dataflow computes for a program and a frame.
+/// What one dataflow computes for a program and some frames. They share every node in which they
+/// see the same.
 #[derive(Debug)]
 pub struct Plan {
     /// Each comes after those that it reads.
@@ -47,17 +50,23 @@ pub struct Plan {
     pub calls: Vec<Call>,
     /// The clauses that nodes come from.
     pub rules: Vec<(Predicate, Span)>,
+    pub frames: Vec<FramePlan>,
+    pub program: Arc<CheckedProgram>,
+}
+
+/// The nodes that one frame reads. With no frame, nothing is an outcome.
+#[derive(Debug)]
+pub struct FramePlan {
+    pub frame: Option<Frame>,
+    pub target: Option<Arc<Target>>,
     /// The derived relations that can be listed.
     pub relations: Vec<(Predicate, NodeId)>,
-    /// What the graph is made of: the rows of each signature, and those of `Port::Horizon`.
-    pub signatures: Vec<NodeId>,
-    pub horizon: Option<NodeId>,
+    /// What the graph is made of: the rows of each signature.
+    pub signatures: Vec<(Variant, NodeId)>,
     /// The rows of the frame's `cases`.
-    pub cases: Option<NodeId>,
-    pub target: Option<Target>,
-    /// The names of the stored predicates whose every atom is an outcome, read or not.
-    pub outcomes: Vec<Atom>,
-    pub program: Arc<CheckedProgram>,
+    pub cases: Option<(Variant, NodeId)>,
+    /// The input that has each interpretation from the tick at which it is a case.
+    pub presence: NodeId,
 }
 
 impl Plan {
@@ -70,6 +79,23 @@ impl Plan {
     pub fn ports_read(&self) -> Vec<bool> {
         let read = |port: &Port| matches!(port, Port::Stored(p, _) if self.program.is_read(p));
         self.ports.iter().map(read).collect()
+    }
+
+    /// For each node, whether any rows of a frame come from it.
+    pub fn nodes_of(&self, frame: &FramePlan) -> Vec<bool> {
+        let graph = frame.signatures.iter().chain(&frame.cases).map(|(_, node)| *node);
+        let mut rest: Vec<NodeId> =
+            frame.relations.iter().map(|(_, node)| *node).chain(graph).collect();
+        let mut is_used = vec![false; self.nodes.len()];
+        while let Some(id) = rest.pop() {
+            if !std::mem::replace(&mut is_used[id], true) {
+                rest.extend(self.nodes[id].node.inputs());
+                if let Node::Variable(_) = self.nodes[id].node {
+                    rest.extend(self.loops.iter().filter(|each| each.0 == id).map(|each| each.1));
+                }
+            }
+        }
+        is_used
     }
 }
 
@@ -89,8 +115,8 @@ pub struct Operator {
 pub enum Port {
     /// One row for each interpretation that has a fact, from the first tick.
     Interpretations,
-    /// The same, from the tick at which the interpretation is a case.
-    Horizon,
+    /// The same, from the last slice with a fact of a predicate that has none of these names.
+    Horizon(Vec<Atom>),
     /// A predicate's facts, each from its tick on.
     Stored(Predicate, Option<Hidden>),
 }
@@ -147,6 +173,28 @@ pub enum Node {
     Variable(usize),
     /// A recursion's rows once it has come to rest.
     Leave(NodeId),
+}
+
+impl Node {
+    /// The nodes that it reads in the same round.
+    pub fn inputs(&self) -> Vec<NodeId> {
+        match self {
+            Node::Input(_) | Node::Variable(_) => Vec::new(),
+            Node::Project { input, .. }
+            | Node::Select { input, .. }
+            | Node::Call { input, .. }
+            | Node::Delay { input, .. }
+            | Node::Negate(input)
+            | Node::Distinct(input)
+            | Node::Consolidate(input)
+            | Node::Leave(input) => vec![*input],
+            Node::Join { left, right, .. } => vec![left.input, right.input],
+            Node::Aggregate { asked, parts, .. } => {
+                parts.iter().map(|part| part.1).chain(*asked).collect()
+            }
+            Node::Union(inputs) => inputs.clone(),
+        }
+    }
 }
 
 /// A node's rows by key. Joins that name equal indices share one arrangement.

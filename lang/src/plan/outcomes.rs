@@ -28,7 +28,8 @@ impl Planner<'_> {
     }
 
     pub fn horizon(&mut self) -> NodeId {
-        self.nodes.input(Port::Horizon, 0, true)
+        let outcomes = self.framed.map(|framed| framed.whole_outcomes.clone());
+        self.nodes.input(Port::Horizon(outcomes.unwrap_or_default()), 0, true)
     }
 
     /// What can be seen of a derived relation.

@@ -40,7 +40,10 @@ pub(super) struct Planner<'a> {
     rule_indices: HashMap<(Predicate, Span), usize>,
     /// The recursions being planned, the innermost last.
     recursions: Vec<Recursion>,
-    rested: BTreeMap<Predicate, NodeId>,
+    /// The recursive relations, before any outcome among them is hidden.
+    pub rested: BTreeMap<Predicate, NodeId>,
+    /// The nodes of earlier frames, which do not count towards this one's size.
+    earlier_nodes: usize,
 }
 
 struct Recursion {
@@ -80,7 +83,14 @@ impl<'a> Planner<'a> {
             rule_indices: HashMap::default(),
             recursions: Vec::new(),
             rested: BTreeMap::new(),
+            earlier_nodes: 0,
         }
+    }
+
+    /// Goes on with another frame, which has the limits on a plan's size to itself.
+    pub fn turn_to(&mut self, framed: Option<&'a Framed>) {
+        (self.framed, self.earlier_nodes) = (framed, self.nodes.list.len());
+        (self.budget, self.key_budget) = Default::default();
     }
 
     /// Forgets where an error left off, so that other predicates can still be planned.
@@ -113,7 +123,7 @@ impl<'a> Planner<'a> {
     }
 
     pub fn check_size(&self) -> Result<(), Diagnostic> {
-        if self.nodes.list.len() > MOST_NODES {
+        if self.nodes.list.len() - self.earlier_nodes > MOST_NODES {
             return Err(self.too_large(format!("the rules need more than {MOST_NODES} operators")));
         }
         Ok(())

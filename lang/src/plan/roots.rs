@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Plan;
 use super::clauses::rule_steps;
 use super::predicates::Planner;
 use super::steps::Given;
+use super::variants::{Planned, Readers, Variants};
+use super::{FramePlan, Plan};
 use crate::program::{Budget, Definition, Framed};
-use crate::{CheckedProgram, Diagnostic, Frame, FrameError, Hidden, Predicate, Severity};
+use crate::{CheckedProgram, Diagnostic, Frame, FrameError, Predicate, Severity};
 
 /// Checks that every rule can be planned, and gives the predicates to keep, callees first. Unless
 /// the text was read `whole`, a predicate's callers may be in the part that was not.
@@ -96,14 +97,12 @@ fn unplanned(program: &CheckedProgram, error: &Diagnostic) -> FrameError {
 }
 
 impl Plan {
-    /// The plan that keeps a program's relations and its graph, as a frame sees them.
-    pub fn new(program: &Arc<CheckedProgram>, frame: Option<&Frame>) -> Result<Plan, FrameError> {
-        Plan::make(program, frame, &program.kept, true)
-    }
-
-    /// The plan that keeps a program's relations, and no graph.
-    pub fn without_graph(program: &Arc<CheckedProgram>) -> Result<Plan, FrameError> {
-        Plan::make(program, None, &program.kept, false)
+    /// The plan that keeps a program's relations and its graph, as each of the frames sees them.
+    pub fn new(
+        program: &Arc<CheckedProgram>,
+        frames: &[Option<Frame>],
+    ) -> Result<Plan, FrameError> {
+        Plan::make(program, frames, &program.kept, true)
     }
 
     /// The plan for one derived predicate alone. It fails if that needs its caller's bindings.
@@ -112,45 +111,66 @@ impl Plan {
         frame: Option<&Frame>,
         predicate: &Predicate,
     ) -> Result<Plan, FrameError> {
-        Plan::make(program, frame, std::slice::from_ref(predicate), false)
+        Plan::make(program, &[frame.cloned()], std::slice::from_ref(predicate), false)
     }
 
     fn make(
         program: &Arc<CheckedProgram>,
-        frame: Option<&Frame>,
+        frames: &[Option<Frame>],
         relations: &[Predicate],
         graph: bool,
     ) -> Result<Plan, FrameError> {
-        let framed = frame.map(|frame| program.framed(frame)).transpose()?;
-        let mut planner = Planner::new(program, framed.as_ref());
-        let mut rows =
-            |predicate: &Predicate| planner.relation(predicate).map_err(|e| unplanned(program, &e));
-        let relations = (relations.iter())
-            .map(|predicate| Ok((predicate.clone(), rows(predicate)?)))
-            .collect::<Result<_, FrameError>>()?;
-        let signatures = program.schema().signatures.iter().filter(|_| graph);
-        let signatures = signatures.map(|s| rows(&s.predicate())).collect::<Result<_, _>>()?;
-        let cases = framed.iter().filter(|_| graph).find_map(|framed| framed.cases.as_ref());
-        let cases = cases.map(rows).transpose()?;
-        let horizon = graph.then(|| planner.horizon());
-
-        let outcomes = framed.iter().flat_map(|framed| &framed.outcomes);
-        let whole =
-            outcomes.filter(|(_, hidden)| **hidden == Hidden::Atom).map(|(p, _)| p.name.clone());
-        let named = frame.iter().flat_map(|frame| &frame.outcomes).map(|name| name.into());
+        let checked = frames
+            .iter()
+            .map(|frame| frame.as_ref().map(|frame| program.framed(frame)).transpose());
+        let checked: Vec<Option<Framed>> = checked.collect::<Result<_, _>>()?;
+        let (mut planner, readers) = (Planner::new(program, None), Readers::new(program));
+        let (mut whole, mut rested, mut plans) =
+            (Planned::default(), Planned::default(), Vec::new());
+        for (frame, framed) in frames.iter().zip(&checked) {
+            let variants = frame.as_ref().zip(framed.as_ref()).map(|(a, b)| readers.variants(a, b));
+            let variants = variants.unwrap_or_default();
+            planner.turn_to(framed.as_ref());
+            (planner.whole, planner.rested) =
+                (whole.shared_with(&variants), rested.shared_with(&variants));
+            let plan = planner.frame(frame.clone(), &variants, relations, graph);
+            plans.push(plan.map_err(|error| unplanned(program, &error))?);
+            whole.add(&variants, &planner.whole);
+            rested.add(&variants, &planner.rested);
+        }
         Ok(Plan {
             nodes: planner.nodes.list,
             loops: planner.loops,
             ports: planner.nodes.ports,
             calls: planner.calls,
             rules: planner.rules,
-            relations,
-            signatures,
-            horizon,
-            cases,
-            outcomes: whole.chain(named).collect(),
-            target: framed.as_ref().map(|framed| framed.target.clone()),
+            frames: plans,
             program: program.clone(),
         })
+    }
+}
+
+impl Planner<'_> {
+    fn frame(
+        &mut self,
+        frame: Option<Frame>,
+        variants: &Variants,
+        relations: &[Predicate],
+        graph: bool,
+    ) -> Result<FramePlan, Diagnostic> {
+        let (schema, framed) = (self.program.schema(), self.framed.filter(|_| graph));
+        let named = |predicate: &Predicate| Ok((predicate.clone(), self.relation(predicate)?));
+        let relations = relations.iter().map(named).collect::<Result<_, _>>()?;
+        let mut varied =
+            |predicate: &Predicate| Ok((variants.of(predicate), self.relation(predicate)?));
+        let signatures = schema.signatures.iter().filter(|_| graph);
+        let signatures = signatures.map(|s| varied(&s.predicate())).collect::<Result<_, _>>()?;
+        let cases = framed.and_then(|framed| framed.cases.as_ref()).map(varied).transpose()?;
+        let target = framed.map(|framed| Arc::new(framed.target.clone()));
+        let presence = match target.as_ref().is_some_and(|target| target.columns.is_empty()) {
+            true => self.horizon(),
+            false => self.nodes.unit().node,
+        };
+        Ok(FramePlan { frame, target, relations, signatures, cases, presence })
     }
 }

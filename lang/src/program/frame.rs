@@ -19,6 +19,8 @@ pub(crate) struct Framed {
     pub target: Target,
     /// The stored facts that are outcomes.
     pub outcomes: BTreeMap<Predicate, Hidden>,
+    /// The names of the stored predicates whose every atom is an outcome, read or not.
+    pub whole_outcomes: Vec<Atom>,
     /// The derived relations that the task names as targets or outcomes.
     pub delayed: BTreeMap<Predicate, Hidden>,
     pub cases: Option<Predicate>,
@@ -114,7 +116,11 @@ impl CheckedProgram {
         delayed.retain(|predicate, _| self.rules.contains_key(predicate));
         self.hide_sources(derived.keys(), &inputs, &mut outcomes);
         let target = Target { columns, jobs, cases: source };
-        Ok(Framed { target, outcomes, delayed, cases, derived })
+        let whole = outcomes.iter().filter(|(_, hidden)| **hidden == Hidden::Atom);
+        let named = frame.outcomes.iter().map(Atom::new);
+        let whole_outcomes =
+            whole.map(|(predicate, _)| predicate.name.clone()).chain(named).collect();
+        Ok(Framed { target, outcomes, whole_outcomes, delayed, cases, derived })
     }
 
     /// Reads `relation` or `relation.column`, where the relation has a signature.

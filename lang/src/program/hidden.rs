@@ -8,7 +8,7 @@ use super::rules::Rule;
 use crate::{Predicate, Term};
 
 /// The part of a predicate's atoms that waits until their slice is over.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Hidden {
     Atom,
     /// Until then, these properties are missing.

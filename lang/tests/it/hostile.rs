@@ -13,7 +13,7 @@ fn verdict(source: &str) -> Option<&'static str> {
     assert!(checked.diagnostics.len() <= 101);
     checked.diagnostics.iter().take(2).for_each(|found| drop(found.render(source, "p", false)));
     if let Some(program) = &checked.program {
-        Plan::new(program, None).unwrap_or_else(|error| panic!("{error} in\n{source}"));
+        Plan::new(program, &[None]).unwrap_or_else(|error| panic!("{error} in\n{source}"));
     }
     let error = checked.diagnostics.iter().find(|found| found.severity == Severity::Error);
     error.map(|error| error.code)

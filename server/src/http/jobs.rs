@@ -14,7 +14,7 @@ use utoipa::IntoParams;
 use super::App;
 use super::answer::Json;
 use super::observe::new_id;
-use super::slots::blocking;
+use super::slots::{CancelOnDrop, blocking};
 use crate::error::{Error, Result};
 use crate::tokens::Role;
 
@@ -71,15 +71,6 @@ impl App {
             call.finish(outcome.map_err(engine::Error::internal).flatten());
         });
         Ok(accepted)
-    }
-}
-
-/// Stops the work of a caller who has gone.
-struct CancelOnDrop(Progress);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.cancel();
     }
 }
 

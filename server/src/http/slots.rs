@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
+use klog_engine::Progress;
 use serde::Serialize;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
@@ -53,6 +54,31 @@ impl Slots {
         work: impl FnOnce() -> klog_engine::Result<T> + Send + 'static,
     ) -> Result<Response> {
         self.run(|| Ok(Json(work()?).into_response())).await
+    }
+
+    /// The same for a read, which is cancelled if its client leaves.
+    pub async fn read<T: Serialize>(
+        &self,
+        work: impl FnOnce(&Progress) -> klog_engine::Result<T> + Send + 'static,
+    ) -> Result<Response> {
+        let (_unless_answered, progress) = CancelOnDrop::new();
+        self.answer(move || work(&progress)).await
+    }
+}
+
+/// Stops the work of a caller who has gone.
+pub struct CancelOnDrop(pub Progress);
+
+impl CancelOnDrop {
+    pub fn new() -> (CancelOnDrop, Progress) {
+        let progress = Progress::default();
+        (CancelOnDrop(progress.clone()), progress)
+    }
+}
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
     }
 }
 

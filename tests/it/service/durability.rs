@@ -58,9 +58,10 @@ fn a_store_that_is_held_or_damaged_is_refused_and_left_as_it_is() {
 
     let sound = fs::read(&file).unwrap();
     let mut flipped = sound.clone();
-    for at in (0..sound.len()).filter(|&at| sound[at..].starts_with(b"i3_7")) {
+    for at in (0..sound.len()).filter(|&at| sound[at..].starts_with(b"blue")) {
         flipped[at] ^= 1;
     }
+    assert!(flipped != sound);
     for damaged in [flipped, sound[..sound.len() / 2].into(), b"text".into(), Vec::new()] {
         fs::write(&file, &damaged).unwrap();
         refusal(&folder, &["damaged", "restore a backup"]);

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod durability;
+mod endings;
 mod exports;
 mod format_1;
 mod guards;

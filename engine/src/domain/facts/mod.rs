@@ -4,10 +4,10 @@ mod problems;
 mod queries;
 mod write;
 
+use klog_lang::Row;
 use klog_proto::FactsQuery;
 
-pub(super) use self::problems::problems_of;
-pub(super) use self::queries::check_as_of;
+pub(super) use self::queries::read_as_of;
 pub(super) use self::write::{Write, WriteGroup};
 use super::Domain;
 use crate::error::Result;
@@ -26,15 +26,11 @@ impl FactsHandle {
         self.domain.state().facts
     }
 
-    /// A copy of the stored facts that a query selects.
+    /// The stored facts that a query selects, as they are now.
     pub fn export(&self, query: &FactsQuery) -> Result<StoredFacts> {
-        let interpretation = parameter_interpretation(&query.interpretation)?;
-        let mut facts = self.domain.call(|committer| {
-            let facts = committer.flow.facts();
-            let unlabelled = facts.unlabelled().cloned().collect();
-            Ok(StoredFacts { commit: committer.store.commit(), edits: facts.export(), unlabelled })
-        })?;
-        facts.retain(query.relation.as_deref(), interpretation.as_ref());
-        Ok(facts)
+        let (state, within) =
+            (self.domain.state(), Row::new(&parameter_interpretation(&query.interpretation)?));
+        let (facts, relation) = (state.snapshot.facts().clone(), query.relation.clone());
+        Ok(StoredFacts { commit: state.commit, facts, relation, within })
     }
 }

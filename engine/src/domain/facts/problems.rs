@@ -1,45 +1,41 @@
 //! What is wrong with a domain's facts under its program and tasks.
 
-use klog_dataflow::{Domain as Flow, RuleError};
-use klog_kernel::{self as kernel, Answer, ProblemKind, Question};
-use klog_lang::Frame;
+use std::sync::atomic::AtomicBool;
+
+use klog_dataflow::RuleError;
+use klog_kernel::{self as kernel, ProblemKind};
+use klog_learn::Progress;
 use klog_proto::{Problem, ProblemExample, Problems, ProblemsQuery};
 
 use super::FactsHandle;
-use crate::domain::committer::Committer;
-use crate::error::{Error, Result};
+use crate::domain::DomainState;
+use crate::error::Result;
 use crate::wire::{fact_out, value_out};
 
 const EXAMPLES: usize = 10;
 const MOST_EXAMPLES: usize = 1000;
 
 impl FactsHandle {
-    pub fn problems(&self, query: &ProblemsQuery) -> Result<Problems> {
-        let examples = query.examples.unwrap_or(EXAMPLES).min(MOST_EXAMPLES);
-        self.domain.call(move |committer| committer.problems(examples))
+    pub fn problems(&self, query: &ProblemsQuery, progress: &Progress) -> Result<Problems> {
+        let (examples, state) =
+            (query.examples.unwrap_or(EXAMPLES).min(MOST_EXAMPLES), self.domain.state());
+        let find = |frame, kinds: &[_]| {
+            state.snapshot.problems(frame, kinds, examples, progress.cancel_flag())
+        };
+        let of_graph = find(None, &ProblemKind::OF_GRAPH)?;
+        let mut problems: Vec<_> = of_graph.into_iter().map(|p| problem_out(p, None)).collect();
+        problems.extend(state.snapshot.rule_errors(examples).into_iter().map(rule_error_out));
+        for task in state.catalog.tasks.values().filter(|task| task.fault.is_none()) {
+            let of_cases = find(Some(&task.spec.frame), &ProblemKind::OF_CASES)?;
+            problems.extend(of_cases.into_iter().map(|p| problem_out(p, Some(&task.name))));
+        }
+        Ok(Problems { commit: state.commit, problems, diagnostics: state.diagnose_facts() })
     }
 }
 
-impl Committer {
-    fn problems(&mut self, examples: usize) -> Result<Problems> {
-        let (state, diagnostics) = (self.state(), self.diagnose_facts());
-        let flow = self.flow()?;
-        let of_graph = problems_of(flow, None, &ProblemKind::OF_GRAPH, examples)?;
-        let mut problems: Vec<_> = of_graph.into_iter().map(|p| problem_out(p, None)).collect();
-        problems.extend(flow.rule_errors(examples)?.into_iter().map(rule_error_out));
-        for task in state.catalog.tasks.values().filter(|task| task.fault.is_none()) {
-            let of_cases =
-                problems_of(flow, Some(&task.spec.frame), &ProblemKind::OF_CASES, examples)?;
-            problems.extend(of_cases.into_iter().map(|p| problem_out(p, Some(&task.name))));
-        }
-        Ok(Problems { commit: state.commit, problems, diagnostics })
-    }
-
+impl DomainState {
     /// Warns of the facts that the program would have refused, had it come before them.
-    pub fn misfits(&mut self) -> Result<Vec<String>> {
-        if self.state().facts == 0 {
-            return Ok(Vec::new());
-        }
+    pub fn misfits(&self) -> Result<Vec<String>> {
         let kinds = [ProblemKind::UnfitValue, ProblemKind::KeyConflict];
         let warning = |problem: kernel::Problem| {
             let more = match problem.count - 1 {
@@ -48,22 +44,8 @@ impl Committer {
             };
             Some(format!("under this program, {}{more}", problem.examples.first()?.message))
         };
-        Ok(problems_of(self.flow()?, None, &kinds, 1)?.into_iter().filter_map(warning).collect())
-    }
-}
-
-/// The problems of these kinds that occur at least once.
-pub fn problems_of(
-    flow: &mut Flow,
-    frame: Option<&Frame>,
-    kinds: &[ProblemKind],
-    examples: usize,
-) -> Result<Vec<kernel::Problem>> {
-    match flow.ask(frame, Question::Problems { kinds: kinds.to_vec(), examples })? {
-        Answer::Problems { problems, .. } => {
-            Ok(problems.into_iter().filter(|p| p.count > 0).collect())
-        }
-        _ => Err(Error::wrong_answer()),
+        let problems = self.snapshot.problems(None, &kinds, 1, &AtomicBool::new(false))?;
+        Ok(problems.into_iter().filter_map(warning).collect())
     }
 }
 

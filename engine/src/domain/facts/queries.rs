@@ -1,8 +1,9 @@
-//! Relations and graphs: the reads that the dataflow answers, each at one commit.
+//! Relations and graphs, each read at one commit.
 
-use klog_dataflow::{self as dataflow, AsOf, Domain as Flow};
-use klog_kernel::{Answer, Extent, Question, Tuple, case_key};
-use klog_lang::{Frame, Row, Tick};
+use klog_dataflow::{self as dataflow, AsOf};
+use klog_kernel::{Extent, Tuple, case_key};
+use klog_lang::{Frame, Row, Slice, Tick};
+use klog_learn::Progress;
 use klog_proto::{Graph, GraphQuery, RelationPage, RelationQuery, RelationRow};
 
 use super::FactsHandle;
@@ -26,13 +27,15 @@ impl Size {
 
 impl FactsHandle {
     /// One page of a stored or derived relation.
-    pub fn relation(&self, name: &str, query: &RelationQuery) -> Result<RelationPage> {
-        let (name, query) = (name.to_owned(), query.clone());
-        let (commit, page) = self.domain.call(move |committer| {
-            let state = committer.state();
-            check_as_of(committer.flow()?, query.as_of.as_deref())?;
-            Ok((state.commit, committer.flow()?.relation(&relation_query(&state, name, &query)?)?))
-        })?;
+    pub fn relation(
+        &self,
+        name: &str,
+        query: &RelationQuery,
+        progress: &Progress,
+    ) -> Result<RelationPage> {
+        let state = self.domain.state();
+        let (commit, query) = (state.commit, relation_query(&state, name.into(), query)?);
+        let page = state.snapshot.relation(&query, progress.cancel_flag())?;
         let rows = page.rows.iter().map(key_out);
         let rows =
             rows.map(|(interpretation, args)| RelationRow { interpretation, args }).collect();
@@ -40,21 +43,12 @@ impl FactsHandle {
     }
 
     /// An interpretation's graph, or the part of it around a case.
-    pub fn graph(&self, query: &GraphQuery) -> Result<Graph> {
-        let query = query.clone();
-        let (state, answer) = self.domain.call(move |committer| {
-            let state = committer.state();
-            check_as_of(committer.flow()?, query.as_of.as_deref())?;
-            let (frame, question) = graph_question(&state, &query)?;
-            let answer = committer.flow()?.ask(frame, question)?;
-            Ok((state, answer))
-        })?;
-        match answer {
-            Answer::Graph(picture) => {
-                Ok(picture_out(picture?, state.catalog.program.schema(), state.commit))
-            }
-            _ => Err(Error::wrong_answer()),
-        }
+    pub fn graph(&self, query: &GraphQuery, progress: &Progress) -> Result<Graph> {
+        let state = self.domain.state();
+        let (frame, tuple, extent) = graph_query(&state, query)?;
+        let picture = state.snapshot.reader(frame, progress.cancel_flag())?.picture(&tuple, extent);
+        let picture = picture.map_err(dataflow::Error::from)??;
+        Ok(picture_out(picture, state.catalog.program.schema(), state.commit))
     }
 }
 
@@ -63,6 +57,7 @@ fn relation_query(
     name: String,
     query: &RelationQuery,
 ) -> Result<dataflow::RelationQuery> {
+    let as_of = read_as_of(state, query.as_of.as_deref())?;
     if query.limit == Some(0) {
         return Err(Error::invalid("invalid_parameter", "`limit` must be at least 1"));
     }
@@ -71,7 +66,7 @@ fn relation_query(
         row.ok_or_else(|| Error::invalid("invalid_parameter", "`cursor` must be a page's `next`"))
     };
     let frame = query.task.as_ref().map(|task| state.task(task)).transpose()?;
-    let as_of = query.as_of.as_deref().map(as_of_in).transpose()?.or(frame.map(|_| None));
+    let as_of = as_of.or(frame.map(|_| None));
     Ok(dataflow::RelationQuery {
         name,
         arity: query.arity,
@@ -83,10 +78,11 @@ fn relation_query(
     })
 }
 
-fn graph_question<'a>(
+fn graph_query<'a>(
     state: &'a DomainState,
     query: &GraphQuery,
-) -> Result<(Option<&'a Frame>, Question)> {
+) -> Result<(Option<&'a Frame>, Tuple, Extent)> {
+    let at = read_as_of(state, query.as_of.as_deref())?.map(Tick::of_case);
     let interpretation = parameter_interpretation(&query.interpretation)?;
     let interpretation = interpretation.unwrap_or_else(|| state.default_interpretation.clone());
     let ids =
@@ -109,15 +105,18 @@ fn graph_question<'a>(
         fanout: FANOUT.given(query.fanout),
         vertices: VERTICES.given(query.limit),
     };
-    let at = query.as_of.as_deref().map(as_of_in).transpose()?.map(Tick::of_case);
-    Ok((spec.map(|spec| &spec.frame), Question::Graph { tuple: Tuple { key, at }, extent }))
+    Ok((spec.map(|spec| &spec.frame), Tuple { key, at }, extent))
 }
 
-/// Integers and dates are ordered, but a slice of the wrong kind would show all or nothing.
-pub fn check_as_of(flow: &Flow, as_of: Option<&str>) -> Result<()> {
-    let Some(slice) = as_of.map(as_of_in).transpose()?.flatten() else { return Ok(()) };
-    flow.facts().unlike(slice).map_or(Ok(()), |example| {
-        let message = format!("`as_of` is {slice}, but the facts' slices are like {example}");
-        Err(Error::invalid("invalid_slice", message))
-    })
+/// The slice that `as_of` names, which is none for `latest`. Integers and dates are ordered, but one
+/// of the wrong kind would show all or nothing.
+pub fn read_as_of(state: &DomainState, as_of: Option<&str>) -> Result<Option<Option<Slice>>> {
+    let as_of = as_of.map(as_of_in).transpose()?;
+    match as_of.flatten().and_then(|slice| Some((slice, state.snapshot.facts().unlike(slice)?))) {
+        None => Ok(as_of),
+        Some((slice, example)) => {
+            let message = format!("`as_of` is {slice}, but the facts' slices are like {example}");
+            Err(Error::invalid("invalid_slice", message))
+        }
+    }
 }

@@ -3,7 +3,8 @@
 use std::sync::mpsc;
 use std::time::Instant;
 
-use klog_dataflow::{Staged, Stepped};
+use klog_dataflow::Stepped;
+use klog_facts::{Counts, Staged};
 use klog_lang::Batch;
 use klog_proto::WriteAnswer;
 use xxhash_rust::xxh3::Xxh3;
@@ -15,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::store::Receipt;
 
 /// A larger batch has its step to itself, and its pages go to disk while that runs. A group's
-/// batches are copied, to be tried singly if their step fails.
+/// batches are kept, to be tried singly if their step fails.
 const GROUP_CHANGES: usize = 20_000;
 
 pub struct Write {
@@ -147,7 +148,7 @@ impl Committer {
         let finish = |(stage, write): (Stage, &Write)| match stage {
             Stage::Answered(answer) => answer,
             Stage::Staged(staged, mut answer) => {
-                answer.cases_recomputed = if changes_anything(&staged) { recomputed } else { 0 };
+                answer.cases_recomputed = if staged.changes_anything() { recomputed } else { 0 };
                 if let Some((key, digest)) = write.key.clone() {
                     receipts.push(Receipt { key, digest, answer: answer.clone() });
                 }
@@ -173,17 +174,22 @@ impl Committer {
         {
             return Stage::Answered(replay(receipt, *digest));
         }
-        let batch = if alone { std::mem::take(&mut write.batch) } else { write.batch.clone() };
-        match self.flow.stage(batch) {
+        let staged = self.flow.stage(&write.batch);
+        if alone {
+            // It may be far larger than the facts that it has become.
+            write.batch = Batch::default();
+        }
+        match staged {
             Err(error) => Stage::Answered(Err(error.into())),
             Ok(mut staged) => {
-                *commit += u64::from(changes_anything(&staged));
+                *commit += u64::from(staged.changes_anything());
+                let Counts { inserted, retracted, ended, unchanged } = staged.counts;
                 let answer = WriteAnswer {
                     commit: *commit,
-                    inserted: staged.inserted,
-                    retracted: staged.retracted,
-                    ended: 0,
-                    unchanged: staged.unchanged,
+                    inserted,
+                    retracted,
+                    ended,
+                    unchanged,
                     cases_recomputed: 0,
                     warnings: std::mem::take(&mut staged.warnings),
                 };
@@ -193,8 +199,8 @@ impl Committer {
     }
 
     fn compact(&mut self) {
-        let facts = self.state().facts;
-        if let Err(error) = self.store.compact(self.flow.facts(), facts) {
+        let snapshot = self.flow.snapshot();
+        if let Err(error) = self.store.compact(snapshot.facts(), snapshot.program().schema()) {
             tracing::warn!(domain = self.shared.name, %error, "the log was not compacted");
         }
     }
@@ -207,11 +213,6 @@ impl Stage {
             Stage::Answered(_) => None,
         }
     }
-}
-
-fn changes_anything(staged: &Staged) -> bool {
-    let edited = staged.edits.iter().any(|edit| !edit.added.is_empty() || !edit.removed.is_empty());
-    edited || !staged.labelled.is_empty()
 }
 
 fn replay(receipt: &Receipt, digest: u64) -> Result<WriteAnswer> {
@@ -260,6 +261,6 @@ impl FactsHandle {
         };
         let answers: Vec<_> = batches.map(queue).collect();
         go.send(()).unwrap();
-        answers.into_iter().map(|answer| answer.recv().unwrap()).collect()
+        answers.into_iter().map(|answer| answer.recv().map_err(Error::internal)?).collect()
     }
 }

@@ -1,17 +1,16 @@
 //! What training, evaluation and tuning start from: a task at one commit, with its warnings.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use jiff::Timestamp;
-use klog_dataflow::{Cases, Domain as Flow};
-use klog_kernel::{FEATURE_SCHEME, ProblemKind};
+use klog_dataflow::Snapshot;
+use klog_kernel::{Cases, FEATURE_SCHEME, ProblemKind};
 use klog_lang::Frame;
 use klog_proto::{Learner, Selection, TrainRequest};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::domain::DomainState;
-use crate::domain::committer::Committer;
-use crate::domain::facts::problems_of;
 use crate::error::{Error, Result};
 use crate::learning::{self, Progress, Trained};
 use crate::settings::learner_of;
@@ -27,12 +26,16 @@ pub struct TrainingInput {
 }
 
 impl TrainingInput {
-    pub fn new(committer: &mut Committer, task: String) -> Result<TrainingInput> {
-        let state = committer.state();
+    pub fn new(state: Arc<DomainState>, task: String) -> Result<TrainingInput> {
         let (entry, data) = state.task(&task)?;
         let learner = learner_of(&entry.record.settings);
         let visible = [ProblemKind::VisibleLabel];
-        let problems = problems_of(committer.flow()?, Some(&entry.spec.frame), &visible, 0)?;
+        let problems = state.snapshot.problems(
+            Some(&entry.spec.frame),
+            &visible,
+            0,
+            &AtomicBool::new(false),
+        )?;
         let warn = |problem: klog_kernel::Problem| {
             format!(
                 "{} tuples are no cases, because their own label is visible in their slice; \
@@ -40,7 +43,7 @@ impl TrainingInput {
                 problem.count
             )
         };
-        let sources = dated_sources(committer.flow()?, &entry.spec.frame, data.cases);
+        let sources = dated_sources(&state.snapshot, &entry.spec.frame, data.cases);
         let warnings = problems.into_iter().map(warn).chain(sources).collect();
         Ok(TrainingInput { warnings, state, task, learner })
     }
@@ -82,14 +85,15 @@ impl TrainingInput {
 
 /// A case with no slice comes after every dated outcome, so it sees what a derived target is made
 /// of, though not the target's own atom.
-fn dated_sources(flow: &Flow, frame: &Frame, cases: &Cases) -> Option<String> {
-    let (program, jobs) = (flow.program(), &cases.target().jobs);
+fn dated_sources(snapshot: &Snapshot, frame: &Frame, cases: &Cases) -> Option<String> {
+    let (program, jobs) = (snapshot.program(), &cases.target().jobs);
     let job = jobs.iter().find(|job| program.schema().signatures[job.signature].intensional)?;
     let undated = cases.iter().filter(|(_, case)| case.slice.is_none()).count();
     let targets = Frame { outcomes: Vec::new(), ..frame.clone() };
     let sources = program.outcomes(&targets).ok()?;
     let mut stored = program.stored().into_iter().filter(|_| undated > 0);
-    let source = stored.find(|p| sources.contains_key(p) && flow.facts().is_dated(p))?;
+    let source =
+        stored.find(|p| sources.contains_key(p) && snapshot.facts().relation(p).is_dated())?;
     Some(format!(
         "{undated} cases have no slice, so their features see the dated `{source}` facts that the \
          target `{}` is derived from, which may give their labels away: give the cases slices, or \

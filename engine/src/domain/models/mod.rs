@@ -83,18 +83,15 @@ impl ModelsHandle {
     pub(super) fn state_for(
         &self,
         version: Option<u64>,
+        progress: &Progress,
     ) -> Result<(DomainState, Arc<ModelVersion>)> {
-        let task = self.task.clone();
-        self.domain.call(move |committer| {
-            let (catalog, commit) = (committer.catalog.clone(), committer.store.commit());
-            let model = catalog.task(&task)?.usable_model(version)?.clone();
-            Ok((DomainState::of(committer.flow_with(&model.spec)?, catalog, commit), model))
-        })
+        let state = self.domain.state();
+        let model = state.catalog.task(&self.task)?.usable_model(version)?.clone();
+        Ok((state.with(state.snapshot.with_vectors(&model.spec, progress.cancel_flag())?), model))
     }
 
     fn training_input(&self) -> Result<TrainingInput> {
-        let task = self.task.clone();
-        self.domain.call(move |committer| TrainingInput::new(committer, task))
+        TrainingInput::new(self.domain.state(), self.task.clone())
     }
 
     fn add_model(

@@ -1,9 +1,8 @@
-//! Tuning. It runs on the caller's thread, and asks the dataflow for vectors a few at a time.
+//! Tuning. It runs on the caller's thread, and computes each trial's vectors from one snapshot.
 
-use std::sync::Arc;
-
-use klog_kernel::{Answer, Question, Settings, Tuple, Vector};
-use klog_lang::{Frame, Row};
+use klog_dataflow::FeatureSpec;
+use klog_kernel::{Settings, Tuple};
+use klog_lang::Row;
 use klog_proto::{Learner, Task, Trial, TuneRequest, Tuning};
 
 use super::ModelsHandle;
@@ -15,8 +14,13 @@ impl ModelsHandle {
     pub fn tune(&self, request: &TuneRequest, progress: &Progress) -> Result<Tuning> {
         let TrainingInput { state, learner, mut warnings, .. } = self.training_input()?;
         let (entry, data) = state.task(&self.task)?;
-        let vectors =
-            |settings: &Settings, keys: &[&Row]| self.vectors(&entry.spec.frame, settings, keys);
+        let vectors = |settings: &Settings, keys: &[&Row]| {
+            let spec = FeatureSpec { frame: entry.spec.frame.clone(), settings: settings.clone() };
+            let tuples: Vec<_> =
+                keys.iter().map(|&key| Tuple { key: key.clone(), at: None }).collect();
+            let cases = state.snapshot.vectors(&spec, &tuples, progress.cancel_flag())?;
+            cases.into_iter().map(|case| Ok(case?.vector)).collect()
+        };
         let tuned =
             learning::tune(data, (&entry.spec.settings, &learner), request, &vectors, progress)?;
         warnings.extend(tuned.warnings);
@@ -37,28 +41,6 @@ impl ModelsHandle {
         }
         let (score_name, trials) = (tuned.score_name, tuned.trials);
         Ok(Tuning { commit: state.commit, score_name, trials, score, best, applied, warnings })
-    }
-
-    /// A case that has been retracted since the search began counts as having no features.
-    fn vectors(
-        &self,
-        frame: &Frame,
-        settings: &Settings,
-        keys: &[&Row],
-    ) -> Result<Vec<Arc<Vector>>> {
-        let tuples = keys.iter().map(|&key| Tuple { key: key.clone(), at: None }).collect();
-        let (frame, question) =
-            (frame.clone(), Question::Vectors { settings: settings.clone(), tuples });
-        match self
-            .domain
-            .call(move |committer| Ok(committer.flow()?.ask(Some(&frame), question)?))?
-        {
-            Answer::Vectors(cases) => Ok(cases
-                .into_iter()
-                .map(|case| case.map(|case| case.vector).unwrap_or_default())
-                .collect()),
-            _ => Err(Error::wrong_answer()),
-        }
     }
 
     /// Stores new settings, unless someone has changed the old ones meanwhile.

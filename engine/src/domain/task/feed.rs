@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use klog_dataflow::{Cases, Stepped};
-use klog_kernel::Case;
+use klog_dataflow::Stepped;
+use klog_kernel::{Case, Cases};
 use klog_lang::Row;
 use klog_proto::{CaseRef, Update};
 use tokio::sync::broadcast;

@@ -1,11 +1,11 @@
-//! Predictions. A case's vector is read from the published state; only a tuple that is no case,
-//! another world, another model's features or an explanation needs the dataflow.
+//! Predictions. A case's vector is read from the published state; that of a tuple that is no case,
+//! of another world or under another model's settings is computed from its graph. Only a what-if
+//! needs the dataflow.
 
 use std::sync::Arc;
 
-use klog_dataflow::Domain as Flow;
 use klog_formats::{ReadOptions, batch_from_json};
-use klog_kernel::{Answer, Case, Question, Tuple, TupleError, case_key};
+use klog_kernel::{Case, Tuple, TupleError, case_key};
 use klog_lang::{Batch, Row, Tick};
 use klog_proto::{CaseRef, Explanation, PredictAnswer, PredictRequest, Selection, Wanted};
 
@@ -13,11 +13,11 @@ use super::TaskHandle;
 use crate::domain::DomainState;
 use crate::domain::catalog::ModelVersion;
 use crate::domain::committer::Committer;
-use crate::domain::facts::check_as_of;
+use crate::domain::facts::read_as_of;
 use crate::domain::models::explain;
 use crate::error::{Error, Result};
-use crate::learning::{TaskCases, select};
-use crate::wire::{as_of_in, interpretation_in, value_in};
+use crate::learning::{Progress, TaskCases, select};
+use crate::wire::{interpretation_in, value_in};
 
 /// This many cases of a quick model take less time to score than to hand to another thread.
 const FEW_CASES: usize = 16;
@@ -33,17 +33,23 @@ struct Found {
 }
 
 impl TaskHandle {
-    pub fn predict(&self, request: &PredictRequest) -> Result<PredictAnswer> {
+    pub fn predict(&self, request: &PredictRequest, progress: &Progress) -> Result<PredictAnswer> {
         if let Some(relation) = &request.store_as {
-            return self.store_predictions(relation, request);
+            return self.store_predictions(relation, request, progress);
         }
         if let Some(found) = published(self.domain.state(), &self.name, request)? {
             return Ok(found.score());
         }
-        let what_if =
-            request.facts.as_ref().map(|facts| self.what_if(facts, request)).transpose()?;
-        let (task, request) = (self.name.clone(), request.clone());
-        Ok(self.domain.call(move |committer| committer.find(&task, &request, what_if))?.score())
+        let (state, warnings) = match &request.facts {
+            None => (self.domain.state(), Vec::new()),
+            Some(facts) => {
+                let batch = self.what_if(facts, request)?;
+                self.domain.call(move |committer| committer.suppose(&batch))?
+            }
+        };
+        let mut found = find(&state, &self.name, request, progress)?;
+        found.warnings.extend(warnings);
+        Ok(found.score())
     }
 
     /// The answer if it takes only microseconds, and so may be made on an async thread.
@@ -121,51 +127,40 @@ pub fn keys(state: &DomainState, data: TaskCases, request: &PredictRequest) -> R
 }
 
 impl Committer {
-    /// A what-if is stepped and taken back within this call, so no reader can see it.
-    fn find(
-        &mut self,
-        task: &str,
-        request: &PredictRequest,
-        what_if: Option<Batch>,
-    ) -> Result<Found> {
-        let state = self.state();
-        let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
-        let flow = self.flow_with(&model.spec)?;
-        let Some(batch) = what_if else { return find_in(flow, state, model, request) };
-        let suppose = || {
-            let warnings = flow.stage(batch)?.warnings;
-            flow.step()?;
-            let mut found = find_in(flow, state, model, request)?;
-            found.warnings.extend(warnings);
-            Ok(found)
-        };
-        let found = suppose();
+    /// The state that a batch would lead to, and its warnings. It is taken back within this call, so
+    /// no other reader can see it.
+    fn suppose(&mut self, batch: &Batch) -> Result<(Arc<DomainState>, Vec<String>)> {
+        let (state, flow) = (self.state(), self.flow()?);
+        let supposed = flow.stage(batch).and_then(|staged| flow.step().map(|_| staged.warnings));
+        let snapshot = flow.snapshot().clone();
         self.revert();
-        found
+        Ok((Arc::new(state.with(snapshot)), supposed?))
     }
 }
 
-/// The request's cases as the dataflow has them now.
-fn find_in(
-    flow: &mut Flow,
-    state: Arc<DomainState>,
-    model: Arc<ModelVersion>,
+/// The request's cases, with those vectors computed that the state lacks.
+fn find(
+    state: &DomainState,
+    task: &str,
     request: &PredictRequest,
+    progress: &Progress,
 ) -> Result<Found> {
-    let now = DomainState::of(flow, state.catalog.clone(), state.commit);
-    let data = now.model_data(&model)?;
+    let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
     let as_of = request.as_of.as_ref().map(ToString::to_string);
-    check_as_of(flow, as_of.as_deref())?;
-    let at = as_of.as_deref().map(as_of_in).transpose()?.map(Tick::of_case);
-    let known = |key: &Row| data.cases.get(key).filter(|_| at.is_none());
-    let keys = keys(&now, data, request)?;
+    let (at, stop) =
+        (read_as_of(state, as_of.as_deref())?.map(Tick::of_case), progress.cancel_flag());
+    let state = Arc::new(state.with(state.snapshot.with_frame(&model.spec, stop)?));
+    let (snapshot, commit) = (&state.snapshot, state.commit);
+    let cases = snapshot
+        .cases_of(&model.spec.frame)
+        .ok_or_else(|| Error::internal("a model has no cases"))?;
+    let keys = keys(&state, TaskCases { commit, snapshot, cases }, request)?;
 
+    let kept = snapshot.cases(&model.spec).filter(|_| at.is_none());
+    let known = |key: &Row| kept?.get(key);
     let unknown = keys.iter().filter(|key| known(key).is_none());
-    let tuples = unknown.map(|key| Tuple { key: key.clone(), at }).collect();
-    let question = Question::Vectors { settings: model.spec.settings.clone(), tuples };
-    let Answer::Vectors(computed) = flow.ask(Some(&model.spec.frame), question)? else {
-        return Err(Error::wrong_answer());
-    };
+    let tuples: Vec<Tuple> = unknown.map(|key| Tuple { key: key.clone(), at }).collect();
+    let computed = snapshot.vectors(&model.spec, &tuples, stop)?;
     let (mut computed, mut cases, mut absent) = (computed.into_iter(), Vec::new(), 0);
     for key in keys {
         match known(&key).cloned().map(Ok).or_else(|| computed.next()) {
@@ -176,7 +171,7 @@ fn find_in(
     }
     let left_out = |as_of| format!("{absent} selected cases are not in the world as of {as_of}");
     let warnings = as_of.filter(|_| absent > 0).map(left_out).into_iter().collect();
-    let explanations = explain(flow, (&model, data), (&cases, at), explained(request))?;
+    let explanations = explain(snapshot, &model, (&cases, at), explained(request), progress)?;
     Ok(Found { state, model, cases, explanations, warnings })
 }
 

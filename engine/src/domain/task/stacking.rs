@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use klog_dataflow::RelationQuery;
 use klog_lang::{Batch, CheckedProgram, Op, Predicate, Row, Slice, Target, Value};
 use klog_proto::{PredictAnswer, PredictRequest, Stored};
 
@@ -20,9 +19,10 @@ impl TaskHandle {
         &self,
         name: &str,
         request: &PredictRequest,
+        progress: &Progress,
     ) -> Result<PredictAnswer> {
         check_alone(request)?;
-        let (state, model) = self.models().state_for(request.model)?;
+        let (state, model) = self.models().state_for(request.model, progress)?;
         let data = state.model_data(&model)?;
         let identifiers = data.cases.target().columns.len();
         let predicate = Predicate::new(name, identifiers + model.trained.stored_width());
@@ -35,13 +35,13 @@ impl TaskHandle {
         let cases =
             keys(&state, data, request)?.into_iter().map(case).collect::<Result<Vec<_>>>()?;
         let recipe = (&model.trained, &model.record.training.learner);
-        let stacked = stack(data, recipe, &cases, &Progress::default())?;
+        let stacked = stack(data, recipe, &cases, progress)?;
         let facts: Vec<Fact> =
             stacked.iter().zip(&cases).map(|(s, (_, case))| (s.fact.clone(), case.slice)).collect();
 
         let arity = predicate.arity;
         let written = self.domain.call(move |committer| {
-            let batch = committer.replacement(&predicate, identifiers, &facts)?;
+            let batch = committer.replacement(&predicate, identifiers, &facts);
             committer.write(batch)
         })?;
         let stored = Stored {
@@ -64,12 +64,7 @@ impl TaskHandle {
 
 impl Committer {
     /// The change that puts these facts in place of the relation's others about the same cases.
-    fn replacement(
-        &mut self,
-        predicate: &Predicate,
-        identifiers: usize,
-        facts: &[Fact],
-    ) -> Result<Batch> {
+    fn replacement(&self, predicate: &Predicate, identifiers: usize, facts: &[Fact]) -> Batch {
         let mut batch = Batch::default();
         let mut push = |op, row: &Row, slice| {
             if let Some((interpretation, args)) = Vec::from_iter(row.values()).split_first() {
@@ -77,25 +72,12 @@ impl Committer {
             }
         };
         let keys: HashSet<Row> = facts.iter().map(|(row, _)| row.prefix(1 + identifiers)).collect();
-        let old = self.stored_rows(predicate)?;
-        let replaced = old.iter().filter(|row| keys.contains(&row.prefix(1 + identifiers)));
-        replaced.for_each(|row| push(Op::Retract, row, None));
+        let (old, all) = (self.state().snapshot.facts().relation(predicate), Row::EMPTY);
+        let replaced =
+            old.facts(&all).filter(|old| keys.contains(&old.row.prefix(1 + identifiers)));
+        replaced.for_each(|old| push(Op::Retract, &old.row, None));
         facts.iter().for_each(|(row, slice)| push(Op::Insert, row, *slice));
-        Ok(batch)
-    }
-
-    fn stored_rows(&mut self, predicate: &Predicate) -> Result<Vec<Row>> {
-        let flow = self.flow()?;
-        if !flow.facts().counts().iter().any(|(stored, _)| stored == predicate) {
-            return Ok(Vec::new());
-        }
-        let query = RelationQuery {
-            name: predicate.name.to_string(),
-            arity: Some(predicate.arity),
-            limit: usize::MAX,
-            ..RelationQuery::default()
-        };
-        Ok(flow.relation(&query)?.rows)
+        batch
     }
 }
 

@@ -46,7 +46,7 @@ pub async fn put_program(
 /// The program, signatures, counts, slices and tasks.
 #[utoipa::path(get, path = "/v1/domains/{domain}", responses((status = 200, body = DomainInfo)))]
 pub async fn get_domain(State(app): Shared, InDomain(domain): InDomain) -> Result<Response> {
-    app.queries.answer(move || domain.info()).await
+    app.queries.answer(move || Ok(domain.info())).await
 }
 
 /// Deletes a domain with its facts, tasks and models.

@@ -19,7 +19,6 @@ use crate::http::answer::Json;
 use crate::http::body::Upload;
 use crate::http::extract::{InDomain, Names, Query};
 use crate::http::guard::Writer;
-use crate::http::slots::blocking;
 use crate::http::stream::{NDJSON, TEXT, at_commit, written};
 
 const LONGEST_KEY: usize = 255;
@@ -120,7 +119,7 @@ pub async fn get_facts(
     Query(query): Query<FactsQuery>,
 ) -> Result<Response> {
     let (slot, format) = (app.streams.take()?, query.format.unwrap_or_default());
-    let (facts, slot) = blocking(move || Ok((domain.facts().export(&query)?, slot))).await?;
+    let facts = domain.facts().export(&query)?;
     let content_type = if format == FactFormat::Prolog { TEXT } else { NDJSON };
     Ok(at_commit(facts.commit, content_type, written(slot, move |out| facts.write(format, out))))
 }
@@ -138,7 +137,9 @@ pub async fn get_relation(
     names: Names,
     Query(query): Query<RelationQuery>,
 ) -> Result<Response> {
-    app.queries.answer(move || domain.facts().relation(names.get("name"), &query)).await
+    app.queries
+        .read(move |progress| domain.facts().relation(names.get("name"), &query, progress))
+        .await
 }
 
 /// Dangling references, key conflicts, rule errors and the like, with counts and examples.
@@ -153,5 +154,5 @@ pub async fn get_problems(
     InDomain(domain): InDomain,
     Query(query): Query<ProblemsQuery>,
 ) -> Result<Response> {
-    app.queries.answer(move || domain.facts().problems(&query)).await
+    app.queries.read(move |progress| domain.facts().problems(&query, progress)).await
 }

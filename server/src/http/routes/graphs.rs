@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::http::Shared;
 use crate::http::answer::Json;
 use crate::http::extract::{InDomain, Query};
+use crate::http::slots::CancelOnDrop;
 use crate::http::stream::{TEXT, at_commit};
 use crate::pictures::svg::{Subject, Svg};
 use crate::pictures::text::{Dot, Gml};
@@ -40,8 +41,11 @@ pub async fn get_graph(
     InDomain(domain): InDomain,
     Query(query): Query<GraphQuery>,
 ) -> Result<Response> {
+    let (_unless_answered, progress) = CancelOnDrop::new();
     app.queries
-        .run(move || Ok(drawn(&domain.facts().graph(&query)?, Subject::Atoms, query.format)))
+        .run(move || {
+            Ok(drawn(&domain.facts().graph(&query, &progress)?, Subject::Atoms, query.format))
+        })
         .await
 }
 

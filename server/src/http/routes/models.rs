@@ -39,7 +39,9 @@ pub async fn strongest_features(
     names: Names,
     Query(query): Query<StrongestQuery>,
 ) -> Result<Response> {
-    app.queries.answer(move || task.models().strongest_features(names.version()?, &query)).await
+    app.queries
+        .read(move |progress| task.models().strongest_features(names.version()?, &query, progress))
+        .await
 }
 
 /// Makes a version the live one. With an earlier version, this rolls back.

@@ -5,7 +5,7 @@
 
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
-use klog_engine::{TaskHandle, parameter_value};
+use klog_engine::{Progress, TaskHandle, parameter_value};
 use klog_proto::{CaseRef, PredictAnswer, PredictQuery, PredictRequest, Slice, Wanted};
 
 use crate::error::{Error, Result};
@@ -31,7 +31,7 @@ pub async fn predict(
         return answer(&app, task, request).await;
     }
     role.require(Role::Write)?;
-    app.writes.answer(move || task.predict(&request)).await
+    app.writes.answer(move || task.predict(&request, &Progress::default())).await
 }
 
 /// Predicts one tuple.
@@ -68,6 +68,6 @@ fn wanted(text: &str) -> Result<Wanted> {
 async fn answer(app: &App, task: TaskHandle, request: PredictRequest) -> Result<Response> {
     match task.predict_at_once(&request)? {
         Some(answer) => Ok(Json(answer).into_response()),
-        None => app.queries.answer(move || task.predict(&request)).await,
+        None => app.queries.read(move |progress| task.predict(&request, progress)).await,
     }
 }

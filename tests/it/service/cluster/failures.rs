@@ -40,7 +40,9 @@ fn survives(leader: &Server, blamed: &str, fault: impl FnOnce(&dyn Fn())) {
         let refusal = call(leader, "POST", &format!("{D}/facts"), &[], b"maker(lost).");
         assert_mentions(&refusal.refused(503, "unavailable"), &["process"]);
         assert_eq!(refusal.headers["retry-after"], "1");
-        get(leader, &format!("{D}/graph")).refused(503, "unavailable");
+        let what_if = br#"{"facts": "maker(supposed)."}"#;
+        call(leader, "POST", &format!("{T}/predict"), &[], what_if).refused(503, "unavailable");
+        assert_eq!(get(leader, &format!("{D}/graph")).status, 200);
         assert_eq!(shop.score(&about("i4_0")), score);
     };
     let last = std::thread::scope(|scope| {

@@ -1,0 +1,155 @@
+//! How many facts each interpretation has, in which slices, and of what kind those are.
+
+use foldhash::HashMap;
+use klog_lang::{Atom, Cell, Row, Slice, Value};
+
+use crate::entry::Key;
+use crate::{Edit, Multiset, Unsorted};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Interpretation {
+    pub name: Value,
+    pub labelled: bool,
+    pub facts: u64,
+    /// In order, each with the number of its facts.
+    pub slices: Vec<(Slice, u64)>,
+}
+
+/// Every key starts with an interpretation.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Census {
+    /// The facts of each.
+    sizes: Multiset,
+    /// Those by slice, the newest first, and by the name of their predicate.
+    slices: Multiset,
+    /// The entries by slice alone, the oldest first, with what they end in counted too.
+    times: Multiset,
+}
+
+/// The changes to a census.
+#[derive(Default)]
+pub(crate) struct Tally {
+    sizes: Unsorted,
+    slices: Unsorted,
+    times: Unsorted,
+    /// The change in the number of endings.
+    pub endings: i64,
+    /// The interpretations that have a changed entry.
+    pub touched: Vec<Row>,
+}
+
+fn ordinal(slice: Option<Slice>) -> u64 {
+    slice.map_or(0, Slice::ordinal)
+}
+
+impl Tally {
+    pub fn of(edit: &Edit) -> Tally {
+        let (mut tally, mut cursor) = (Tally::default(), edit.changes.from(&[]));
+        // By slice: the change in the number of facts, and in that of all mentions.
+        let mut counts = HashMap::<Option<Slice>, [i64; 2]>::default();
+        let (name, mut bytes) = (edit.predicate.name.as_bytes(), Vec::new());
+        while let Some((first, _)) = cursor.get() {
+            let row = Row::from_encoded(Cell::split(first, 1).0);
+            let interpretation = row.as_bytes();
+            while let Some((rest, diff)) = cursor.within(interpretation) {
+                let key = Key::read(rest);
+                let count = counts.entry(key.slice).or_default();
+                *if key.is_ending() { &mut tally.endings } else { &mut count[0] } += diff;
+                count[1] += diff;
+                key.until.inspect(|_| counts.entry(key.until).or_default()[1] += diff);
+                cursor.step();
+            }
+            let mut push = |to: &mut Unsorted, parts: &[&[u8]], diff| {
+                interpretation.clone_into(&mut bytes);
+                parts.iter().for_each(|part| bytes.extend_from_slice(part));
+                to.push(&bytes, diff);
+            };
+            push(&mut tally.sizes, &[], counts.values().map(|count| count[0]).sum());
+            for (slice, [facts, mentions]) in counts.drain() {
+                push(&mut tally.slices, &[&(!ordinal(slice)).to_be_bytes(), name], facts);
+                slice.inspect(|_| {
+                    push(&mut tally.times, &[&ordinal(slice).to_be_bytes()], mentions)
+                });
+            }
+            counts.shrink_to(64);
+            tally.touched.push(row);
+        }
+        tally
+    }
+
+    pub fn append(&mut self, mut other: Tally) {
+        self.sizes.append(other.sizes);
+        self.slices.append(other.slices);
+        self.times.append(other.times);
+        self.touched.append(&mut other.touched);
+    }
+}
+
+impl Census {
+    pub fn plus(&self, tally: Tally) -> Census {
+        Census {
+            sizes: self.sizes.plus(&tally.sizes.into_multiset()),
+            slices: self.slices.plus(&tally.slices.into_multiset()),
+            times: self.times.plus(&tally.times.into_multiset()),
+        }
+    }
+
+    /// Each interpretation that has facts, with their number.
+    pub fn sizes(&self) -> impl Iterator<Item = (Row, u64)> {
+        let mut cursor = self.sizes.from(&[]);
+        std::iter::from_fn(move || {
+            let size = cursor.get().map(|(key, count)| (Row::from_encoded(key), count as u64));
+            cursor.step();
+            size
+        })
+    }
+
+    pub fn has(&self, interpretation: &Row) -> bool {
+        self.sizes.count(interpretation.as_bytes()) > 0
+    }
+
+    /// The slices that have facts, in order, each with their number.
+    pub fn slices(&self, interpretation: &Row) -> Vec<(Slice, u64)> {
+        let mut slices: Vec<(Slice, u64)> = Vec::new();
+        self.slices.for_each(interpretation.as_bytes(), |key, count| {
+            let Some(slice) = newest_first(key).0 else { return };
+            match slices.last_mut().filter(|last| last.0 == slice) {
+                Some(last) => last.1 += count as u64,
+                None => slices.push((slice, count as u64)),
+            }
+        });
+        slices.reverse();
+        slices
+    }
+
+    /// The last slice with a fact whose predicate is not among `outcomes`.
+    pub fn last_slice(&self, interpretation: &Row, outcomes: &[Atom]) -> Option<Slice> {
+        let mut cursor = self.slices.from(interpretation.as_bytes());
+        loop {
+            let (slice, name) = newest_first(cursor.within(interpretation.as_bytes())?.0);
+            if outcomes.iter().all(|outcome| outcome.as_bytes() != name) {
+                return slice;
+            }
+            cursor.step();
+        }
+    }
+
+    /// The first integer and the first moment that any entry begins or ends in.
+    pub fn kinds(&self, interpretation: &Row) -> [Option<Slice>; 2] {
+        let first_from = |least: u64| {
+            let prefix = interpretation.as_bytes();
+            let cursor = self.times.from(&[prefix, &least.to_be_bytes()].concat());
+            Slice::from_ordinal(u64::from_be_bytes(*cursor.within(prefix)?.0.first_chunk()?))
+        };
+        [
+            first_from(0).filter(|slice| slice.as_integer().is_some()),
+            first_from(Slice::FIRST_MOMENT),
+        ]
+    }
+}
+
+/// The slice and the predicate's name in what follows the interpretation in a key of `slices`.
+fn newest_first(key: &[u8]) -> (Option<Slice>, &[u8]) {
+    let (ordinal, name) = key.split_first_chunk().unwrap_or((&[u8::MAX; 8], &[]));
+    (Slice::from_ordinal(!u64::from_be_bytes(*ordinal)), name)
+}
