@@ -102,7 +102,10 @@ fn folds(job: &JobEvaluation) -> String {
         start.into_iter().chain(names.iter().map(figure)).collect::<Vec<_>>()
     };
     let fold = |fold: &FoldScores| {
-        let slice = fold.slice.as_ref().map(ToString::to_string);
+        let slice = fold.slice.as_ref().map(|first| match &fold.last_slice {
+            Some(last) => format!("{first} to {last}"),
+            None => first.to_string(),
+        });
         let name = slice.or(fold.interpretation.as_ref().map(ToString::to_string));
         let name = name.unwrap_or_else(|| fold.fold.to_string());
         row([name, fold.train_cases.to_string(), fold.test_cases.to_string()], &fold.scores)

@@ -50,7 +50,7 @@ pub use pool::{Case, END_OF_TIME, Pool, Time};
 pub use progress::Progress;
 pub use ranking::Ranking;
 pub use recipe::{Boosting, ClassWeight, Kernel, Loss, Method, Recipe, Threshold, TreeLoss};
-pub use schemes::Cut;
+pub use schemes::{Cut, MOST_TIMES};
 pub use scores::{Confusion, Detection, Residuals, ranking_scores};
 pub use study::{Study, TrainedModel};
 pub use trainer::{Fitted, Trainer};

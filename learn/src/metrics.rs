@@ -90,7 +90,7 @@ impl Scores {
             (Classes { confusion, .. }, Metric::F1) => Some(confusion.overall().f1),
             (Regression(residuals), Metric::Rmse) => Some(residuals.rmse),
             (Regression(residuals), Metric::Mae) => Some(residuals.mae),
-            (Regression(residuals), Metric::Mape) => Some(residuals.mape),
+            (Regression(residuals), Metric::Mape) => residuals.mape,
             (Regression(residuals), Metric::Scc) => residuals.scc,
             _ => None,
         }

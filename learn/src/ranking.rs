@@ -41,10 +41,12 @@ impl Ranking {
         (negatives > 0.0 && positives > 0.0).then(|| strips.sum::<f64>() / (negatives * positives))
     }
 
-    /// Average precision, if there is a positive case.
+    /// Average precision, if there are cases on both sides: with positives alone, any order is
+    /// perfect.
     pub fn auprc(&self) -> Option<f64> {
+        let (negatives, positives) = self.totals();
         let strips = self.steps.windows(2).map(|s| (s[1].1 - s[0].1) * precision(s[1]));
-        (self.positives() > 0.0).then(|| strips.sum::<f64>() / self.positives())
+        (negatives > 0.0 && positives > 0.0).then(|| strips.sum::<f64>() / positives)
     }
 
     /// Points of (false positive rate, true positive rate), from (0, 0) to (1, 1).

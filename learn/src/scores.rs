@@ -83,8 +83,8 @@ fn ratio(part: u64, whole: u64) -> f64 {
 pub struct Residuals {
     pub rmse: f64,
     pub mae: f64,
-    /// The mean of each error as a fraction of its label, which a label of zero makes huge.
-    pub mape: f64,
+    /// The mean of each error as a fraction of its label, unless a label is zero.
+    pub mape: Option<f64>,
     /// The squared correlation, unless the labels or the predictions are all alike.
     pub scc: Option<f64>,
 }
@@ -103,10 +103,12 @@ impl Residuals {
         let spreads = mean(&|label, _| (label - mean_label).powi(2)).sqrt()
             * mean(&|_, guess| (guess - mean_guess).powi(2)).sqrt();
         let varied = pairs.iter().any(|p| p.0 != first.0) && pairs.iter().any(|p| p.1 != first.1);
+        let relative_error =
+            |label: f64, guess: f64| (label - guess).abs() / label.abs().max(f64::EPSILON);
         Some(Residuals {
             rmse: mean(&|label, guess| (label - guess).powi(2)).sqrt(),
             mae: mean(&|label, guess| (label - guess).abs()),
-            mape: mean(&|label, guess| (label - guess).abs() / label.abs().max(f64::EPSILON)),
+            mape: pairs.iter().all(|pair| pair.0 != 0.0).then(|| mean(&relative_error)),
             scc: (varied && spreads > 0.0).then(|| (covariance / spreads).powi(2)),
         })
     }

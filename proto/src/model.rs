@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::{CaseRef, Check, Prediction, Task, Training};
+use crate::{CaseRef, Check, Prediction, Slice, Task, Training};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
@@ -36,6 +36,9 @@ pub struct ModelList {
 pub struct RetrainRequest {
     /// Trains on the last so many labelled slices: all by default.
     pub window: Option<usize>,
+    /// The last slice to train on, which is then taken to be complete.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to: Option<Slice>,
     /// The worst check that is promoted: by default 0.5 for AUROC. For RMSE it is a ceiling.
     pub floor: Option<f64>,
     /// How much worse than the live model's own the check may be: 0.1 by default. For RMSE it is

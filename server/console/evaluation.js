@@ -19,7 +19,9 @@ const MOST_CLASSES = 30;
 const panel = (title, ...content) => h("figure", "", h("figcaption", "", title), ...content);
 
 /** @param {Fold} fold */
-const foldName = (fold) => text(fold.slice ?? fold.interpretation ?? fold.fold);
+const foldName = (fold) =>
+  text(fold.slice ?? fold.interpretation ?? fold.fold) +
+  (fold.last_slice === undefined ? "" : ` to ${fold.last_slice}`);
 
 /** @param {Scores} scores */
 const namesIn = (scores) => Object.keys(SCORE_NAMES).filter((name) => name in scores);

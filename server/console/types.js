@@ -33,7 +33,8 @@
  *   distance: number, match: string, learner: Learner, commit: number, case_count: number,
  *   model: number | null, stale: boolean, warnings: string[]}} Task
  * @typedef {{[name: string]: any, confusion?: number[][], classes?: {class: Value}[]}} Scores
- * @typedef {Scores & {fold: number, slice?: Slice, interpretation?: Value}} Fold
+ * @typedef {Scores & {fold: number, slice?: Slice, last_slice?: Slice,
+ *   interpretation?: Value}} Fold
  * @typedef {{class: Value, auroc: number, auprc: number, roc: number[][],
  *   precision_recall: number[][]}} Curves
  * @typedef {{mean: Scores, pooled: Scores, folds: Fold[], curves?: Curves[]}} JobEvaluation

@@ -1,6 +1,6 @@
 //! `klog retrain`: the one line in a crontab.
 
-use klog_proto::{RetrainOutcome, RetrainRequest};
+use klog_proto::{RetrainOutcome, RetrainRequest, Slice};
 
 use crate::failure::{Failure, Result};
 use crate::flags::{Connection, RemoteTask, finite};
@@ -15,6 +15,9 @@ pub struct Retrain {
     /// Train on the last so many labelled slices [default: all]
     #[arg(long, value_name = "N")]
     window: Option<usize>,
+    /// The last slice to train on, which is then taken to be complete
+    #[arg(long, value_name = "SLICE", allow_negative_numbers = true)]
+    to: Option<Slice>,
     /// The worst check that is promoted; for RMSE, a ceiling [default: 0.5 for AUROC]
     #[arg(long, value_name = "SCORE", value_parser = finite, allow_negative_numbers = true)]
     floor: Option<f64>,
@@ -27,8 +30,8 @@ pub struct Retrain {
 
 impl Retrain {
     pub fn run(self, output: Output) -> Result {
-        let Retrain { remote, window, floor, tolerance, connection } = self;
-        let request = RetrainRequest { window, floor, tolerance };
+        let Retrain { remote, window, to, floor, tolerance, connection } = self;
+        let request = RetrainRequest { window, to, floor, tolerance };
         let client = connection.client()?;
         let answer =
             progress::remote("Retraining", client, |client| remote.on(&client).retrain(&request))?;

@@ -1,19 +1,24 @@
 //! What retraining asks before it trains: has anything changed, and does the recipe still work?
 
 use klog_kernel::Label;
-use klog_lang::Row;
-use klog_learn::{LabelKind, Metric, Progress, average};
-use klog_proto::{Check, EvaluateRequest, Learner, Scheme, ScoreName, Scores, Selection};
+use klog_lang::{Row, Slice};
+use klog_learn::{LabelKind, MOST_TIMES, Metric, Progress, average};
+use klog_proto::{Check, EvaluateRequest, Evaluation, Learner, ScoreName, Scores, Selection};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::error::is_too_little;
-use super::selection::{Bounds, slices};
+use super::evaluate::run_plan;
+use super::learner::learner_for;
+use super::schemes::FoldPlan;
+use super::selection::{Bounds, Member, slices};
 use super::{TaskCases, complete_learner, evaluate, scores};
 use crate::error::Result;
 use crate::wire;
 
-/// Without slices, the check is by so many folds.
+/// A cross-validation has so many folds, and a block of slices holds as large a share as one.
 const FOLDS: usize = 5;
+/// A block of slices has at least so many cases.
+const LEAST_HELD_OUT: usize = 20;
 
 /// A hash of the learner and of the training cases' keys, slices, labels and vectors.
 pub fn fingerprint(data: TaskCases, learner: &Learner, selection: &Selection) -> Result<u64> {
@@ -40,32 +45,68 @@ pub fn fingerprint(data: TaskCases, learner: &Learner, selection: &Selection) ->
     Ok(hash.digest())
 }
 
-/// Scores the newest slice of a selection with a model of as many slices before it, or
-/// cross-validates where there are no slices. Gives nothing if there is too little to check on.
+/// Scores the newest cases of a selection with a model of as many slices before them, or else
+/// cross-validates. Gives nothing if there is too little to check on.
 pub fn check(
     data: TaskCases,
     learner: &Learner,
     selection: &Selection,
     progress: &Progress,
 ) -> Result<Option<Check>> {
-    let slices = slices(&Bounds::new(data, selection)?.labelled(data)?.0);
-    let slice = slices.last().copied().map(wire::slice_out);
-    let mut request =
-        EvaluateRequest { selection: selection.clone(), ..EvaluateRequest::default() };
-    if slice.is_some() {
-        request.scheme = Some(Scheme::Rolling);
-        request.selection.window = Some(slices.len());
-        (request.selection.from, request.selection.to) = (slice.clone(), slice.clone());
-    } else {
-        request.folds = Some(FOLDS);
+    let bounds = Bounds::new(data, selection)?;
+    let selected = bounds.labelled(data)?.0;
+    let window = slices(&selected).len();
+    if window > 0 {
+        let (mut dated, filling) = (bounds.up_to().labelled(data)?.0, bounds.first_filling(data));
+        let is_complete = |slice: Slice| filling.is_none_or(|filling| slice < filling);
+        dated.retain(|member| member.case.slice.is_some_and(is_complete));
+        let learner = learner_for(data, learner, None)?;
+        for first in first_held_out(&dated, selected.len()) {
+            let attempt = |window| {
+                let plan = FoldPlan::hold_out(data, &dated, first, window)?;
+                run_plan(data, learner.clone(), &EvaluateRequest::default(), plan, progress)
+            };
+            // Where labels come late, those of the slices just before were not known yet.
+            let evaluation = match attempt(Some(window)) {
+                Err(error) if is_too_little(&error) => attempt(None),
+                other => other,
+            };
+            if let Some(check) = summary(data, evaluation)? {
+                let last = dated.last().and_then(|member| member.case.slice);
+                let last_slice = last.filter(|&last| last != first).map(wire::slice_out);
+                return Ok(Some(Check {
+                    slice: Some(wire::slice_out(first)),
+                    last_slice,
+                    ..check
+                }));
+            }
+        }
+        if selected.len() < 2 * LEAST_HELD_OUT {
+            return Ok(None);
+        }
     }
-    let mut attempt = evaluate(data, learner, &request, progress);
-    // Where labels come late, those of the slices just before were not known yet.
-    if slice.is_some() && attempt.as_ref().is_err_and(is_too_little) {
-        request.selection.window = None;
-        attempt = evaluate(data, learner, &request, progress);
-    }
-    let evaluation = match attempt {
+    let (selection, folds) = (selection.clone(), Some(FOLDS));
+    let request = EvaluateRequest { selection, folds, ..EvaluateRequest::default() };
+    summary(data, evaluate(data, learner, &request, progress))
+}
+
+/// The slices from which to hold cases out, in the order to try them: the newest, unless slices
+/// are like timestamps, and then ever larger blocks, up to half of the cases.
+fn first_held_out(dated: &[Member], selected: usize) -> Vec<Slice> {
+    let half = dated.len() / 2;
+    let least = selected.div_ceil(FOLDS).max(LEAST_HELD_OUT).min(half);
+    let doubled = |&size: &usize| (size < half).then(|| half.min(2 * size));
+    let blocks = std::iter::successors((half >= LEAST_HELD_OUT).then_some(least), doubled);
+    let sizes = (slices(dated).len() <= MOST_TIMES).then_some(1).into_iter().chain(blocks);
+    let first = |size: usize| dated.get(dated.len().checked_sub(size)?)?.case.slice;
+    let mut firsts: Vec<Slice> = sizes.filter_map(first).collect();
+    firsts.dedup();
+    firsts
+}
+
+/// The pooled scores of an evaluation, if it had the cases to define the main one.
+fn summary(data: TaskCases, evaluation: Result<Evaluation>) -> Result<Option<Check>> {
+    let evaluation = match evaluation {
         Err(error) if is_too_little(&error) => return Ok(None),
         other => other?,
     };
@@ -80,7 +121,8 @@ pub fn check(
     };
     let alike = pooled.iter().filter(|(_, scores)| main_score(scores) == score_name);
     let score = average(alike.filter_map(|(_, scores)| scores.get(score_name)));
-    Ok(score.map(|score| Check { slice, score_name, score, scores: pooled.into_iter().collect() }))
+    let scores = pooled.into_iter().collect();
+    Ok(score.map(|score| Check { slice: None, last_slice: None, score_name, score, scores }))
 }
 
 fn main_score(scores: &Scores) -> ScoreName {

@@ -98,14 +98,15 @@ fn summary(
     let sum_up = |tested: &TestedFold| learn::Scores::new(labelling.label_kind(), &tested.scored);
     let each: Vec<learn::Scores> = tested.iter().map(sum_up).collect();
     let fold = |(tested, summed): (&TestedFold, _)| {
-        // Under these schemes, all that a fold tests is of one slice, or of one interpretation.
-        let under =
-            |scheme| plan.first_tested(&plan.cuts[tested.cut]).filter(|_| plan.scheme == scheme);
+        let cut = &plan.cuts[tested.cut];
+        let (slice, last_slice) = plan.tested_slices(cut);
+        let left_out = plan.first_tested(cut).filter(|_| plan.scheme == Scheme::LeaveOneOut);
         let name = |member: &Member| wire::value_out(&interpretation(member.key));
         FoldScores {
             fold: tested.cut + 1,
-            slice: under(Scheme::Rolling).and_then(|member| member.case.slice).map(wire::slice_out),
-            interpretation: under(Scheme::LeaveOneOut).map(name),
+            slice: slice.map(wire::slice_out),
+            last_slice: last_slice.map(wire::slice_out),
+            interpretation: left_out.map(name),
             train_cases: tested.train_cases as u64,
             test_cases: tested.scored.len() as u64,
             c: tested.c,

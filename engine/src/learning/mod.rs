@@ -8,6 +8,7 @@ mod check;
 mod error;
 mod evaluate;
 mod explain;
+mod filling;
 mod holdout;
 mod labelled;
 mod labels;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use klog_lang::Tick;
-use klog_learn::Cut;
+use klog_lang::{Slice, Tick};
+use klog_learn::{Cut, MOST_TIMES};
 use klog_proto::{EvaluateRequest, Scheme, Selection};
 
 use super::TaskCases;
@@ -37,6 +37,33 @@ impl<'a> FoldPlan<'a> {
             Scheme::Folds => folds(data, &bounds, request, seed),
             Scheme::Split => split(data, request),
         }
+    }
+
+    /// One fold, which tests the cases from a slice on. `members` are in order, and all in slices.
+    pub fn hold_out(
+        data: TaskCases,
+        members: &[Member<'a>],
+        first: Slice,
+        window: Option<usize>,
+    ) -> Result<FoldPlan<'a>> {
+        let slices = slices(members);
+        let first_test = slices.partition_point(|&slice| slice < first);
+        let first_trained = slices.get(window.map_or(0, |w| first_test.saturating_sub(w))).copied();
+        let used = members.iter().filter(|member| member.case.slice >= first_trained);
+        let mut plan = FoldPlan::uncut(data, Scheme::Rolling, (used.cloned().collect(), None))?;
+        let cut = plan.cases.pool().hold_out(Tick::of_case(Some(first)).0, window);
+        plan.cuts.push(cut);
+        Ok(plan)
+    }
+
+    /// Under `rolling`, the first slice that a fold tests, and its last if that is another.
+    pub fn tested_slices(&self, cut: &Cut) -> (Option<Slice>, Option<Slice>) {
+        if self.scheme != Scheme::Rolling {
+            return (None, None);
+        }
+        let slice = |row: Option<&usize>| self.cases.members.get(*row?)?.case.slice;
+        let first = slice(cut.test.first());
+        (first, slice(cut.test.last()).filter(|&last| Some(last) != first))
     }
 
     pub fn first_tested(&self, cut: &Cut) -> Option<&Member<'a>> {
@@ -106,7 +133,15 @@ fn rolling<'a>(data: TaskCases<'a>, bounds: &Bounds) -> Result<FoldPlan<'a>> {
     members.retain(|member| member.case.slice >= Some(first_trained));
 
     let mut plan = FoldPlan::uncut(data, Scheme::Rolling, (members, note))?;
-    plan.cuts = plan.cases.pool().rolling(Tick::of_case(Some(slices[first_test])).0, bounds.window);
+    let first = (bounds.from > Some(slices[0])).then(|| Tick::of_case(Some(slices[first_test])).0);
+    plan.cuts = plan.cases.pool().rolling(first, bounds.window);
+    if slices.len() - first_test > MOST_TIMES {
+        plan.warnings.push(format!(
+            "there are more than {MOST_TIMES} slices to test, so they were grouped into {} folds; \
+             for a fold each, select fewer with `from` and `to`",
+            plan.cuts.len()
+        ));
+    }
     if unsliced > 0 {
         plan.warnings.push(format!("{unsliced} cases have no slice, and were left out"));
     }

@@ -6,10 +6,12 @@ use std::collections::BTreeSet;
 
 use klog_kernel::{Case, Label};
 use klog_lang::{Row, Slice, Tick, Value};
+use klog_learn::MOST_TIMES;
 use klog_proto::Selection;
 
 use super::TaskCases;
 use super::error::no_cases;
+use super::filling::first_filling;
 use crate::error::{Error, Result};
 use crate::wire;
 
@@ -118,23 +120,36 @@ impl Bounds {
         Err(no_cases(format!("there is no case to learn from: {cause}")))
     }
 
-    fn members<'a>(&self, data: TaskCases<'a>) -> (Vec<Member<'a>>, Option<String>) {
-        let jobs = &data.cases.target().jobs;
-        let trusted = |(key, _): &(&Row, &Case)| {
+    /// The first slice in which some job's labels may still be arriving.
+    pub fn first_filling(&self, data: TaskCases) -> Option<Slice> {
+        self.filling(data, &self.trusted(data)).into_iter().flatten().min()
+    }
+
+    /// The same for each job. Naming a slice with `to` declares it complete.
+    fn filling(&self, data: TaskCases, cases: &[(&Row, &Case)]) -> Vec<Option<Slice>> {
+        let of_job = |job| self.to.is_none().then(|| first_filling(data, cases, job)).flatten();
+        (0..data.cases.target().jobs.len()).map(of_job).collect()
+    }
+
+    /// The cases, in any slice, of the selected interpretations that have labels.
+    fn trusted<'a>(&self, data: TaskCases<'a>) -> Vec<(&'a Row, &'a Case)> {
+        let is_trusted = |(key, _): &(&Row, &Case)| {
             self.has(key) && data.snapshot.is_labelled(&interpretation(key))
         };
-        let cases: Vec<(&Row, &Case)> = data.cases.iter().filter(trusted).collect();
-        let first_open = |job: usize| {
-            (jobs[job].column.is_none() && self.to.is_none()).then(|| first_open(&cases, job))?
-        };
-        let open: Vec<Option<Slice>> = (0..jobs.len()).map(first_open).collect();
+        data.cases.iter().filter(is_trusted).collect()
+    }
+
+    fn members<'a>(&self, data: TaskCases<'a>) -> (Vec<Member<'a>>, Option<String>) {
+        let jobs = &data.cases.target().jobs;
+        let cases = self.trusted(data);
+        let open = self.filling(data, &cases);
 
         let mut left_out = None;
         let mut members = Vec::new();
         for &(key, case) in cases.iter().filter(|(_, case)| self.spans(case.slice)) {
             let label = |job: usize| match open[job].filter(|&open| Some(open) <= case.slice) {
                 Some(open) => {
-                    left_out = Some(open);
+                    left_out = Some(left_out.map_or(open, |other: Slice| other.min(open)));
                     None
                 }
                 None => case.label(job),
@@ -164,20 +179,21 @@ impl Bounds {
     }
 }
 
-/// The first slice in which the absence of a job's atom may not yet mean "false": the newest, or
-/// the one after the last that holds a label.
-fn first_open(cases: &[(&Row, &Case)], job: usize) -> Option<Slice> {
-    let slices = || cases.iter().filter_map(|(_, case)| case.slice);
-    let holding = cases.iter().filter(|(_, case)| case.label(job) == Some(Label::Present(true)));
-    let last_held = holding.filter_map(|(_, case)| case.slice).max();
-    slices().filter(|&slice| Some(slice) > last_held).min().or_else(|| slices().max())
-}
-
 /// The different slices of members that are in order.
 pub(super) fn slices(members: &[Member]) -> Vec<Slice> {
     let mut slices: Vec<Slice> = members.iter().filter_map(|member| member.case.slice).collect();
     slices.dedup();
     slices
+}
+
+/// The slices as an answer lists them: all, or of many the first and the last, with their number.
+pub(super) fn slices_out(members: &[Member]) -> (Vec<klog_proto::Slice>, Option<u64>) {
+    let mut slices = slices(members);
+    let count = Some(slices.len()).filter(|&count| count > MOST_TIMES);
+    if let Some(count) = count {
+        slices.drain(1..count - 1);
+    }
+    (slices.into_iter().map(wire::slice_out).collect(), count.map(|count| count as u64))
 }
 
 pub(super) fn interpretation(key: &Row) -> Value {

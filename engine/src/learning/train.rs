@@ -10,10 +10,9 @@ use super::labels::Labelling;
 use super::learner::{EVEN_THRESHOLD, learner_for};
 use super::model::{Trained, TrainedJob};
 use super::scores::scores;
-use super::selection::{Bounds, slices};
+use super::selection::{Bounds, slices_out};
 use super::{TaskCases, by_job};
 use crate::error::Result;
-use crate::wire;
 
 /// `learner` is the task's. The request's is laid over it.
 pub fn train(
@@ -35,11 +34,13 @@ pub fn train(
         trained.push(job);
     }
     let (job, jobs) = by_job(reports);
+    let (slices, slice_count) = slices_out(&cases.members);
     let training = Training {
         commit: data.commit,
         cases: cases.members.len() as u64,
         interpretations: pool.groups(pool.rows()).len() as u64,
-        slices: slices(&cases.members).into_iter().map(wire::slice_out).collect(),
+        slices,
+        slice_count,
         learner,
         job,
         jobs,

@@ -147,8 +147,9 @@ impl Tuner<'_> {
         }
         let rated = learn::rate_costs(&judged, self.metric, self.costs.as_deref())?;
         if rated.is_empty() {
+            let zero = (self.metric == Metric::Mape).then_some("a label of 0 leaves it undefined");
             let message = format!("there are too few labelled cases to measure `{name}` on");
-            return Err(no_cases(message));
+            return Err(no_cases(message).adding(zero));
         }
         Ok(rated)
     }

@@ -31,8 +31,17 @@ fn several_classes_are_weighted_by_their_cases() {
 fn regression_errors() {
     let cases = [(1.0, 2.0), (2.0, 2.0), (4.0, 2.0)].map(|(y, p)| scored(Label::Number(y), &[p]));
     let Residuals { rmse, mae, mape, scc } = Residuals::new(&cases).unwrap();
-    assert_near(&[rmse, mae, mape], &[(5.0_f64 / 3.0).sqrt(), 1.0, 0.5]);
+    assert_near(&[rmse, mae, mape.unwrap()], &[(5.0_f64 / 3.0).sqrt(), 1.0, 0.5]);
     assert_eq!(scc, None);
     let cases = [(1.0, 1.0), (2.0, 3.0), (3.0, 2.0)].map(|(y, p)| scored(Label::Number(y), &[p]));
     assert_near(&[Residuals::new(&cases).unwrap().scc.unwrap()], &[0.25]);
+}
+
+#[test]
+fn undefined_scores_are_absent() {
+    let cases = [(0.0, 1.0), (2.0, 1.0)].map(|(y, p)| scored(Label::Number(y), &[p]));
+    let mape = |cases| Scores::new(LabelKind::Regression, cases).get(Metric::Mape);
+    assert_eq!((mape(&cases), mape(&cases[1..])), (None, Some(0.5)));
+    let lone = [scored(Label::Class(1), &[-3.0])];
+    assert_eq!(ranking_scores(LabelKind::Classes(2), &lone), (None, None));
 }

@@ -98,9 +98,12 @@ pub struct JobEvaluation {
 pub struct FoldScores {
     /// The fold's number, from 1 and on through the repeats.
     pub fold: usize,
-    /// The slice tested, under `rolling`.
+    /// The slice tested under `rolling`, or the first of several.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub slice: Option<Slice>,
+    /// The last slice tested, where a fold has several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_slice: Option<Slice>,
     /// The interpretation tested, under `leave_one_out`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub interpretation: Option<Value>,

@@ -40,8 +40,11 @@ pub struct Training {
     pub cases: u64,
     /// How many interpretations they came from.
     pub interpretations: u64,
-    /// Their slices, in order.
+    /// Their slices, in order. Of more than 200, only the first and the last.
     pub slices: Vec<Slice>,
+    /// How many slices there were, if `slices` does not list them all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slice_count: Option<u64>,
     pub learner: Learner,
     /// The task's job, if it has only one.
     #[serde(flatten)]
@@ -95,9 +98,12 @@ pub enum JobKind {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Check {
-    /// The slice that was held out. Without slices, the check is by cross-validation.
+    /// The slice that was held out, or the first of several. A cross-validation has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub slice: Option<Slice>,
+    /// The last slice that was held out, where there were several.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_slice: Option<Slice>,
     /// The main score of the first job.
     pub score_name: ScoreName,
     /// Its mean over the jobs that have that main score.

@@ -8,6 +8,7 @@ mod public_scores;
 mod reasons;
 mod schemes;
 mod stacking;
+mod time;
 mod trees;
 mod tuning;
 mod worlds;

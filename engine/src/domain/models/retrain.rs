@@ -28,7 +28,8 @@ impl ModelsHandle {
 
         let input = self.training_input()?;
         let entry = input.state.catalog.task(&self.task)?;
-        let selection = Selection { window: request.window, ..Selection::default() };
+        let selection =
+            Selection { window: request.window, to: request.to.clone(), ..Selection::default() };
         let run = Retraining { input: &input, entry, request };
         match trained_already(entry, input.fingerprint(&input.learner, &selection)?) {
             // The bounds may be other than they were, so a refused model is judged again.
@@ -154,6 +155,9 @@ fn summary(record: &ModelRecord) -> String {
         Some(Check { score_name, score, slice: None, .. }) => {
             format!("{score_name} {score:.3} by cross-validation")
         }
+        Some(Check { score_name, score, slice: Some(first), last_slice: Some(last), .. }) => {
+            format!("{score_name} {score:.3} on slices {first} to {last}")
+        }
         Some(Check { score_name, score, slice: Some(slice), .. }) => {
             format!("{score_name} {score:.3} on slice {slice}")
         }
@@ -166,8 +170,13 @@ mod tests {
     use super::*;
 
     fn refuses(name: ScoreName, score: f64, live: Option<f64>, request: RetrainRequest) -> bool {
-        let check =
-            |score| Check { slice: None, score_name: name, score, scores: Default::default() };
+        let check = |score| Check {
+            slice: None,
+            last_slice: None,
+            score_name: name,
+            score,
+            scores: Default::default(),
+        };
         objection(&check(score), live.map(check).as_ref(), &request).is_some()
     }
 

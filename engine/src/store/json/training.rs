@@ -14,6 +14,8 @@ stored! {
         cases: u64,
         interpretations: u64,
         slices: Vec<Slice>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        slice_count: Option<u64>,
         learner: Learner,
         #[serde(flatten)]
         job: Option<JobTraining>,
@@ -58,6 +60,8 @@ stored! {
     struct Check for proto::Check {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         slice: Option<Slice>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        last_slice: Option<Slice>,
         score_name: ScoreName,
         score: f64,
         scores: BTreeMap<String, Scores>,
