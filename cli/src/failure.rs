@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use klog_formats::ReadError;
+use klog_formats::{ReadError, ReadErrorKind};
 use klog_lang::Origin;
 use klog_proto as proto;
 use serde_json::json;
@@ -55,7 +55,8 @@ fn error(code: &str, message: String) -> proto::Error {
 /// An error at a place in a file.
 pub fn placed(code: &str, message: String, origin: Origin) -> Failure {
     let Origin { source, line, column } = origin.clone();
-    let mut error = error(code, ReadError { code: "", message, origin }.to_string());
+    let located = ReadError { kind: ReadErrorKind::Invalid, code: "", message, origin };
+    let mut error = error(code, located.to_string());
     let place = [("file", json!(source)), ("line", json!(line)), ("column", json!(column))];
     error
         .details

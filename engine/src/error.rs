@@ -5,7 +5,7 @@ use std::fmt;
 
 use klog_dataflow::Error as FlowError;
 use klog_facts::Refused;
-use klog_formats::ReadError;
+use klog_formats::{ReadError, ReadErrorKind};
 use klog_kernel::TupleError;
 use klog_lang::{FrameError, Origin, SliceError, nearest};
 use klog_proto as proto;
@@ -180,11 +180,13 @@ impl From<SliceError> for Error {
 }
 
 impl From<ReadError> for Error {
-    fn from(ReadError { code, message, origin }: ReadError) -> Error {
-        match code {
-            "too_large" => Error::too_large(message),
-            "unsupported_format" => Error::new(ErrorKind::UnsupportedFormat, code, message),
-            _ => Error::invalid(code, message),
+    fn from(ReadError { kind, code, message, origin }: ReadError) -> Error {
+        match kind {
+            ReadErrorKind::Invalid => Error::invalid(code, message),
+            ReadErrorKind::TooLarge => Error::new(ErrorKind::TooLarge, code, message),
+            ReadErrorKind::UnsupportedFormat => {
+                Error::new(ErrorKind::UnsupportedFormat, code, message)
+            }
         }
         .at(origin)
     }

@@ -7,17 +7,38 @@ use klog_lang::{Origin, nearest};
 /// `message` names the cause without the place. `Display` gives both.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError {
+    pub kind: ReadErrorKind,
     /// A stable name for the kind of mistake, such as `syntax_error` or `too_large`.
     pub code: &'static str,
     pub message: String,
     pub origin: Origin,
 }
 
+/// What a caller may want to treat differently, as HTTP does with a status for each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReadErrorKind {
+    /// A mistake in the input or in the options.
+    Invalid,
+    /// The input is beyond a limit.
+    TooLarge,
+    UnsupportedFormat,
+}
+
 pub(crate) type Result<T> = std::result::Result<T, ReadError>;
 
 impl ReadError {
     pub(crate) fn new(code: &'static str, message: impl Into<String>) -> ReadError {
-        ReadError { code, message: message.into(), origin: Origin::default() }
+        let kind = ReadErrorKind::Invalid;
+        ReadError { kind, code, message: message.into(), origin: Origin::default() }
+    }
+
+    pub(crate) fn too_large(message: impl Into<String>) -> ReadError {
+        ReadError { kind: ReadErrorKind::TooLarge, ..ReadError::new("too_large", message) }
+    }
+
+    pub(crate) fn unsupported_format(message: impl Into<String>) -> ReadError {
+        let kind = ReadErrorKind::UnsupportedFormat;
+        ReadError { kind, ..ReadError::new("unsupported_format", message) }
     }
 
     pub(crate) fn on_line(mut self, line: u32) -> ReadError {

@@ -67,7 +67,7 @@ impl Format {
                      application/vnd.apache.parquet",
                     quoted(&media_type)
                 );
-                return Err(ReadError::new("unsupported_format", message));
+                return Err(ReadError::unsupported_format(message));
             }
         }))
     }

@@ -22,7 +22,7 @@ use std::io::Read;
 use foldhash::HashSet;
 use klog_lang::{Batch, CheckedProgram, Limits, Origin, Schema};
 
-pub use error::ReadError;
+pub use error::{ReadError, ReadErrorKind};
 pub use format::Format;
 pub use learners::Examples;
 pub use names::{fold, snake_case};

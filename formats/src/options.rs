@@ -149,7 +149,7 @@ impl ReadOptions {
         let message = format!(
             "the input has more than the limit of {limit} facts: send it in parts, or raise the limit"
         );
-        Err(ReadError::new("too_large", message))
+        Err(ReadError::too_large(message))
     }
 
     pub(crate) fn default_interpretation(&self) -> Value {

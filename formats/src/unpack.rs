@@ -38,7 +38,7 @@ pub(crate) fn unpack<'a>(input: impl Read + 'a, max_bytes: Option<u64>) -> Resul
         }
     }
     match UNREADABLE.iter().find(|(start, _)| magic.starts_with(start)) {
-        Some((_, what)) => Err(ReadError::new("unsupported_format", format!("this is {what}"))),
+        Some((_, what)) => Err(ReadError::unsupported_format(format!("this is {what}"))),
         None => {
             // Text may begin with the same four letters, but not with a Thrift field after them.
             let is_parquet = matches!(magic[..], [b'P', b'A', b'R', b'1', 0x15 | 0x19 | 0, ..]);
@@ -59,7 +59,7 @@ pub(crate) fn too_large(limit: u64) -> ReadError {
         "the input is larger than the limit of {limit} bytes, counted after decompression: \
          send it in parts, or raise the limit"
     );
-    ReadError::new("too_large", message)
+    ReadError::too_large(message)
 }
 
 struct Limited<R> {

@@ -57,7 +57,7 @@ pub(super) fn regroup(flat: &Batch, limits: &Limits, warnings: &mut Vec<String>)
     }
     if (models.len() as u64).saturating_mul(background.len() as u64) > limits.rows {
         let message = "the background is too large to copy into every model: put it in the program";
-        return Err(ReadError::new("too_large", message));
+        return Err(ReadError::too_large(message));
     }
     for change in &background {
         models.iter().for_each(|model| copy(flat, change, Some(model), &mut batch));
