@@ -122,15 +122,17 @@ fn layouts(design: &Design, index: usize, parameters: &[(String, String)]) -> Ve
     let table = &design.tables[index];
     let Some(shape) = &table.shape else { return Vec::new() };
     let applies = |name: &str| match name {
-        "slice_by" | "date_order" => shape.slice_column.is_some(),
+        "slice_by" | "date_order" => shape.slice_column.is_some() || shape.until_column.is_some(),
         "interpretation_column" => shape.has_interpretation_column,
         _ => ["header", "delimiter", "decimal"].contains(&name),
     };
     let dated = shape.slice_column.iter().map(|column| call("slice_column", [atom(column)]));
+    let ended = shape.until_column.iter().map(|column| call("until_column", [atom(column)]));
     let numbered = table.is_numbered.then(|| call("row_number", [atom(&shape.columns[0])]));
     let shared = parameters.iter().filter(|(name, _)| applies(name));
     // What the first clause says of the whole table holds for the others too.
     let mut whole: Vec<String> = dated
+        .chain(ended)
         .chain(numbered)
         .chain(shared.map(|(name, value)| call(name, [atom(value)])))
         .collect();

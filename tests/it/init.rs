@@ -184,3 +184,20 @@ fn the_uwcse_draft_works() {
     assert_eq!(draft.run("check", &[])["problems"], json!([]));
     assert!(draft.mean_auroc(&[]) > 0.8);
 }
+
+#[test]
+fn the_layout_keeps_the_until_column() {
+    let tables = Scratch::new();
+    let row = |n: usize| format!("p{n},t{},2019,{}\n", n % 2, if n < 4 { "2021" } else { "" });
+    let rows: String = (0..10).map(row).collect();
+    let file = tables.write("staff.csv", format!("staff_id,team,joined,left\n{rows}"));
+    let draft = Drafted::new(&file, &["--slice-column", "joined", "--until-column", "left"]);
+    assert_mentions(&draft.program(), &["slice_column(joined), until_column(left)"]);
+    let server = Server::start();
+    server.klog(&["load", "firm", &draft.folder.path("domain.klog"), &file]).ok();
+    let staff = |year| {
+        let path = format!("/v1/domains/firm/relations/staff?as_of={year}");
+        server.http("GET", &path, "").1["rows"].as_array().unwrap().len()
+    };
+    assert_eq!([staff(2020), staff(2021)], [10, 6]);
+}

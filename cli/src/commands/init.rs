@@ -15,7 +15,7 @@ use crate::{files, local, progress};
 
 /// The reading flags that a program's `table_layout` does not keep.
 const NOT_KEPT: &[&str] =
-    &["encoding", "format", "relation", "interpretation", "slice", "examples"];
+    &["encoding", "format", "relation", "interpretation", "slice", "until", "examples"];
 
 const TERMS: Terms =
     Terms { author: "`klog init`", target: "--target", slice_column: "--slice-column" };
