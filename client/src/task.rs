@@ -63,6 +63,22 @@ impl TaskClient {
         self.transport().read(self.transport().send_json(post, request)?)
     }
 
+    /// Each page of a request with a `limit`. If the predictions change between two pages, the
+    /// last item is the error `stale_cursor`.
+    pub fn predict_pages(
+        &self,
+        request: &PredictRequest,
+    ) -> impl Iterator<Item = Result<PredictAnswer, Error>> {
+        let mut pending = Some(request.clone());
+        std::iter::from_fn(move || {
+            let mut request = pending.take()?;
+            let page = self.predict(&request);
+            request.cursor = page.as_ref().ok().and_then(|page| page.next.clone());
+            pending = request.cursor.is_some().then_some(request);
+            Some(page)
+        })
+    }
+
     pub fn models(&self) -> Result<ModelList, Error> {
         self.transport().get(&self.route("models"))
     }

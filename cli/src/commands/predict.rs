@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use klog_client::Client;
 use klog_formats::{Format, ReadOptions};
-use klog_proto::{CaseRef, PredictRequest, Slice, Value, Wanted};
+use klog_proto::{CaseRef, PredictRequest, Slice, Sort, Value, Wanted};
 
 use crate::failure::Result;
 use crate::flags::{Connection, RemoteTask, SelectionFlags};
@@ -13,7 +14,7 @@ use crate::{changes, files, report};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  klog predict movies hits --from 2015
+  klog predict movies hits --from 2015 --sort score --limit 20
   klog predict uwcse advisors person380 person79 --interpretation ai --explain")]
 pub struct Predict {
     #[command(flatten)]
@@ -42,10 +43,23 @@ pub struct Predict {
     /// Write the predictions into this relation
     #[arg(long, value_name = "RELATION")]
     store_as: Option<String>,
+    /// Put the highest scores first
+    #[arg(long, value_name = "ORDER", value_parser = orders())]
+    sort: Option<Sort>,
+    /// Show at most so many predictions
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// Go on from where the same command with --limit stopped
+    #[arg(long)]
+    cursor: Option<String>,
     #[command(flatten)]
     selection: SelectionFlags,
     #[command(flatten)]
     connection: Connection,
+}
+
+fn orders() -> impl TypedValueParser<Value = Sort> {
+    PossibleValuesParser::new(["score"]).map(|_| Sort::Score)
 }
 
 impl Predict {
@@ -62,7 +76,12 @@ impl Predict {
                     stored.relation
                 )
             });
-            [report::predictions(&answer.predictions)].into_iter().chain(stored).collect()
+            let more = answer.next.iter().zip(answer.total).map(|(next, total)| {
+                let shown = answer.predictions.len();
+                format!("\n\nShowed {shown} of {total}. For the next page, add --cursor {next}")
+            });
+            let table = report::predictions(&answer.predictions);
+            [table].into_iter().chain(stored).chain(more).collect()
         })
     }
 
@@ -98,6 +117,9 @@ impl Predict {
             facts,
             as_of: self.as_of.clone(),
             store_as: self.store_as.clone(),
+            sort: self.sort,
+            limit: self.limit,
+            cursor: self.cursor.clone(),
         }
     }
 }

@@ -23,6 +23,15 @@ def test_predictions_come_as_a_frame(client, task):
     assert chosen["label"].to_list() == [True, False]
 
 
+def test_predictions_come_in_pages(task):
+    task.train(to=2021)
+    whole = task.predict(from_=2022).sort_values("score", ascending=False, kind="stable")
+    pages = list(task.predict_pages(from_=2022, sort="score", limit=15))
+    assert [len(page) for page in pages] == [15, 15, 10]
+    assert list(pd.concat(pages)["id"]) == list(whole["id"])
+    assert task.predict(from_=2022, sort="score", limit=15).equals(pages[0])
+
+
 def test_scikit_learn_can_use_the_features(domain, task):
     domain.push("customer(500, 9000). lives_in(500, west).", slice=2022)
     train = task.features(to=2021)

@@ -18,8 +18,9 @@ pub use learner::{
     Auto, Balanced, BestScore, ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss, Threshold,
 };
 pub use predict::{
-    CaseRef, Contribution, Estimate, Explanation, JobFeatures, PredictAnswer, PredictRequest,
-    Prediction, Stored, StrongestFeatures, StrongestQuery, Wanted, WeightedFeature,
+    CaseRef, Contribution, Estimate, Explanation, JobFeatures, PageQuery, PredictAnswer,
+    PredictRequest, Prediction, Sort, Stored, StrongestFeatures, StrongestQuery, Wanted,
+    WeightedFeature,
 };
 pub use scores::{ClassScores, Curves, ScoreName, Scores};
 pub use selection::Selection;

@@ -30,6 +30,38 @@ pub struct PredictRequest {
     /// A relation to write the predictions into.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub store_as: Option<String>,
+    /// By default, listed cases keep their order, and a selection's come by identifier.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sort: Option<Sort>,
+    /// The most predictions to give: all by default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limit: Option<usize>,
+    /// The `next` of the page before, whose request this one repeats.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cursor: Option<String>,
+}
+
+/// An order of predictions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub enum Sort {
+    /// The highest `score` first. Of several jobs, the first by name decides.
+    Score,
+}
+
+/// The fields of a [`PredictRequest`] that its URL may give instead.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub struct PageQuery {
+    /// `score` puts the highest first.
+    #[param(inline)]
+    pub sort: Option<Sort>,
+    /// The most predictions to give: all by default.
+    pub limit: Option<usize>,
+    /// The `next` of the page before.
+    pub cursor: Option<String>,
 }
 
 /// A tuple of entities.
@@ -80,6 +112,12 @@ pub struct PredictAnswer {
     #[serde(default)]
     pub stale: bool,
     pub predictions: Vec<Prediction>,
+    /// With `sort`, `limit` or `cursor`: how many predictions all the pages hold.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub total: Option<u64>,
+    /// The `cursor` of the next page, if there is one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub next: Option<String>,
     /// What `store_as` wrote.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stored: Option<Stored>,

@@ -4,6 +4,7 @@ mod agreement;
 mod jobs;
 mod lab;
 mod learners;
+mod paging;
 mod public_scores;
 mod reasons;
 mod schemes;

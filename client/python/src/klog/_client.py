@@ -5,7 +5,7 @@ so it is spelt `from_`.
 """
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -140,14 +140,25 @@ class Task(_Resource):
         """Predictions for a selection, or for `cases`.
 
         Those are one identifier, a list of identifiers or of tuples, or a frame with a column for
-        each of the target's identifiers.
+        each of the target's identifiers. `sort="score", limit=100` gives the hundred highest.
         """
-        if cases is not None:
-            fields["cases"] = [_case(case, interpretation) for case in _listed(cases)]
-        elif interpretation is not None:
-            fields["interpretations"] = [interpretation]
-        answer = self._transport.call(self._post("predict", fields))
+        answer = self._transport.call(self._post("predict", fields | _about(cases, interpretation)))
         return _frames.of_predictions(answer["predictions"], self._frames)
+
+    def predict_pages(
+        self, cases: Any = None, *, interpretation: Any = None, **fields: Any
+    ) -> Iterator[Frame]:
+        """What `predict` gives, and then a frame for each further `limit` cases.
+
+        If the predictions change between two pages, it raises the error `stale_cursor`.
+        """
+        fields |= _about(cases, interpretation)
+        while True:
+            page = self._transport.call(self._post("predict", fields))
+            yield _frames.of_predictions(page["predictions"], self._frames)
+            if page.get("next") is None:
+                return
+            fields["cursor"] = page["next"]
 
     def features(self, *, indices: ArrayLike | None = None, **selection: Any) -> Features:
         """The vectors of a selection. To get the columns of an earlier call, pass its `indices`."""
@@ -168,6 +179,12 @@ def _spelt(fields: Mapping[str, Any]) -> Json:
     spelt = {"from" if name == "from_" else name: value for name, value in fields.items()}
     selections = [name for name in ("train", "test") if isinstance(spelt.get(name), Mapping)]
     return spelt | {name: _spelt(spelt[name]) for name in selections}
+
+
+def _about(cases: Any, interpretation: Any) -> Json:
+    if cases is not None:
+        return {"cases": [_case(case, interpretation) for case in _listed(cases)]}
+    return {} if interpretation is None else {"interpretations": [interpretation]}
 
 
 def _listed(cases: Any) -> Iterable[Any]:

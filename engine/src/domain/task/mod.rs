@@ -1,6 +1,7 @@
 //! One task: its settings, its vectors, its predictions and their subscribers.
 
 mod feed;
+mod paging;
 mod predict;
 mod stacking;
 

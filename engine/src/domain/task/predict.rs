@@ -10,6 +10,7 @@ use klog_lang::{Batch, Row, Tick};
 use klog_proto::{CaseRef, Explanation, PredictAnswer, PredictRequest, Selection, Wanted};
 
 use super::TaskHandle;
+use super::paging::{Page, is_paged, keep_page};
 use crate::domain::DomainState;
 use crate::domain::catalog::ModelVersion;
 use crate::domain::committer::Committer;
@@ -27,6 +28,7 @@ struct Found {
     state: Arc<DomainState>,
     model: Arc<ModelVersion>,
     cases: Vec<(Row, Case)>,
+    page: Page,
     /// By case and job, if they were asked for.
     explanations: Vec<Vec<Explanation>>,
     warnings: Vec<String>,
@@ -54,7 +56,7 @@ impl TaskHandle {
 
     /// The answer if it takes only microseconds, and so may be made on an async thread.
     pub fn predict_at_once(&self, request: &PredictRequest) -> Result<Option<PredictAnswer>> {
-        if request.cases.as_ref().is_none_or(|cases| cases.len() > FEW_CASES) {
+        if is_paged(request) || request.cases.as_ref().is_none_or(|cases| cases.len() > FEW_CASES) {
             return Ok(None);
         }
         let found = published(self.domain.state(), &self.name, request)?;
@@ -86,13 +88,9 @@ fn published(
     let Some(data) = state.data(&model.spec).filter(|_| plain) else { return Ok(None) };
     let case = |key: Row| data.cases.get(&key).cloned().map(|case| (key, case));
     let cases: Option<_> = keys(&state, data, request)?.into_iter().map(case).collect();
-    Ok(cases.map(|cases| Found {
-        state,
-        model,
-        cases,
-        explanations: Vec::new(),
-        warnings: Vec::new(),
-    }))
+    let Some(mut cases) = cases else { return Ok(None) };
+    let page = keep_page(&mut cases, request, state.commit, &model)?;
+    Ok(Some(Found { state, model, cases, page, explanations: Vec::new(), warnings: Vec::new() }))
 }
 
 /// How many features each prediction is to be explained by.
@@ -171,13 +169,14 @@ fn find(
     }
     let left_out = |as_of| format!("{absent} selected cases are not in the world as of {as_of}");
     let warnings = as_of.filter(|_| absent > 0).map(left_out).into_iter().collect();
+    let page = keep_page(&mut cases, request, commit, &model)?;
     let explanations = explain(snapshot, &model, (&cases, at), explained(request), progress)?;
-    Ok(Found { state, model, cases, explanations, warnings })
+    Ok(Found { state, model, cases, page, explanations, warnings })
 }
 
 impl Found {
     fn score(self) -> PredictAnswer {
-        let Found { state, model, cases, explanations, warnings } = self;
+        let Found { state, model, cases, page, explanations, warnings } = self;
         let predict =
             |(key, case): &(Row, Case)| model.trained.predict(key, case.slice, &case.vector);
         let mut predictions: Vec<_> = cases.iter().map(predict).collect();
@@ -189,6 +188,8 @@ impl Found {
             model: model.version,
             stale: state.catalog.is_stale(&model),
             predictions,
+            total: page.total,
+            next: page.next,
             stored: None,
             warnings,
         }

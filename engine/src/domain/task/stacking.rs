@@ -56,6 +56,8 @@ impl TaskHandle {
             model: model.version,
             stale: state.catalog.is_stale(&model),
             predictions: stacked.into_iter().map(|stacked| stacked.prediction).collect(),
+            total: None,
+            next: None,
             stored: Some(stored),
             warnings: written.warnings,
         })
@@ -87,6 +89,9 @@ fn check_alone(request: &PredictRequest) -> Result<()> {
         ("facts", request.facts.is_some()),
         ("as_of", request.as_of.is_some()),
         ("explain", explained(request) > 0),
+        ("sort", request.sort.is_some()),
+        ("limit", request.limit.is_some()),
+        ("cursor", request.cursor.is_some()),
     ];
     match others.into_iter().find(|other| other.1) {
         Some((other, _)) => {

@@ -6,7 +6,7 @@
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use klog_engine::{Progress, TaskHandle, parameter_value};
-use klog_proto::{CaseRef, PredictAnswer, PredictQuery, PredictRequest, Slice, Wanted};
+use klog_proto::{CaseRef, PageQuery, PredictAnswer, PredictQuery, PredictRequest, Slice, Wanted};
 
 use crate::error::{Error, Result};
 use crate::http::answer::Json;
@@ -18,6 +18,7 @@ use crate::tokens::Role;
 #[utoipa::path(
     post,
     path = "/v1/domains/{domain}/tasks/{task}/predict",
+    params(PageQuery),
     request_body = PredictRequest,
     responses((status = 200, body = PredictAnswer))
 )]
@@ -25,8 +26,12 @@ pub async fn predict(
     role: Role,
     State(app): Shared,
     InTask(task): InTask,
-    JsonBody(request): JsonBody<PredictRequest>,
+    Query(page): Query<PageQuery>,
+    JsonBody(mut request): JsonBody<PredictRequest>,
 ) -> Result<Response> {
+    request.sort = either("sort", page.sort, request.sort)?;
+    request.limit = either("limit", page.limit, request.limit)?;
+    request.cursor = either("cursor", page.cursor, request.cursor)?;
     if request.store_as.is_none() {
         return answer(&app, task, request).await;
     }
@@ -58,6 +63,14 @@ pub async fn predict_one(
         ..PredictRequest::default()
     };
     answer(&app, task, request).await
+}
+
+fn either<T: PartialEq>(name: &str, in_url: Option<T>, in_body: Option<T>) -> Result<Option<T>> {
+    if in_url.is_some() && in_body.is_some() && in_url != in_body {
+        let message = format!("the URL and the body give different values for `{name}`");
+        return Err(Error::malformed("invalid_parameter", message));
+    }
+    Ok(in_url.or(in_body))
 }
 
 fn wanted(text: &str) -> Result<Wanted> {
