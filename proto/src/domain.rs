@@ -75,8 +75,12 @@ pub struct DomainInfo {
     /// The number of stored facts.
     pub facts: u64,
     pub counts: Vec<RelationCount>,
-    /// The slices of all interpretations, in order.
+    /// The slices of all interpretations, in order. Of more than 10,000, at most 200 are listed,
+    /// the first and the last among them, each with the facts up to the next.
     pub slices: Vec<SliceCount>,
+    /// How many slices there are, if `slices` does not list them all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub slice_count: Option<u64>,
     pub interpretation_count: u64,
     /// The first thousand.
     pub interpretations: Vec<InterpretationInfo>,

@@ -21,7 +21,7 @@ export function domainHeading({ domain }) {
   const about = [
     counted(domain.facts, "fact"),
     counted(domain.interpretation_count, "interpretation"),
-    domain.slices.length && counted(domain.slices.length, "slice"),
+    domain.slices.length && counted(domain.slice_count ?? domain.slices.length, "slice"),
     `commit ${domain.commit}`,
   ];
   const pages = PAGES.map(([view, label]) =>

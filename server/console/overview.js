@@ -69,7 +69,7 @@ function tasks(list) {
 }
 
 /** @param {Domain} domain */
-function slices({ slices, facts }) {
+function slices({ slices, slice_count, facts }) {
   if (!facts) return empty("No facts yet", link(address("upload"), "Add facts", "button primary"));
   if (!slices.length) {
     return h("p", "faint", "These facts have no slices. Dated ones would show here.");
@@ -81,7 +81,8 @@ function slices({ slices, facts }) {
     const span = [...new Set([group[0].slice, group[group.length - 1].slice])].join(" to ");
     return { label: String(group[0].slice), value, title: `${span}: ${counted(value, "fact")}` };
   });
-  const grouped = width > 1 && h("p", "faint", `Each bar holds ${width} slices.`);
+  const held = slice_count ? `about ${Math.round((width * slice_count) / slices.length)}` : width;
+  const grouped = width > 1 && h("p", "faint", `Each bar holds ${held} slices.`);
   return [barChart(bars, short), grouped];
 }
 

@@ -20,8 +20,8 @@
  * @typedef {{relation: string, arity: number, rows: number, derived: boolean}} RelationCount
  * @typedef {{name: string, commit: number, facts: number, tasks: Task[], error?: string}} Summary
  * @typedef {Summary & {program: string, signatures: Signature[], counts: RelationCount[],
- *   slices: {slice: Slice, facts: number}[], interpretation_count: number,
- *   interpretations: {name: Value}[]}} Domain
+ *   slices: {slice: Slice, facts: number}[], slice_count?: number,
+ *   interpretation_count: number, interpretations: {name: Value}[]}} Domain
  * @typedef {{name: string, args: Value[], label: string, intensional: boolean, mark?: string,
  *   folded: number}} Vertex
  * @typedef {{vertices: Vertex[], truncated: boolean}} Graph

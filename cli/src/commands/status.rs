@@ -59,7 +59,7 @@ fn summary(name: &str, commit: u64, facts: u64, tasks: &[TaskInfo]) -> String {
 fn in_full(info: &DomainInfo) -> String {
     let mut extent = counted(info.interpretation_count, "interpretation");
     if let (Some(first), Some(last)) = (info.slices.first(), info.slices.last()) {
-        let slices = counted(info.slices.len() as u64, "slice");
+        let slices = counted(info.slice_count.unwrap_or(info.slices.len() as u64), "slice");
         extent += &format!(", with {slices} from {} to {}", first.slice, last.slice);
     }
     let summary = summary(&info.name, info.commit, info.facts, &info.tasks);

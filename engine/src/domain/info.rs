@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use klog_lang::Predicate;
+use klog_lang::{Predicate, Slice};
 use klog_proto::{DomainInfo, InterpretationInfo, RelationCount, SliceCount};
 
 use super::DomainState;
 use crate::wire::{signature_out, slice_out, value_out};
 
 const INTERPRETATIONS_LISTED: usize = 1000;
+/// Decades of days are listed in full. More slices are timestamps, and are listed in `RUNS`.
+const SLICES_LISTED: usize = 10_000;
+const RUNS: usize = 200;
 
 impl DomainState {
     pub fn info(&self, name: &str) -> DomainInfo {
@@ -41,7 +44,16 @@ impl DomainState {
                 info.interpretations.push(InterpretationInfo { name, labelled, facts });
             }
         }
-        let count = |(slice, facts)| SliceCount { slice: slice_out(slice), facts };
-        DomainInfo { slices: slices.into_iter().map(count).collect(), ..info }
+        let slices = Vec::from_iter(slices);
+        let slice_count = (slices.len() > SLICES_LISTED).then_some(slices.len() as u64);
+        let run = if slice_count.is_some() { slices.len().div_ceil(RUNS - 1) } else { 1 };
+        // The newest slice stands alone, so that a list always ends with it.
+        let (earlier, newest) = slices.split_at(slices.len().saturating_sub(1));
+        let count = |run: &[(Slice, u64)]| SliceCount {
+            slice: slice_out(run[0].0),
+            facts: run.iter().map(|(_, facts)| facts).sum(),
+        };
+        let slices = earlier.chunks(run).chain(newest.chunks(1)).map(count).collect();
+        DomainInfo { slices, slice_count, ..info }
     }
 }

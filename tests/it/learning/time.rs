@@ -95,6 +95,15 @@ fn retraining_finds_a_check_where_the_newest_slice_gives_none() {
     assert_eq!(check(one_slice, json!(1)), [Value::Null, Value::Null]);
 }
 
+#[test]
+fn a_domain_lists_its_timestamps_in_runs() {
+    let lab = Lab::new(ORDERS, orders(0..10_001, |n| n.to_string(), |_| false));
+    let info = lab.0.client.domain("lab").info().unwrap();
+    assert_eq!((info.slice_count, info.slices.len()), (Some(10_001), 198));
+    assert_eq!(info.slices.iter().map(|run| run.facts).sum::<u64>(), 10_001);
+    assert_mentions(lab.0.klog(&["status", "lab"]).ok(), &["slices from 0 to 10000"]);
+}
+
 const SPEND: &str = "spend(S, V) :- snap(S, _), aggregate_all(sum(X), paid(S, X), V).";
 
 /// Ten cases in each of so many months. In each month that has an amount, everyone pays that.
