@@ -81,3 +81,12 @@ def test_no_predictions_are_a_frame_with_columns(task):
 def test_from_is_spelt_alike_in_a_split(task):
     answer = task.evaluate(train={"to": 2020}, test={"from_": 2022, "to": 2022})
     assert answer["pooled"]["confusion"] == [[27, 0], [0, 13]]
+
+
+def test_a_blend_takes_a_threshold(task):
+    task.put(target="churned", learner={"kind": "auto"}, threshold=0.25)
+    trained = task.train(to=2021)
+    assert trained["threshold"] == 0.25
+    assert set(trained["blend"]) == {"linear", "trees"}
+    frame = task.predict(from_=2022)
+    assert frame["label"].tolist() == (frame["probability"] > 0.25).tolist()

@@ -4,6 +4,7 @@ mod blends;
 mod sample;
 mod scores;
 mod solvers;
+mod stored;
 mod studies;
 mod table;
 mod trees;

@@ -115,3 +115,22 @@ fn the_client_lists_a_models_strongest_features() {
     assert_eq!(features.len(), 2);
     assert!(features[0].weight.abs() >= features[1].weight.abs());
 }
+
+#[test]
+fn a_blend_keeps_its_record_and_its_predictions_through_a_restart() {
+    let scratch = crate::harness::Scratch::new();
+    let start = || Server::start_with(&["--data-dir", &scratch.path("data")]);
+    let server = start();
+    let shop = Shop::open(&server.client);
+    server.klog(&["task", "shop", "sells", "--learner", "auto", "--threshold", "f1"]).ok();
+    shop.train();
+    let state = |shop: Shop| {
+        let prediction = shop.task.predict(&about("i4_0")).unwrap();
+        (shop.task.info().unwrap().task, shop.task.model(1).unwrap(), prediction)
+    };
+    let before = state(shop);
+    assert!(before.1.training.job.as_ref().is_some_and(|job| job.blend.len() == 2));
+    drop(server);
+    let server = start();
+    assert_eq!(state(Shop::on(&server.client)), before);
+}
