@@ -69,10 +69,32 @@ impl Dataflow {
         facts: Facts,
         wanted: &[FeatureSpec],
     ) -> Result<Dataflow, Error> {
-        let (facts, wanted, interrupter) =
-            (facts.under(program.schema()), &by_frame(wanted), Interrupter::default());
-        let (coverage, trusted) = (Coverage::of(wanted), facts.names().next().is_some());
-        let plan = coverage.plan(&program)?;
+        Dataflow::open_with(placement, &program, limits, &facts, &by_frame(wanted))
+    }
+
+    /// The same with the graph and the cases of these frames, but no vectors until `configure` asks
+    /// for them. Meanwhile its snapshot can compute any vector on demand.
+    pub fn open_without_vectors(
+        placement: &Placement,
+        program: Arc<CheckedProgram>,
+        limits: Limits,
+        facts: Facts,
+        wanted: &[FeatureSpec],
+    ) -> Result<Dataflow, Error> {
+        let frames = by_frame(wanted).into_keys().map(|frame| (frame, Vec::new()));
+        Dataflow::open_with(placement, &program, limits, &facts, &frames.collect())
+    }
+
+    fn open_with(
+        placement: &Placement,
+        program: &Arc<CheckedProgram>,
+        limits: Limits,
+        facts: &Facts,
+        wanted: &Wanted,
+    ) -> Result<Dataflow, Error> {
+        let (facts, interrupter) = (facts.under(program.schema()), Interrupter::default());
+        let (coverage, trusted) = (Coverage::of(wanted, false), facts.names().next().is_some());
+        let plan = coverage.plan(program)?;
         let start = Start {
             placement,
             limits,
@@ -132,7 +154,7 @@ impl Dataflow {
             if kept == wanted {
                 return Ok(());
             }
-            let outcome = self.take()?.keep(&old, &wanted, &self.interrupter.0);
+            let outcome = self.take()?.keep(&self.accepted.derived, &wanted, &self.interrupter.0);
             (self.facts.clone(), self.resume(outcome)?)
         } else {
             let facts = self.facts.under(program.schema());
@@ -141,7 +163,7 @@ impl Dataflow {
             let derived = self.start(program, &wanted, &facts, is_same.then_some(&old), trusted)?;
             (facts, derived)
         };
-        self.accepted = Snapshot::new(facts.clone(), Arc::new(derived), self.accepted.limits);
+        self.accepted = self.accepted.next(facts.clone(), Arc::new(derived));
         (self.facts, self.stepped) = (facts, self.accepted.clone());
         Ok(())
     }
@@ -154,7 +176,8 @@ impl Dataflow {
             self.running = None;
             self.note(&error);
         }
-        if self.running.as_ref().is_some_and(|computation| !computation.is_worn()) {
+        let lacks_graph = self.is_graph_asked_for() && !self.stepped.derived.plan.has_graph;
+        if self.running.as_ref().is_some_and(|computation| !computation.is_worn() && !lacks_graph) {
             return Ok(());
         }
         let resting = self.outage.as_ref().filter(|outage| outage.since.elapsed() < outage.rest);
@@ -172,7 +195,7 @@ impl Dataflow {
             }
         })?;
         // The old snapshot says the same, but would keep a second listing alive.
-        self.stepped = Snapshot::new(facts, Arc::new(rebuilt), self.stepped.limits);
+        self.stepped = self.accepted.next(facts, Arc::new(rebuilt));
         if self.seen == 0 {
             self.accepted = self.stepped.clone();
         }
@@ -198,7 +221,7 @@ impl Dataflow {
                 None => (self.stepped.derived.clone(), Stepped::default()),
                 Some(delta) => self.follow(delta).inspect_err(|_| drop(self.revert()))?,
             };
-        self.stepped = Snapshot::new(self.facts.clone(), derived, self.stepped.limits);
+        self.stepped = self.accepted.next(self.facts.clone(), derived);
         self.seen = self.staged.len();
         Ok(stepped)
     }
@@ -247,7 +270,8 @@ impl Dataflow {
         known: Option<&Derived>,
         trusted: bool,
     ) -> Result<Derived, Error> {
-        let (coverage, limits) = (Coverage::of(wanted), self.accepted.limits);
+        let (coverage, limits) =
+            (Coverage::of(wanted, self.is_graph_asked_for()), self.accepted.limits);
         let plan = coverage.plan(program)?;
         // The old one goes first, so that its memory is there for the new.
         self.running = None;
@@ -263,6 +287,10 @@ impl Dataflow {
         };
         let outcome = Computation::start(start, self.interrupter.reset());
         self.resume(outcome).inspect(|_| self.outage = None)
+    }
+
+    fn is_graph_asked_for(&self) -> bool {
+        self.accepted.is_graph_asked_for.load(Ordering::Relaxed)
     }
 
     fn take(&mut self) -> Result<Computation, Error> {

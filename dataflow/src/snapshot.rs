@@ -4,7 +4,7 @@
 //! computation does not keep is worked out here on demand, from the snapshot alone.
 
 use std::panic::resume_unwind;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use klog_facts::Facts;
@@ -25,6 +25,8 @@ pub struct Snapshot {
     pub(crate) facts: Facts,
     pub(crate) derived: Arc<Derived>,
     pub(crate) limits: Limits,
+    /// Set once a reader has wanted the graph, and shared with the snapshots that follow.
+    pub(crate) is_graph_asked_for: Arc<AtomicBool>,
     /// What was last worked out on demand. It serves further pages, and other readers.
     extra: Arc<Mutex<Option<(Demand, Arc<Derived>)>>>,
 }
@@ -37,7 +39,18 @@ pub(crate) enum Demand {
 
 impl Snapshot {
     pub(crate) fn new(facts: Facts, derived: Arc<Derived>, limits: Limits) -> Snapshot {
-        Snapshot { facts, derived, limits, extra: Arc::default() }
+        Snapshot {
+            facts,
+            derived,
+            limits,
+            is_graph_asked_for: Arc::default(),
+            extra: Arc::default(),
+        }
+    }
+
+    /// Another snapshot of the same domain.
+    pub(crate) fn next(&self, facts: Facts, derived: Arc<Derived>) -> Snapshot {
+        Snapshot { facts, derived, extra: Arc::default(), ..self.clone() }
     }
 
     pub fn program(&self) -> &Arc<CheckedProgram> {
@@ -58,9 +71,9 @@ impl Snapshot {
         self.derived.cases(spec)
     }
 
-    /// The cases of a frame that is kept, with the vectors of any of its settings.
+    /// The cases of a frame that is kept, for their keys, slices and labels. Their vectors may be any.
     pub fn cases_of(&self, frame: &Frame) -> Option<&Cases> {
-        self.derived.frame_cases(Some(frame))?.kept().next().map(|(_, cases)| cases)
+        self.derived.frame_cases(Some(frame))?.any()
     }
 
     /// The same moment with the frame of `spec` kept. If it is not, that costs its rules and vectors.
@@ -82,7 +95,7 @@ impl Snapshot {
                 (self.derived.position(Some(&spec.frame)), self.cases_of(&spec.frame))
             else {
                 let wanted = by_frame(std::slice::from_ref(spec));
-                return self.derive(Coverage::of(&wanted), &wanted, stop);
+                return self.derive(Coverage::of(&wanted, true), &wanted, stop);
             };
             let tuples: Vec<Tuple> =
                 cases.iter().map(|(key, _)| Tuple { key: key.clone(), at: None }).collect();
@@ -92,10 +105,24 @@ impl Snapshot {
             derived.cases[at].add(spec.settings.clone(), cases.like(computed));
             Ok(derived)
         })?;
-        Ok(Snapshot::new(self.facts.clone(), derived, self.limits))
+        Ok(self.next(self.facts.clone(), derived))
     }
 
-    /// Reads the graph as a frame that is kept sees it, or without one, as any does.
+    /// The same moment with its graph. A domain with no task builds that when it is first wanted,
+    /// and keeps it from then on.
+    pub fn with_graph(&self, stop: &AtomicBool) -> Result<Snapshot, Error> {
+        if self.derived.plan.has_graph {
+            return Ok(self.clone());
+        }
+        self.is_graph_asked_for.store(true, Ordering::Relaxed);
+        let (wanted, coverage) = (Wanted::new(), Coverage::Frames(vec![None]));
+        let derived = self
+            .on_demand(Demand::Rows(coverage.clone()), || self.derive(coverage, &wanted, stop))?;
+        Ok(self.next(self.facts.clone(), derived))
+    }
+
+    /// Reads the graph as a frame that is kept sees it. Without one it reads as any does, and
+    /// `with_graph` must come first.
     pub fn reader<'a>(
         &'a self,
         frame: Option<&Frame>,
@@ -140,8 +167,9 @@ impl Snapshot {
         examples: usize,
         stop: &AtomicBool,
     ) -> Result<Vec<Problem>, Error> {
-        let cases = &self.derived.cases[self.position(frame)?];
-        let mut problems = self.reader(frame, stop)?.problems(cases, kinds, examples)?;
+        let whole = self.with_graph(stop)?;
+        let cases = &whole.derived.cases[whole.position(frame)?];
+        let mut problems = whole.reader(frame, stop)?.problems(cases, kinds, examples)?;
         problems.retain(|problem| problem.count > 0);
         Ok(problems)
     }
@@ -180,11 +208,12 @@ impl Snapshot {
         wanted: &Wanted,
         stop: &AtomicBool,
     ) -> Result<Derived, Error> {
+        // With no frame, these are the rules that have passed the limits already.
+        let trusted = coverage == Coverage::Frames(vec![None]);
         let (facts, limits, plan) = (&self.facts, self.limits, coverage.plan(self.program())?);
         let placement = &Placement::local(self.derived.graph.shards().len());
         let known = matches!(coverage, Coverage::Frames(_)).then_some(&*self.derived);
-        let start =
-            Start { placement, limits, plan, coverage, wanted, facts, known, trusted: false };
+        let start = Start { placement, limits, plan, coverage, wanted, facts, known, trusted };
         Ok(Computation::start(start, stop)?.1)
     }
 }

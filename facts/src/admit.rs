@@ -130,23 +130,36 @@ pub(crate) fn check_times(predicate: &Predicate, change: &Change) -> Result<(), 
     Err((code, format!("{} {fault}", describe(predicate, &change.row, change.slice))))
 }
 
-/// The row as it is stored, if each value fits its column.
+/// Why a column cannot hold a value, if that is so.
 #[inline]
+fn misfit(cell: Cell<'_>, column: &Column) -> Option<&'static str> {
+    Some(match column.kind {
+        _ if cell.is_int() || cell.is_float() => return None,
+        ColumnKind::Property(_) if cell.is_missing() => return None,
+        ColumnKind::Property(PropertyType::Numeric) => {
+            "is declared numeric, and takes only numbers"
+        }
+        _ if cell.is_atom() => return None,
+        _ if cell.is_missing() => "is an identifier, and cannot be missing",
+        _ => "takes an atom or a number, not a list or a compound term",
+    })
+}
+
+/// Whether the row is surely stored as it is.
+#[inline]
+pub(crate) fn is_plain(row: &Row, signature: &Signature) -> bool {
+    let mut cells = row.cells();
+    let is_plain = |(cell, column): (Cell, _)| {
+        misfit(cell, column).is_none() && !(cell.is_float() && is_nominal(column))
+    };
+    !cells.next().is_some_and(Cell::is_float) && cells.zip(&signature.columns).all(is_plain)
+}
+
+/// The row as it is stored, if each value fits its column.
 pub(crate) fn admitted(row: &Row, signature: &Signature) -> Result<Row, String> {
-    let mut has_float = row.cells().next().is_some_and(Cell::is_float);
-    for (cell, column) in row.cells().skip(1).zip(&signature.columns) {
-        has_float |= cell.is_float();
-        let fault = match column.kind {
-            _ if cell.is_int() || cell.is_float() => continue,
-            ColumnKind::Property(_) if cell.is_missing() => continue,
-            ColumnKind::Property(PropertyType::Numeric) => {
-                "is declared numeric, and takes only numbers"
-            }
-            _ if cell.is_atom() => continue,
-            _ if cell.is_missing() => "is an identifier, and cannot be missing",
-            _ => "takes an atom or a number, not a list or a compound term",
-        };
-        return Err(format!("the column `{}` {fault}", column.name));
+    let mut columns = row.cells().skip(1).zip(&signature.columns);
+    match columns.find_map(|(cell, column)| Some((column, misfit(cell, column)?))) {
+        Some((column, fault)) => Err(format!("the column `{}` {fault}", column.name)),
+        None => Ok(normalized(row, signature)),
     }
-    Ok(if has_float { normalized(row, signature) } else { row.clone() })
 }

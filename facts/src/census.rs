@@ -51,13 +51,15 @@ impl Tally {
         while let Some((first, _)) = cursor.get() {
             let row = Row::from_encoded(Cell::split(first, 1).0);
             let interpretation = row.as_bytes();
-            while let Some((rest, diff)) = cursor.within(interpretation) {
-                let key = Key::read(rest);
+            while let Some((key, diff)) = cursor.get() {
+                let key = Key::read(&key[interpretation.len()..]);
                 let count = counts.entry(key.slice).or_default();
                 *if key.is_ending() { &mut tally.endings } else { &mut count[0] } += diff;
                 count[1] += diff;
                 key.until.inspect(|_| counts.entry(key.until).or_default()[1] += diff);
-                cursor.step();
+                if !cursor.step_within(interpretation.len()) {
+                    break;
+                }
             }
             let mut push = |to: &mut Unsorted, parts: &[&[u8]], diff| {
                 interpretation.clone_into(&mut bytes);

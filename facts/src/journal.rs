@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use klog_lang::{Predicate, Row, Schema, Value};
+use klog_lang::{Cell, Predicate, Schema, Value};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -11,7 +11,7 @@ use crate::entry::Key;
 use crate::facts::Edited;
 use crate::multiset::run::{self, RunWriter};
 use crate::relation::{Shape, unfile};
-use crate::{Edit, Entry, Facts, Unsorted};
+use crate::{Edit, Entry, Facts, Multiset, Unsorted};
 
 /// A part of an edit that can be read by itself. Stores hold it, so it must not change.
 #[derive(Debug, Serialize, Deserialize)]
@@ -108,26 +108,37 @@ fn sum(
     let (shape, mut changes, mut bytes) =
         (Shape::new(&predicate, schema), Unsorted::default(), Vec::new());
     let (mut read, mut is_sound) = (single.len() as u64, true);
-    let mut add = |order: &[usize], key: &[u8], diff| {
-        if order == &*shape.order {
-            return changes.push(key, diff);
+    let (mut last, mut is_ascending) = (Vec::new(), true);
+    // What one large write or a compaction left is in order, and needs no sorting.
+    let first = Multiset::from_sorted(|push| {
+        let mut add = |order: &[usize], key: &[u8], diff| {
+            is_ascending &= order == &*shape.order && *key > *last;
+            if is_ascending {
+                key.clone_into(&mut last);
+                push(key, diff);
+            } else if order == &*shape.order {
+                changes.push(key, diff);
+            } else {
+                let key = Key::read(key);
+                let row = shape.file(unfile(order, key.row));
+                changes.push(Key { row: row.as_bytes(), ..key }.write(&mut bytes), diff);
+            }
+        };
+        single.for_each_sum(|key, diff| add(&[], key, diff));
+        for piece in pieces {
+            let order: Vec<usize> = piece.order.iter().map(|&cell| cell as usize).collect();
+            let is_whole = run::read(&piece.run, |key, diff| {
+                is_sound &= Cell::each(key).count() == predicate.arity + 1;
+                read += 1;
+                add(&order, key, diff);
+            });
+            is_sound &= is_whole;
         }
-        let key = Key::read(key);
-        let row = shape.file(unfile(order, key.row));
-        changes.push(Key { row: row.as_bytes(), ..key }.write(&mut bytes), diff);
-    };
-    single.for_each_sum(|key, diff| add(&[], key, diff));
-    for piece in pieces {
-        let order: Vec<usize> = piece.order.iter().map(|&cell| cell as usize).collect();
-        let is_whole = run::read(&piece.run, |key, diff| {
-            is_sound &= Row::is_encoded(Key::read(key).row, predicate.arity + 1);
-            read += 1;
-            add(&order, key, diff);
-        });
-        is_sound &= is_whole;
-    }
+    });
     match is_sound {
-        true => Ok((Edit { predicate, shape, changes: changes.into_multiset() }, read)),
+        true => {
+            Ok((Edit { predicate, shape, changes: first.plus(&changes.into_multiset()) }, read))
+        }
         false => Err(Damaged(predicate)),
     }
 }

@@ -74,11 +74,26 @@ impl Part<'_> {
     /// Nothing if there is any other change.
     fn insert_all(&self) -> Result<Option<(Multiset, Counts)>, Fault> {
         let (mut keys, mut bytes) = (Unsorted::default(), Vec::new());
-        for &at in &self.changes {
-            if self.change(at).op != Op::Insert || self.change(at).until.is_some() {
+        let is_plain =
+            |&at: &u32| self.change(at).op == Op::Insert && self.change(at).until.is_none();
+        // The changes lie far apart, and looking at several first lets the processor fetch them all.
+        for some in self.changes.chunks(32) {
+            if !some.iter().all(is_plain) {
                 return Ok(None);
             }
-            keys.push(self.entry(at)?.key().write(&mut bytes), 1);
+            for &at in some {
+                let Change { row, slice, .. } = self.change(at);
+                if self.before.shape.order.is_empty()
+                    && self.signature.is_none_or(|s| admit::is_plain(row, s))
+                {
+                    keys.push(
+                        Key { row: row.as_bytes(), slice: *slice, until: None }.write(&mut bytes),
+                        1,
+                    );
+                } else {
+                    keys.push(self.entry(at)?.key().write(&mut bytes), 1);
+                }
+            }
         }
         let mut old = self.before.entries.from(&[]);
         let mut is_there = |key: &[u8]| {

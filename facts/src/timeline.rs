@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use klog_lang::{Cell, Hidden, Row, RowBuilder, Slice, Tick, Value};
 
-use crate::entry::Entry;
+use crate::entry::{Entry, Key};
 use crate::relation::{Edit, Relation, Shape, read_within};
 
 /// From the tick on, the row's count changes by so much.
@@ -151,6 +151,16 @@ impl Relation {
         let Some(edit) = edit.filter(|_| !before.entries.is_empty()) else {
             let mut lineages = Lineages::new(self, &[]);
             while lineages.read(&mut entries) {
+                // Nearly every fact comes once and stays.
+                if let ([Entry { row, slice, until: None }], None) = (&mut entries[..], hidden) {
+                    let row = if self.shape.order.is_empty() {
+                        std::mem::take(row)
+                    } else {
+                        self.shape.unfile(row.as_bytes())
+                    };
+                    emit((row, Tick::of_fact(*slice), 1));
+                    continue;
+                }
                 timeline.add(&mut entries, 1);
                 timeline.drain().for_each(&mut emit);
             }
@@ -229,12 +239,11 @@ impl Relation {
 struct Lineages<'a> {
     shape: &'a Shape,
     cursor: crate::Cursor<'a>,
-    prefix: Vec<u8>,
 }
 
 impl<'a> Lineages<'a> {
     fn new(relation: &'a Relation, from: &[u8]) -> Lineages<'a> {
-        Lineages { shape: &relation.shape, cursor: relation.entries.from(from), prefix: Vec::new() }
+        Lineages { shape: &relation.shape, cursor: relation.entries.from(from) }
     }
 
     /// The first key of the next one.
@@ -245,9 +254,18 @@ impl<'a> Lineages<'a> {
     /// Puts the next one in `entries`, and says whether there was one.
     #[inline]
     fn read(&mut self, entries: &mut Vec<Entry>) -> bool {
-        let Some((key, _)) = self.cursor.get() else { return false };
-        self.shape.lineage(key).clone_into(&mut self.prefix);
-        read_within(&mut self.cursor, &self.prefix, entries);
-        true
+        entries.clear();
+        let mut length = None;
+        while let Some((key, _)) = self.cursor.get() {
+            let key = Key::read(key);
+            let length = *length.get_or_insert_with(|| {
+                if self.shape.versioned { self.shape.lineage(key.row) } else { key.row }.len()
+            });
+            entries.push(key.entry());
+            if !self.cursor.step_within(length) {
+                break;
+            }
+        }
+        length.is_some()
     }
 }

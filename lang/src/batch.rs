@@ -109,6 +109,10 @@ impl Batch {
         let start = self.changes.len();
         let indices: Vec<u32> =
             later.predicates.iter().map(|p| self.predicate_index(&p.name, p.arity)).collect();
+        // Room costs nothing until it is written, but each move of a large batch writes all of it.
+        if start + later.changes.len() > self.changes.capacity() && start < 1 << 20 {
+            self.changes.reserve(7 * (start + later.changes.len()));
+        }
         self.changes.extend(
             later
                 .changes

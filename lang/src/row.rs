@@ -56,11 +56,6 @@ impl Row {
         are_cells(bytes, Limits::DEEPEST_TERM + 1).then(|| Row::from_encoded(bytes))
     }
 
-    /// Whether the bytes are those of a row with so many cells.
-    pub fn is_encoded(bytes: &[u8], width: usize) -> bool {
-        are_cells(bytes, Limits::DEEPEST_TERM + 1) && cells(bytes).count() == width
-    }
-
     /// Like `from_bytes`, without the check, for bytes that never left this process.
     #[inline]
     pub fn from_encoded(bytes: &[u8]) -> Row {

@@ -15,17 +15,23 @@ use crate::layers::Layers;
 pub(crate) enum Coverage {
     /// The relations and the graph, for these frames in order.
     Frames(Vec<Option<Frame>>),
+    Relations,
     Only(Option<Frame>, Predicate),
 }
 
 impl Coverage {
-    pub fn of(wanted: &Wanted) -> Coverage {
-        Coverage::Frames(wanted.keys().cloned().collect())
+    /// Most domains get a task before anyone asks about their graph, so without either it has none.
+    pub fn of(wanted: &Wanted, is_graph_asked_for: bool) -> Coverage {
+        match is_graph_asked_for || !wanted.contains_key(&None) {
+            true => Coverage::Frames(wanted.keys().cloned().collect()),
+            false => Coverage::Relations,
+        }
     }
 
     pub fn plan(&self, program: &Arc<CheckedProgram>) -> Result<Arc<Plan>, FrameError> {
         Ok(Arc::new(match self {
             Coverage::Frames(frames) => Plan::new(program, frames)?,
+            Coverage::Relations => Plan::without_graph(program)?,
             Coverage::Only(frame, predicate) => Plan::only(program, frame.as_ref(), predicate)?,
         }))
     }

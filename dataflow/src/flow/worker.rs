@@ -102,6 +102,12 @@ fn live(allocator: Allocator, common: &Common) {
     }
 }
 
+/// The worker that takes a request's chunk with this number. Worker 0 has to make them all, so it
+/// takes only the first few, which spares a small request a wait for other threads.
+fn lane(chunk: usize, peers: usize) -> usize {
+    if chunk < CHUNKS_PER_STEP || peers == 1 { 0 } else { 1 + chunk % (peers - 1) }
+}
+
 fn failure(payload: Box<dyn Any + Send>) -> Failure {
     payload.downcast::<Failure>().map_or_else(
         |panic| {
@@ -132,16 +138,16 @@ fn work(worker: &mut Worker, Common { blueprint, meters, shards, inbox, outbox }
         drop((chunks, commands));
         return worker.step_or_park_while(None, || !stopped());
     };
-    let (uses, mut sent) = (PortUse::of_each(blueprint), 0);
+    let (uses, peers) = (PortUse::of_each(blueprint), worker.peers());
     while !stopped() {
         if let Ok(request) = inbox.try_recv() {
-            let is_first = commands.1.time().step == 0;
+            let (is_first, mut sent) = (commands.1.time().step == 0, 0);
             let ports = blueprint.plan.ports.iter().enumerate();
             for (index, port) in ports.filter(|(index, _)| !is_first || uses[*index].needs_all()) {
                 let Some(delta) = &request.delta else { break };
                 delta.feed(index, port, |chunk| {
                     sent += 1;
-                    chunks.0.activate().session(&chunks.1).give((sent % worker.peers(), chunk));
+                    chunks.0.activate().session(&chunks.1).give((lane(sent, peers), chunk));
                     if sent % CHUNKS_PER_STEP == 0 {
                         worker.step();
                         if stopped() {

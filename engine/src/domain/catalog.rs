@@ -87,12 +87,16 @@ impl Catalog {
     }
 
     /// The vectors to keep: each task's and each live model's.
-    pub fn wanted(&self) -> Vec<FeatureSpec> {
+    pub fn specs(&self) -> impl Iterator<Item = &FeatureSpec> {
         let specs = self
             .tasks
             .values()
             .flat_map(|task| [task.usable_spec().ok(), task.live().map(|model| &model.spec)]);
-        specs.flatten().cloned().collect()
+        specs.flatten()
+    }
+
+    pub fn wanted(&self) -> Vec<FeatureSpec> {
+        self.specs().cloned().collect()
     }
 
     pub fn is_stale(&self, model: &ModelVersion) -> bool {

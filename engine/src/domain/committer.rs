@@ -38,15 +38,23 @@ pub struct Committer {
     pub feeds: BTreeMap<String, Feed>,
     pub models_kept: usize,
     pub flow: Dataflow,
-    /// The catalog that `flow` is set up for. It is another after a change that could not be stored.
-    configured: Arc<Catalog>,
+    /// The catalog that `flow` is set up for. It is another after a change that could not be stored,
+    /// and none until the first vectors are there.
+    configured: Option<Arc<Catalog>>,
 }
 
 impl Committer {
+    /// Its first state has no vectors, so that a restart serves predictions sooner. The thread starts
+    /// by computing them.
     pub fn open(setup: DomainSetup, catalog: Catalog, facts: Facts) -> Result<Committer> {
         let DomainSetup { name, placement, store, limits, models_kept } = setup;
-        let flow =
-            Dataflow::open(&placement, catalog.program.clone(), limits, facts, &catalog.wanted())?;
+        let flow = Dataflow::open_without_vectors(
+            &placement,
+            catalog.program.clone(),
+            limits,
+            facts,
+            &catalog.wanted(),
+        )?;
         let (catalog, snapshot) = (Arc::new(catalog), flow.snapshot().clone());
         let shared = Arc::new(Shared {
             name,
@@ -62,7 +70,7 @@ impl Committer {
             outage: ArcSwapOption::empty(),
         });
         let feeds = catalog.tasks.keys().map(|task| (task.clone(), Feed::new(store.commit())));
-        let (feeds, configured) = (feeds.collect(), catalog.clone());
+        let (feeds, configured) = (feeds.collect(), None);
         Ok(Committer { feeds, shared, store, catalog, models_kept, flow, configured })
     }
 
@@ -75,13 +83,12 @@ impl Committer {
     }
 
     fn run(mut self, inbox: mpsc::Receiver<Command>) {
-        let mut waiting = None;
+        let catch_up = || Command::Call(Box::new(|committer| drop(committer.flow())));
+        let mut waiting = Some(catch_up());
         while !self.shared.deleted.load(Ordering::Acquire) {
             let command = match waiting.take().map_or_else(|| inbox.recv_timeout(ROUND), Ok) {
                 Ok(command) => command,
-                Err(RecvTimeoutError::Timeout) => {
-                    Command::Call(Box::new(|committer| drop(committer.flow.recover())))
-                }
+                Err(RecvTimeoutError::Timeout) => catch_up(),
                 Err(RecvTimeoutError::Disconnected) => return,
             };
             let outcome = catch_unwind(AssertUnwindSafe(|| match command {
@@ -119,13 +126,16 @@ impl Committer {
     pub fn flow(&mut self) -> Result<&mut Dataflow> {
         self.configure(&self.catalog.clone())?;
         self.flow.recover()?;
+        if !self.state().has_vectors {
+            self.publish(None);
+        }
         Ok(&mut self.flow)
     }
 
     fn configure(&mut self, catalog: &Arc<Catalog>) -> Result<()> {
-        if !Arc::ptr_eq(&self.configured, catalog) {
+        if !self.configured.as_ref().is_some_and(|configured| Arc::ptr_eq(configured, catalog)) {
             self.flow.configure(&catalog.program, &catalog.wanted())?;
-            self.configured = catalog.clone();
+            self.configured = Some(catalog.clone());
         }
         Ok(())
     }

@@ -184,6 +184,14 @@ impl Domain {
         self.shared.state.load_full()
     }
 
+    /// The same, once it has the vectors of every task. Only just after a restart does that wait.
+    pub(crate) fn state_with_vectors(&self) -> Result<Arc<DomainState>> {
+        match self.state() {
+            state if state.has_vectors => Ok(state),
+            _ => self.call(|committer| committer.flow().map(drop).map(|()| committer.state())),
+        }
+    }
+
     pub(crate) fn outage(&self) -> Option<String> {
         let reason = self.shared.outage.load_full()?;
         Some(format!("the domain `{}` is being rebuilt, since {reason}", self.name()))

@@ -15,6 +15,8 @@ pub struct DomainState {
     pub commit: u64,
     pub catalog: Arc<Catalog>,
     pub snapshot: Snapshot,
+    /// Whether the vectors of every task and live model are kept. Just after a restart they are not.
+    pub has_vectors: bool,
     /// How many facts are stored.
     pub facts: u64,
     /// What a request means that names no interpretation: the only one, or else `default`.
@@ -25,7 +27,8 @@ impl DomainState {
     pub fn new(snapshot: Snapshot, catalog: Arc<Catalog>, commit: u64) -> DomainState {
         let default_interpretation = snapshot.default_interpretation();
         let facts = snapshot.facts().counts().map(|(_, count)| count).sum();
-        DomainState { commit, catalog, snapshot, facts, default_interpretation }
+        let has_vectors = catalog.specs().all(|spec| snapshot.cases(spec).is_some());
+        DomainState { commit, catalog, snapshot, has_vectors, facts, default_interpretation }
     }
 
     /// The same commit and catalog, with another snapshot.
@@ -44,7 +47,7 @@ impl DomainState {
         self.data(&model.spec).ok_or_else(|| Error::internal("a model has no vectors"))
     }
 
-    /// A task, and its cases under its present settings.
+    /// A task, and its cases under its present settings, in a state that has its vectors.
     pub fn task(&self, name: &str) -> Result<(&TaskEntry, TaskCases<'_>)> {
         let task = self.catalog.task(name)?;
         let data = self.data(task.usable_spec()?);
@@ -57,7 +60,11 @@ impl DomainState {
 
     pub fn task_info(&self, task: &TaskEntry) -> TaskInfo {
         let live = task.record.live.and_then(|version| task.models.get(&version));
-        let case_count = self.data(&task.spec).map(|data| data.cases.len() as u64);
+        let case_count = self
+            .snapshot
+            .cases_of(&task.spec.frame)
+            .filter(|_| task.fault.is_none())
+            .map(|cases| cases.len() as u64);
         let faults = task.fault.iter().chain(task.live_fault()).map(Error::to_string);
         let listing = task.spec.frame.cases.as_ref();
         let unlisted = listing.filter(|_| case_count == Some(0) && self.facts > 0).map(|name| {

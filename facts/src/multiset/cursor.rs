@@ -52,6 +52,22 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Steps, and says whether the next key has the first `length` bytes of the one in hand.
+    #[inline]
+    pub fn step_within(&mut self, length: usize) -> bool {
+        match take_record(&mut self.rest) {
+            Some(record) => {
+                self.take(record);
+                record.0 >= length
+            }
+            None => {
+                let prefix = SmallVec::<[u8; 64]>::from_slice(&self.key[..length]);
+                self.next_run();
+                self.within(&prefix).is_some()
+            }
+        }
+    }
+
     #[inline]
     fn take(&mut self, (shared, rest, count): (usize, &[u8], i64)) {
         self.key.truncate(shared);

@@ -9,6 +9,8 @@ use super::run::{push_counted, take_counted};
 const BLOCK_BYTES: usize = 32 << 10;
 /// Fewer keys than this are compared whole.
 const FEW: usize = 4;
+/// Records lie all over memory, and the processor fetches so many side by side.
+const AT_ONCE: usize = 64;
 /// The bytes of a key that one pass of the sort looks at.
 const STRIDE: usize = 7;
 
@@ -59,13 +61,21 @@ impl Unsorted {
 
     /// Visits each key once, in order, with the sum of its counts.
     pub fn for_each_sum(&self, mut visit: impl FnMut(&[u8], i64)) {
-        let mut records = self.sorted().into_iter().map(|item| self.record(item)).peekable();
-        while let Some((key, mut sum)) = records.next() {
-            while let Some((_, count)) = records.next_if(|next| next.0 == key) {
-                sum += count;
+        let (mut pending, mut records) =
+            (None::<(&[u8], i64)>, Vec::with_capacity(AT_ONCE.min(self.records)));
+        for items in self.sorted().chunks(AT_ONCE) {
+            records.extend(items.iter().map(|item| self.record(*item)));
+            for (key, count) in records.drain(..) {
+                match &mut pending {
+                    Some((last, sum)) if *last == key => *sum += count,
+                    _ => pending
+                        .replace((key, count))
+                        .into_iter()
+                        .for_each(|(key, sum)| visit(key, sum)),
+                }
             }
-            visit(key, sum);
         }
+        pending.into_iter().for_each(|(key, sum)| visit(key, sum));
     }
 
     #[inline]

@@ -30,6 +30,8 @@ pub struct Recomputed {
 pub struct FrameCases {
     /// In the order in which the trackers have the settings.
     kept: Vec<(Arc<Settings>, Cases)>,
+    /// While no settings are kept, the cases with empty vectors.
+    bare: Option<Cases>,
     /// The tuples that are no case because they can see their label.
     pub(crate) visible: OrdSet<Row>,
     /// The cases that have two labels.
@@ -95,6 +97,11 @@ impl FrameCases {
         self.kept().find(|kept| kept.0 == settings).map(|kept| kept.1)
     }
 
+    /// The cases, for their keys, slices and labels.
+    pub fn any(&self) -> Option<&Cases> {
+        self.kept.first().map(|(_, cases)| cases).or(self.bare.as_ref())
+    }
+
     /// Adds vectors that no tracker keeps.
     pub fn add(&mut self, settings: Settings, cases: Cases) {
         self.kept.push((Arc::new(settings), cases));
@@ -103,14 +110,15 @@ impl FrameCases {
     /// The same with exactly these settings. Those that are new have no cases yet.
     #[must_use]
     pub fn keeping(&self, target: &Arc<Target>, wanted: &[Settings]) -> FrameCases {
+        let none = || Cases { target: target.clone(), by_key: OrdMap::new() };
         let keep = |settings: &Settings| {
-            let cases = self
-                .get(settings)
-                .cloned()
-                .unwrap_or_else(|| Cases { target: target.clone(), by_key: OrdMap::new() });
-            (Arc::new(settings.clone()), cases)
+            (Arc::new(settings.clone()), self.get(settings).cloned().unwrap_or_else(none))
         };
-        FrameCases { kept: wanted.iter().map(keep).collect(), ..self.clone() }
+        FrameCases {
+            kept: wanted.iter().map(keep).collect(),
+            bare: wanted.is_empty().then(none),
+            ..self.clone()
+        }
     }
 
     /// Takes in every worker's report of one step, and says what changed under each of the settings.
@@ -125,6 +133,7 @@ impl FrameCases {
             set_member(&mut self.visible, key, matches!(standing, Standing::Visible));
             let is_contradicted = matches!(standing, Standing::Case { is_contradicted: true, .. });
             set_member(&mut self.contradicted, key, is_contradicted);
+            self.bare.iter_mut().for_each(|cases| _ = cases.update(key, Some(standing), None));
         }
         let apply = |((_, cases), mut vectors): (&mut (_, Cases), Vec<(Row, Arc<Vector>)>)| {
             vectors.sort_unstable_by(|a, b| a.0.cmp(&b.0));

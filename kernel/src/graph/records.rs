@@ -177,13 +177,19 @@ impl<'a> Records<'a> {
     /// Visits each row of the group once, with when it is stated.
     #[inline]
     pub fn for_each_row(&mut self, mut visit: impl FnMut(&Row, Timeline)) {
-        self.changes.clear();
-        while let Some((rest, diff)) = self.cursor.within(&self.prefix) {
-            let (tick, row) = split_tick(rest);
-            self.changes.push((Row::from_encoded(row), tick, diff));
-            self.cursor.step();
-        }
+        let length = self.prefix.len();
+        let mut is_within = self.cursor.within(&self.prefix).is_some();
         self.prefix.truncate(self.owner);
+        self.changes.clear();
+        while is_within && let Some((key, diff)) = self.cursor.get() {
+            let (tick, row) = split_tick(&key[length..]);
+            let row = Row::from_encoded(row);
+            is_within = self.cursor.step_within(length);
+            if !is_within && self.changes.is_empty() && diff == 1 {
+                return visit(&row, Timeline::From(tick));
+            }
+            self.changes.push((row, tick, diff));
+        }
         self.changes.sort_unstable();
         for alike in self.changes.chunk_by(|a, b| a.0 == b.0) {
             visit(&alike[0].0, Timeline::of(alike.iter().map(|change| (change.1, change.2))));

@@ -39,7 +39,7 @@ use walk::{Memory, Walker};
 /// A region is forgotten once it has this many atoms and entities, and has served enough cases to
 /// have been worth reading. All workers together then hold about what so many cases touch.
 const LARGE_REGION: usize = 1 << 14;
-const CASES_AT_ONCE: usize = 8192;
+const CASES_AT_ONCE: usize = 4096;
 const FEWEST_CASES: usize = 256;
 
 /// Computes features on one graph. Ask for cases by interpretation and in order of time: those of

@@ -51,6 +51,7 @@ pub struct Plan {
     /// The clauses that nodes come from.
     pub rules: Vec<(Predicate, Span)>,
     pub frames: Vec<FramePlan>,
+    pub has_graph: bool,
     pub program: Arc<CheckedProgram>,
 }
 

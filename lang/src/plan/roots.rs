@@ -105,6 +105,11 @@ impl Plan {
         Plan::make(program, frames, &program.kept, true)
     }
 
+    /// The plan that keeps a program's relations, and no graph.
+    pub fn without_graph(program: &Arc<CheckedProgram>) -> Result<Plan, FrameError> {
+        Plan::make(program, &[None], &program.kept, false)
+    }
+
     /// The plan for one derived predicate alone. It fails if that needs its caller's bindings.
     pub fn only(
         program: &Arc<CheckedProgram>,
@@ -145,6 +150,7 @@ impl Plan {
             calls: planner.calls,
             rules: planner.rules,
             frames: plans,
+            has_graph: graph,
             program: program.clone(),
         })
     }

@@ -3,12 +3,14 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
+
 use super::lexer::{Lexer, Token};
 use super::parser::Parser;
 use super::{Read, mistake, number};
 use crate::slice::SliceError;
 use crate::value::CONS;
-use crate::{Batch, Change, Limits, Op, RowBuilder, Slice, Term, TermKind, Value};
+use crate::{Batch, Change, Limits, Op, Row, RowBuilder, Slice, Term, TermKind, Value};
 
 /// What a fact has unless it says otherwise.
 #[derive(Clone, Debug)]
@@ -52,6 +54,8 @@ pub fn read_facts(
         parser: Parser::new(text, limits, 2),
         cursor: Cursor { text: text.as_bytes(), at: 0, line: first_line, column: 1 },
         row: RowBuilder::default(),
+        opening: None,
+        indices: HashMap::default(),
         notes: FactNotes::default(),
         defaults,
         limits,
@@ -104,6 +108,11 @@ struct FactReader<'a> {
     parser: Parser<'a>,
     cursor: Cursor<'a>,
     row: RowBuilder,
+    /// How the last wrapped fact began, up to its atom, and the interpretation and time that says.
+    /// The next is likely to begin alike.
+    opening: Option<(&'a str, Row, Time)>,
+    /// The batch's indices, by name and arity, without a copy of the name to look one up.
+    indices: HashMap<(Cow<'a, str>, usize), u32>,
     notes: FactNotes,
     defaults: &'a FactDefaults,
     limits: &'a Limits,
@@ -120,7 +129,7 @@ impl<'a> FactReader<'a> {
             let fact = self.flat_fact(&mut lexer);
             if let Some(fact) = fact.filter(|_| lexer.at - start <= self.limits.term_size) {
                 self.parser.lexer = lexer;
-                self.add(&fact, start);
+                self.add(fact, start);
                 continue;
             }
             self.row.clear();
@@ -128,21 +137,17 @@ impl<'a> FactReader<'a> {
             if matches!(clause.callable(), Some((neck, [_])) if neck == ":-" || neck == "?-") {
                 self.notes.directives += 1;
             } else {
-                let fact = self.any_fact(&clause)?;
-                self.add(&fact, start);
+                let Fact { name, arity, time } = self.any_fact(&clause)?;
+                self.add(Fact { name: name.into_owned().into(), arity, time }, start);
             }
         }
     }
 
-    fn add(&mut self, fact: &Fact<'_>, start: usize) {
+    #[inline]
+    fn add(&mut self, fact: Fact<'a>, start: usize) {
         let (line, column) = self.cursor.advance(start);
-        // Facts of one predicate tend to come together.
-        let previous = self.batch.changes.last().map(|change| change.predicate).filter(|&index| {
-            let predicate = self.batch.predicates().get(index as usize);
-            predicate.is_some_and(|p| p.arity == fact.arity && p.name == *fact.name)
-        });
-        let predicate =
-            previous.unwrap_or_else(|| self.batch.predicate_index(&fact.name, fact.arity));
+        let known = self.indices.entry((fact.name, fact.arity));
+        let predicate = *known.or_insert_with_key(|key| self.batch.predicate_index(&key.0, key.1));
         self.batch.changes.push(Change {
             op: self.defaults.op,
             predicate,
@@ -156,22 +161,40 @@ impl<'a> FactReader<'a> {
     }
 
     fn flat_fact(&mut self, lexer: &mut Lexer<'a>) -> Option<Fact<'a>> {
-        let mut name = relation_name(lexer)?;
-        let mut time = Time::default();
-        let is_wrapped = name == "interpretation";
-        if is_wrapped {
-            lexer.eat(b'(').then_some(())?;
-            time = self.flat_ending(lexer).or_else(|| self.flat_interpretation(lexer))?;
-            expect(lexer, b',')?;
-            name = relation_name(lexer)?;
-        } else {
-            self.row.push(&self.defaults.interpretation);
-        }
+        let (start, mut time, mut is_wrapped) = (lexer.at, Time::default(), true);
+        let name = match &self.opening {
+            Some((text, row, same))
+                if lexer.source.as_bytes()[start..].starts_with(text.as_bytes()) =>
+            {
+                self.row.push_row(row);
+                (lexer.at, time) = (start + text.len(), *same);
+                relation_name(lexer)?
+            }
+            _ => match relation_name(lexer)? {
+                name if name == "interpretation" => {
+                    lexer.eat(b'(').then_some(())?;
+                    time = self.flat_ending(lexer).or_else(|| self.flat_interpretation(lexer))?;
+                    expect(lexer, b',')?;
+                    let row = Row::from_encoded(self.row.as_bytes());
+                    self.opening = Some((&lexer.source[start..lexer.at], row, time));
+                    relation_name(lexer)?
+                }
+                name => {
+                    self.row.push(&self.defaults.interpretation);
+                    is_wrapped = false;
+                    name
+                }
+            },
+        };
         let arity = if lexer.eat(b'(') { self.flat_arguments(lexer)? } else { 0 };
         if is_wrapped {
             expect(lexer, b')')?;
         }
-        matches!(lexer.token(), Ok(Token::FullStop)).then_some(Fact { name, arity, time })
+        (lexer.eat_line_end() || matches!(lexer.token(), Ok(Token::FullStop))).then_some(Fact {
+            name,
+            arity,
+            time,
+        })
     }
 
     /// Takes `slice(I, From, Until)`. At anything else it leaves the lexer and the row alone.
@@ -228,7 +251,10 @@ impl<'a> FactReader<'a> {
         loop {
             match lexer.plain_name() {
                 Some(name) => self.row.push_atom(name),
-                None => self.flat_argument(lexer)?,
+                None => match lexer.plain_integer() {
+                    Some(int) => self.row.push_int(int),
+                    None => self.flat_argument(lexer)?,
+                },
             }
             arity += 1;
             if expect(lexer, b',').is_none() {

@@ -152,6 +152,24 @@ impl<'a> Lexer<'a> {
         self.byte(0)?.is_ascii_lowercase().then(|| self.word())
     }
 
+    /// Takes a short decimal integer, if one starts right here and ends an argument.
+    #[inline(always)]
+    pub fn plain_integer(&mut self) -> Option<i64> {
+        let (mut length, mut value) = (0, 0);
+        while let Some(digit @ b'0'..=b'9') = self.byte(length).filter(|_| length < 18) {
+            (length, value) = (length + 1, 10 * value + i64::from(digit - b'0'));
+        }
+        (length > 0 && matches!(self.byte(length), Some(b',' | b')'))).then_some(())?;
+        (self.start, self.at) = (self.at, self.at + length);
+        Some(value)
+    }
+
+    /// Takes a full stop, if one stands right here at the end of a line.
+    #[inline(always)]
+    pub fn eat_line_end(&mut self) -> bool {
+        self.byte(1) == Some(b'\n') && self.eat(b'.')
+    }
+
     #[inline(always)]
     fn word(&mut self) -> &'a str {
         let rest = &self.source.as_bytes()[self.at..];

@@ -36,6 +36,9 @@ impl FactsHandle {
 impl DomainState {
     /// Warns of the facts that the program would have refused, had it come before them.
     pub fn misfits(&self) -> Result<Vec<String>> {
+        if self.facts == 0 {
+            return Ok(Vec::new());
+        }
         let kinds = [ProblemKind::UnfitValue, ProblemKind::KeyConflict];
         let warning = |problem: kernel::Problem| {
             let more = match problem.count - 1 {

@@ -1,6 +1,6 @@
 //! Relations and graphs, each read at one commit.
 
-use klog_dataflow::{self as dataflow, AsOf};
+use klog_dataflow::{self as dataflow, AsOf, FeatureSpec};
 use klog_kernel::{Extent, Tuple, case_key};
 use klog_lang::{Frame, Row, Slice, Tick};
 use klog_learn::Progress;
@@ -46,10 +46,15 @@ impl FactsHandle {
     pub fn graph(&self, query: &GraphQuery, progress: &Progress) -> Result<Graph> {
         let state = self.domain.state();
         let (frame, tuple, extent) = graph_query(&state, query)?;
-        let picture = state.snapshot.reader(frame, progress.cancel_flag())?.picture(&tuple, extent);
+        let snapshot = state.snapshot.with_graph(progress.cancel_flag())?;
+        let picture = snapshot.reader(frame, progress.cancel_flag())?.picture(&tuple, extent);
         let picture = picture.map_err(dataflow::Error::from)??;
         Ok(picture_out(picture, state.catalog.program.schema(), state.commit))
     }
+}
+
+fn spec_of<'a>(state: &'a DomainState, task: Option<&str>) -> Result<Option<&'a FeatureSpec>> {
+    task.map(|task| state.catalog.task(task)?.usable_spec()).transpose()
 }
 
 fn relation_query(
@@ -65,14 +70,14 @@ fn relation_query(
         let row = hex::decode(text).ok().and_then(|bytes| Row::from_bytes(&bytes));
         row.ok_or_else(|| Error::invalid("invalid_parameter", "`cursor` must be a page's `next`"))
     };
-    let frame = query.task.as_ref().map(|task| state.task(task)).transpose()?;
+    let frame = spec_of(state, query.task.as_deref())?.map(|spec| &spec.frame);
     let as_of = as_of.or(frame.map(|_| None));
     Ok(dataflow::RelationQuery {
         name,
         arity: query.arity,
         interpretation: parameter_interpretation(&query.interpretation)?,
         as_of: as_of.map(|slice| slice.map_or(AsOf::Latest, AsOf::Slice)),
-        frame: frame.map(|(task, _)| task.spec.frame.clone()),
+        frame: frame.cloned(),
         after: query.cursor.as_deref().map(cursor).transpose()?,
         limit: ROWS.given(query.limit),
     })
@@ -87,9 +92,9 @@ fn graph_query<'a>(
     let interpretation = interpretation.unwrap_or_else(|| state.default_interpretation.clone());
     let ids =
         query.id.iter().map(|id| value_in(&parameter_value(id))).collect::<Result<Vec<_>>>()?;
-    let task = query.task.as_ref().map(|task| state.task(task)).transpose()?;
-    let key = match task {
-        Some((_, data)) => case_key(data.cases.target(), &interpretation, &ids),
+    let spec = spec_of(state, query.task.as_deref())?;
+    let key = match spec.and_then(|spec| state.snapshot.cases_of(&spec.frame)) {
+        Some(cases) => case_key(cases.target(), &interpretation, &ids),
         None if ids.is_empty() => Row::new([&interpretation]),
         None => {
             return Err(Error::invalid(
@@ -98,7 +103,6 @@ fn graph_query<'a>(
             ));
         }
     };
-    let spec = task.map(|(task, _)| &task.spec);
     let reach = spec.map_or(0, |spec| spec.settings.radius + spec.settings.distance);
     let extent = Extent {
         depth: query.depth.unwrap_or(reach),

@@ -20,7 +20,7 @@ impl ModelsHandle {
 
     /// Predicts and scores a task's selected cases, with a model trained on the same features.
     pub fn test(&self, model: &StandaloneModel, selection: &Selection) -> Result<Evaluation> {
-        let state = self.domain.state();
+        let state = self.domain.state_with_vectors()?;
         let (entry, data) = state.task(&self.task)?;
         let (own, record) = (feature_spec(&model.record.settings), &model.record);
         let cause = if own.frame.targets != entry.spec.frame.targets

@@ -85,13 +85,13 @@ impl ModelsHandle {
         version: Option<u64>,
         progress: &Progress,
     ) -> Result<(DomainState, Arc<ModelVersion>)> {
-        let state = self.domain.state();
+        let state = self.domain.state_with_vectors()?;
         let model = state.catalog.task(&self.task)?.usable_model(version)?.clone();
         Ok((state.with(state.snapshot.with_vectors(&model.spec, progress.cancel_flag())?), model))
     }
 
     fn training_input(&self) -> Result<TrainingInput> {
-        TrainingInput::new(self.domain.state(), self.task.clone())
+        TrainingInput::new(self.domain.state_with_vectors()?, self.task.clone())
     }
 
     fn add_model(

@@ -53,6 +53,10 @@ impl TaskHandle {
     pub fn subscribe(&self, after: Option<u64>) -> Result<Subscription> {
         let task = self.name.clone();
         self.domain.call(move |committer| {
+            // Events tell of changed vectors, so those must be there first.
+            if !committer.state().has_vectors {
+                committer.flow()?;
+            }
             let state = committer.state();
             state.catalog.task(&task)?;
             let feed = committer.feeds.get_mut(&task).ok_or_else(|| Error::internal("no feed"))?;

@@ -44,14 +44,14 @@ impl TaskHandle {
 
     /// The vectors of the selected cases, ready to be written.
     pub fn features(&self, query: &FeaturesQuery) -> Result<Features> {
-        let state = self.domain.state();
+        let state = self.domain.state_with_vectors()?;
         let (entry, data) = state.task(&self.name)?;
         Features::new(data, &entry.spec, query)
     }
 
     /// How many of the task's cases a selection has.
     pub fn count_cases(&self, selection: &Selection) -> Result<usize> {
-        Ok(select(self.domain.state().task(&self.name)?.1, selection)?.len())
+        Ok(select(self.domain.state_with_vectors()?.task(&self.name)?.1, selection)?.len())
     }
 
     /// Deletes the task and its models.
