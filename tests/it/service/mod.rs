@@ -4,7 +4,7 @@ mod cluster;
 mod durability;
 mod endings;
 mod exports;
-mod format_1;
+mod formats;
 mod guards;
 mod jobs;
 mod models;
