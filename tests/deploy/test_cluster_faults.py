@@ -61,7 +61,7 @@ def assert_refuses_writes_but_predicts(api, writer, blamed, prediction):
     writer.meet("503")
     eventually(f"/readyz names {blamed}", says_why)
     assert api.ask("POST", f"{EXAMPLE}/facts", "interpretation(town(2015), chef(lost)).")[0] == 503
-    assert api.ask("GET", f"{EXAMPLE}/relations/chef_record")[0] == 503
+    assert api.ask("GET", f"{EXAMPLE}/relations/chef_record")[0] == 200
     assert api.call("GET", CASE)["predictions"] == prediction
 
 

@@ -17,6 +17,8 @@ mod models;
 mod program;
 mod state;
 mod task;
+#[cfg(test)]
+mod tests;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
