@@ -11,6 +11,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use smallvec::SmallVec;
 
 use crate::{Atom, Limits, Value};
 
@@ -62,9 +63,23 @@ impl Row {
         if bytes.len() > INLINE {
             return Row(Bytes::Shared(bytes.into()));
         }
-        let mut inline = [0; INLINE];
-        inline[..bytes.len()].copy_from_slice(bytes);
-        Row(Bytes::Inline(bytes.len() as u8, inline))
+        Row::from_parts([bytes])
+    }
+
+    /// The same for bytes that come in several parts.
+    #[inline]
+    pub fn from_parts<const N: usize>(parts: [&[u8]; N]) -> Row {
+        if parts.iter().map(|part| part.len()).sum::<usize>() > INLINE {
+            let mut bytes = SmallVec::<[u8; 128]>::new();
+            parts.iter().for_each(|part| bytes.extend_from_slice(part));
+            return Row(Bytes::Shared(bytes[..].into()));
+        }
+        let (mut inline, mut length) = ([0; INLINE], 0);
+        for part in parts {
+            inline[length..length + part.len()].copy_from_slice(part);
+            length += part.len();
+        }
+        Row(Bytes::Inline(length as u8, inline))
     }
 
     #[inline]
@@ -93,9 +108,7 @@ impl Row {
     /// This row's cells, and then the other's.
     #[inline]
     pub fn followed_by(&self, other: &Row) -> Row {
-        let mut bytes = smallvec::SmallVec::<[u8; 64]>::from_slice(self.as_bytes());
-        bytes.extend_from_slice(other.as_bytes());
-        Row::from_encoded(&bytes)
+        Row::from_parts([self.as_bytes(), other.as_bytes()])
     }
 
     #[inline]

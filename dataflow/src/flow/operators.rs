@@ -28,13 +28,12 @@ pub(super) fn expand<'s, D: 'static, O: Clone + 'static>(
     mut logic: impl FnMut(Change<D>, &mut Vec<O>) + 'static,
 ) -> Stream<'s, Time, Vec<O>> {
     input.unary::<CapacityContainerBuilder<Vec<O>>, _, _, _>(Pipeline, "Expand", |_, _| {
-        let mut made = Vec::new();
         move |input, output| {
             input.for_each(|stamp, changes| {
-                let mut session = output.session(&stamp);
-                for change in changes.drain(..) {
-                    logic(change, &mut made);
-                    session.give_iterator(made.drain(..));
+                let mut made = Vec::with_capacity(changes.len());
+                changes.drain(..).for_each(|change| logic(change, &mut made));
+                if !made.is_empty() {
+                    output.session(&stamp).give_container(&mut made);
                 }
             });
         }
@@ -108,6 +107,14 @@ pub(super) fn pairs<'s>(
     tag: Option<usize>,
     values: Vec<usize>,
 ) -> Changes<'s, (Row, Row)> {
+    if tag.is_none() && key.iter().chain(&values).copied().eq(0..key.len() + values.len()) {
+        // The columns are in order already, so the row is only cut.
+        return expand(input, move |(row, time, diff): Change, out| {
+            let (first, rest) = Cell::split(row.as_bytes(), 1 + key.len());
+            let value = Row::from_encoded(Cell::split(rest, values.len()).0);
+            out.push(((Row::from_encoded(first), value), time, diff));
+        });
+    }
     let mut builder = RowBuilder::default();
     expand(input, move |(row, time, diff): Change, out| {
         let cells: Cells = row.cells().collect();

@@ -102,10 +102,11 @@ fn live(allocator: Allocator, common: &Common) {
     }
 }
 
-/// The worker that takes a request's chunk with this number. Worker 0 has to make them all, so it
-/// takes only the first few, which spares a small request a wait for other threads.
+/// The worker that takes a request's chunk with this number. Worker 0 takes the first few, which
+/// spares a small request a wait for other threads. It has to make them all, so then it takes half
+/// as many as each of the others.
 fn lane(chunk: usize, peers: usize) -> usize {
-    if chunk < CHUNKS_PER_STEP || peers == 1 { 0 } else { 1 + chunk % (peers - 1) }
+    if chunk < CHUNKS_PER_STEP { 0 } else { (chunk % (2 * peers - 1)).div_ceil(2) }
 }
 
 fn failure(payload: Box<dyn Any + Send>) -> Failure {

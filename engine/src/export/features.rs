@@ -113,13 +113,22 @@ impl Features {
         let data = TaskCases { commit: self.commit, snapshot: &self.snapshot, cases };
         let values: usize = self.cases.iter().map(|(_, case)| case.vector.values.len() + 8).sum();
         let chunk = (CHUNK_VALUES * self.len() / values.max(1)).max(1);
-        let mut texts = vec![Vec::new(); CHUNKS_AT_ONCE];
-        for cases in self.cases.chunks(chunk * CHUNKS_AT_ONCE) {
+        let print = |cases: &[(Row, Case)], texts: &mut [Vec<u8>]| {
             texts.iter_mut().for_each(Vec::clear);
-            cases.par_chunks(chunk).zip(&mut texts).try_for_each(|(cases, text)| {
+            cases.par_chunks(chunk).zip(texts).try_for_each(|(cases, text)| {
                 cases.iter().try_for_each(|(key, case)| self.write_line(data, key, case, text))
+            })
+        };
+        // One round is printed while the one before it is written.
+        let [mut ready, mut next] = [(); 2].map(|()| vec![Vec::new(); CHUNKS_AT_ONCE]);
+        for cases in self.cases.chunks(chunk * CHUNKS_AT_ONCE).chain([&[][..]]) {
+            let mut printed = Ok(());
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| printed = print(cases, &mut next));
+                ready.iter().try_for_each(|text| out.write_all(text))
             })?;
-            texts.iter().try_for_each(|text| out.write_all(text))?;
+            printed?;
+            std::mem::swap(&mut ready, &mut next);
         }
         out.flush()
     }
@@ -171,13 +180,31 @@ impl Features {
     }
 }
 
+/// A value's text, after its colon. The padding lets it be copied without a look at its length.
+#[derive(Clone, Copy, Default)]
+struct Printed {
+    bits: Option<u64>,
+    length: usize,
+    text: [u8; 32],
+}
+
+/// Most values of a vector are the same few counts, so the latest are not printed again.
 fn write_pairs(vector: &Vector, text: &mut Vec<u8>) {
     let (mut integer, mut float) = (itoa::Buffer::new(), zmij::Buffer::new());
+    let mut latest = [Printed::default(); 64];
     for (&index, &value) in vector.indices.iter().zip(&vector.values) {
+        let bits = value.to_bits();
+        let printed = &mut latest[(bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 58) as usize];
+        if printed.bits != Some(bits) {
+            let digits = float.format_finite(value).as_bytes();
+            (printed.bits, printed.length, printed.text[0]) = (Some(bits), 1 + digits.len(), b':');
+            printed.text[1..printed.length].copy_from_slice(digits);
+        }
         text.push(b' ');
         text.extend_from_slice(integer.format(index).as_bytes());
-        text.push(b':');
-        text.extend_from_slice(float.format_finite(value).as_bytes());
+        let end = text.len() + printed.length;
+        text.extend_from_slice(&printed.text);
+        text.truncate(end);
     }
 }
 
@@ -196,6 +223,21 @@ fn fold(vector: &Vector, bits: u32) -> Vector {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn pairs_read_back_to_the_bit() {
+        let odd = [0.0, -0.0, f64::MIN, -f64::MIN_POSITIVE, -1.234_567_890_123_456_7e-5];
+        let values: Vec<f64> =
+            (0..900).map(|n| f64::from(n % 300).sqrt()).chain(odd).chain(odd).collect();
+        let vector = Vector { indices: (1..=values.len() as u32).collect(), values: values.into() };
+        let mut text = Vec::new();
+        write_pairs(&vector, &mut text);
+        let read = std::str::from_utf8(&text).unwrap().split(' ').skip(1).map(|pair| {
+            let (index, value) = pair.split_once(':').unwrap();
+            (index.parse::<u32>().unwrap(), value.parse::<f64>().unwrap().to_bits())
+        });
+        assert!(read.eq((1..).zip(vector.values.iter().map(|value| value.to_bits()))));
+    }
 
     #[test]
     fn folding_adds_the_values_that_meet() {

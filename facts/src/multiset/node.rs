@@ -44,7 +44,7 @@ impl Branch {
         let (mut low, mut high) = (0, self.children.len());
         while high - low > 1 {
             let middle = (low + high) / 2;
-            if self.first(middle) <= key { low = middle } else { high = middle }
+            if run::is_at_most(self.first(middle), key) { low = middle } else { high = middle }
         }
         low
     }

@@ -88,6 +88,13 @@ pub(super) fn shared_length(a: &[u8], b: &[u8]) -> usize {
     length + a[length..].iter().zip(&b[length..]).take_while(|(a, b)| a == b).count()
 }
 
+/// `a <= b`. Keys are short, so this is faster than a call to `memcmp`.
+#[inline]
+pub(super) fn is_at_most(a: &[u8], b: &[u8]) -> bool {
+    let shared = shared_length(a, b);
+    a.get(shared) <= b.get(shared)
+}
+
 /// Writes one run at a time. Keys must ascend.
 #[derive(Default)]
 pub(crate) struct RunWriter {

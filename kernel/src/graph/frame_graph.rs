@@ -28,10 +28,7 @@ pub(crate) struct Link<'a> {
 /// The key of the entity that a column names with this identifier.
 #[inline]
 pub(crate) fn entity_key(interpretation: &[u8], column: &Identifier, id: &[u8]) -> Row {
-    let mut key = SmallVec::<[u8; 64]>::from_slice(interpretation);
-    key.extend_from_slice(column.set_cell.as_bytes());
-    key.extend_from_slice(id);
-    Row::from_encoded(&key)
+    Row::from_parts([interpretation, column.set_cell.as_bytes(), id])
 }
 
 /// The set and the identifier in an entity's key. An interpretation's own key has none.
