@@ -28,7 +28,7 @@ pub struct Snapshot {
     /// Set once a reader has wanted the graph, and shared with the snapshots that follow.
     pub(crate) is_graph_asked_for: Arc<AtomicBool>,
     /// What was last worked out on demand. It serves further pages, and other readers.
-    extra: Arc<Mutex<Option<(Demand, Arc<Derived>)>>>,
+    extra: Arc<Mutex<Option<Extra>>>,
 }
 
 #[derive(PartialEq)]
@@ -36,6 +36,9 @@ pub(crate) enum Demand {
     Rows(Coverage),
     Vectors(FeatureSpec),
 }
+
+/// What was derived to meet a demand.
+type Extra = (Demand, Arc<Derived>);
 
 impl Snapshot {
     pub(crate) fn new(facts: Facts, derived: Arc<Derived>, limits: Limits) -> Snapshot {

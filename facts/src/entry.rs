@@ -44,7 +44,7 @@ impl<'a> Key<'a> {
 
     /// Writes its bytes in place of those of `key`.
     #[inline]
-    pub fn write<'k>(self, key: &'k mut Vec<u8>) -> &'k [u8] {
+    pub fn write(self, key: &mut Vec<u8>) -> &[u8] {
         key.clear();
         key.extend_from_slice(self.row);
         key.push(0);

@@ -33,6 +33,9 @@ pub(super) type Parcels<'s> = Stream<'s, Time, Vec<Parcel>>;
 /// Carries nothing. Once its frontier has passed a step, every shard has all of that step.
 pub(super) type Stored<'s> = Stream<'s, Time, Vec<()>>;
 
+/// Adds the records of some changes.
+type Add = Box<dyn FnMut(&mut Packer, &[Change])>;
+
 pub(super) struct Packer {
     writer: RecordWriter,
     /// By shard. It is empty between uses, since there is a packer for each relation.
@@ -91,11 +94,7 @@ impl Packer {
 }
 
 /// Packs a node's rows. The changes of all rounds of a recursion add up in the records.
-pub(super) fn pack<'s>(
-    rows: Rows<'s>,
-    mut packer: Packer,
-    mut add: Box<dyn FnMut(&mut Packer, &[Change])>,
-) -> Parcels<'s> {
+pub(super) fn pack<'s>(rows: Rows<'s>, mut packer: Packer, mut add: Add) -> Parcels<'s> {
     rows.unary::<CapacityContainerBuilder<Vec<Parcel>>, _, _, _>(Pipeline, "Pack", |_, _| {
         move |input, output| {
             input.for_each_stamp(|stamp, batches| {

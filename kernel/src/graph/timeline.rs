@@ -23,6 +23,9 @@ pub(crate) struct Period {
     pub last: Tick,
 }
 
+/// A tick, and by how much a count changes there.
+type Turn = (Tick, i64);
+
 impl Timeline {
     /// The timeline of these changes, whose ticks ascend and whose counts are not zero.
     #[inline]
@@ -46,7 +49,7 @@ impl Timeline {
         Some(Period { first, last: if ends { Tick(last.0 - 1) } else { Tick::ALL } })
     }
 
-    fn parts(&self) -> (Option<(Tick, i64)>, &[(Tick, i64)]) {
+    fn parts(&self) -> (Option<Turn>, &[Turn]) {
         match self {
             Timeline::Never => (None, &[]),
             Timeline::From(first) => (Some((*first, 1)), &[]),
