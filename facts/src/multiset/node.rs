@@ -9,8 +9,8 @@ use super::Cursor;
 use super::run::{self, RunWriter};
 
 /// A search reads half a run, and a change writes a whole one.
-const RUN_BYTES: usize = 768;
-const FANOUT: usize = 32;
+const RUN_BYTES: usize = 448;
+const FANOUT: usize = 16;
 
 /// Never empty. All runs of a tree are at one depth.
 #[derive(Clone)]
