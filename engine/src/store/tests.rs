@@ -300,9 +300,10 @@ fn a_panic_in_staging_leaves_nothing_for_compaction_to_write() {
 #[test]
 fn a_migration_that_is_cut_short_at_any_point_loses_nothing() {
     let old = Disk::default();
-    let bytes = include_bytes!("../../../tests/fixtures/format_1/klog.redb");
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/format_1/klog.redb");
+    let bytes = std::fs::read(fixture).unwrap();
     old.set_len(bytes.len() as u64).unwrap();
-    old.write(0, bytes).unwrap();
+    old.write(0, &bytes).unwrap();
     let format = |disk: &Arc<Disk>| {
         let database =
             redb::Builder::new().create_with_backend(disk::Shared(disk.image())).unwrap();
