@@ -55,7 +55,7 @@ def test_promote_and_roll_back(page, town):
         ("Roll back", 1, ["Promote", "live"]),
     ]:
         page.click(action)
-        page.sees(f"of version {version}", card("Strongest features"))
+        page.sees(f"What version {version} leans on", card("Strongest features"))
         page.settle()
         assert town.call("d/tasks/t")["model"] == version
         assert [row[-1] for row in page.rows(card("Models"))] == states
