@@ -54,7 +54,13 @@ fn a_runaway_rule_is_named_and_the_server_goes_on_within_two_gigabytes() {
 #[test]
 #[ignore = "needs ../shared/data"]
 fn swapping_a_rule_a_hundred_times_leaves_memory_flat_and_the_vectors_fresh() {
-    let server = Server::start();
+    // Free memory that waits to be given back nearly doubles the level, and by more when swaps are
+    // quick. That would blur a leak, or pass for one.
+    let server = Server::spawn(
+        command()
+            .args(["serve", "--listen", "127.0.0.1:0", "--memory"])
+            .env("MIMALLOC_PURGE_DELAY", "0"),
+    );
     let domain = server.load("movies", data("movies/domain.klog"), data("movies/facts.pl.gz"));
     let task = put_task(&domain, data("movies/task.json"));
     assert_eq!(
