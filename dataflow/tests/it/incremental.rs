@@ -111,9 +111,9 @@ fn follow_random_changes(seed: u64, commits: usize, other: &Placement) {
     let (mut checked, mut held) = (0, vec![(one.snapshot().clone(), market.clone())]);
     for round in 0..commits {
         let (size, retractions) = match round {
-            0 => (30, 0.0),
+            0 => (50, 0.0),
             _ if round % 16 == 13 => (60, 0.95),
-            _ => (rng.random_range(1..12), 0.3),
+            _ => (rng.random_range(1..18), 0.3),
         };
         // A what-if must leave no trace.
         many.stage(&market.clone().change(3, [0.5, 0.3], &mut rng)).unwrap();
