@@ -40,6 +40,7 @@ pub fn as_json(batch: &Batch) -> impl Iterator<Item = serde_json::Value> {
                 Op::Retract => Some("retract"),
                 Op::Upsert => Some("upsert"),
                 Op::End => Some("end"),
+                Op::Append => Some("append"),
             },
             "interpretation": value_to_json(interpretation),
             "slice": change.slice.map(|slice| value_to_json(&slice.to_value())),

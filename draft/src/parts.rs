@@ -219,6 +219,7 @@ impl<'a> Design<'a> {
             ColumnKind::Reference(set) => atom(&self.sets[set].name),
             ColumnKind::Property(PropertyType::Inferred) => "property".into(),
             ColumnKind::Property(PropertyType::Numeric) => "property(numeric)".into(),
+            ColumnKind::Property(PropertyType::Serial) => "property(serial)".into(),
             ColumnKind::Property(PropertyType::Categorical) => "property(categorical)".into(),
         };
         format!("{}::{kind}", atom(&arg.name))

@@ -35,6 +35,8 @@ pub enum Op {
     Upsert,
     /// Says that the atom is gone from the change's slice on. Earlier slices keep it.
     End,
+    /// Adds an event even where an equal one is there. For any other fact it is an insertion.
+    Append,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -46,6 +46,8 @@ pub enum PropertyType {
     Inferred,
     Categorical,
     Numeric,
+    /// Tells equal rows apart, which makes its relationship a table of events. klog fills it in.
+    Serial,
 }
 
 impl Schema {
@@ -74,9 +76,15 @@ impl Signature {
         (0..self.columns.len()).filter(|&at| !self.columns[at].is_property())
     }
 
-    /// The positions of the property columns.
+    /// The positions of the property columns, but for the serial one, which describes nothing.
     pub fn properties(&self) -> impl Iterator<Item = usize> {
-        (0..self.columns.len()).filter(|&at| self.columns[at].is_property())
+        let describes = |column: &Column| column.is_property() && !column.is_serial();
+        (0..self.columns.len()).filter(move |&at| describes(&self.columns[at]))
+    }
+
+    /// The position of the serial column, if this is a table of events.
+    pub fn serial(&self) -> Option<usize> {
+        self.columns.iter().position(Column::is_serial)
     }
 
     /// An atom's arguments in each order of the identifiers that share a role, their own first.
@@ -100,5 +108,9 @@ impl Signature {
 impl Column {
     pub fn is_property(&self) -> bool {
         matches!(self.kind, ColumnKind::Property(_))
+    }
+
+    pub fn is_serial(&self) -> bool {
+        self.kind == ColumnKind::Property(PropertyType::Serial)
     }
 }

@@ -143,11 +143,13 @@ fn property_type(which: &Term) -> Result<PropertyType, Diagnostic> {
     match which.as_atom().map_or("", Atom::as_str) {
         "categorical" => Ok(PropertyType::Categorical),
         "numeric" => Ok(PropertyType::Numeric),
-        other => Err(bad(which.span, "a property is `categorical` or `numeric`").suggest(
-            other,
-            ["categorical", "numeric"],
-            "with plain `property`, each value decides",
-        )),
+        "serial" => Ok(PropertyType::Serial),
+        other => Err(bad(which.span, "a property is `categorical`, `numeric` or `serial`")
+            .suggest(
+                other,
+                ["categorical", "numeric", "serial"],
+                "with plain `property`, each value decides",
+            )),
     }
 }
 
@@ -177,6 +179,12 @@ fn fits(new: Column, earlier: &[Column], span: Span) -> Result<Column, Diagnosti
         if identifiers && (old.kind == ColumnKind::Key || new.kind == ColumnKind::Key) {
             return Err(bad(span, "an entity set has one `self` column and otherwise properties")
                 .help("move the reference to a relationship of its own"));
+        }
+        let tells_apart = |column: &Column| column.is_serial() || column.kind == ColumnKind::Key;
+        if tells_apart(old) && tells_apart(&new) {
+            let message = format!("`{}` tells the rows apart already", old.name);
+            return Err(bad(span, message)
+                .help("a table of events has one `serial` column, and no `self` column"));
         }
         if identifiers && old.role == new.role && old.kind != new.kind {
             let message = format!("the role `{}` joins columns of different entity sets", new.role);
