@@ -24,7 +24,7 @@ pub(crate) fn describe(predicate: &Predicate, row: &Row, slice: Option<Slice>) -
 
 /// Why no fact of this predicate can be stored, if that is so.
 pub(crate) fn refusal(predicate: &Predicate, program: &CheckedProgram) -> Option<Refusal> {
-    match (program.usage(predicate), program.schema().get(&predicate.name)) {
+    match (program.usage(predicate), program.schema().declared(&predicate.name)) {
         (Usage::Defined { line }, signature) => {
             let mend = match signature {
                 Some(_) => "declare its signature `extensional`".into(),
@@ -37,7 +37,8 @@ pub(crate) fn refusal(predicate: &Predicate, program: &CheckedProgram) -> Option
             Some(("derived_relation", message))
         }
         (Usage::Unread | Usage::Shadowed, Some(signature)) => {
-            let columns: Vec<&str> = signature.columns.iter().map(|c| c.name.as_str()).collect();
+            let sent = signature.columns.iter().filter(|column| !column.is_serial());
+            let columns: Vec<&str> = sent.map(|column| column.name.as_str()).collect();
             let message = format!(
                 "wrong arity: `{}` takes {} argument(s) ({}), and this fact has {}",
                 predicate.name,
@@ -132,7 +133,7 @@ pub(crate) fn check_times(predicate: &Predicate, change: &Change) -> Result<(), 
 
 /// Why a column cannot hold a value, if that is so.
 #[inline]
-fn misfit(cell: Cell<'_>, column: &Column) -> Option<&'static str> {
+fn misfit(cell: Cell<'_>, column: &Column, signature: &Signature) -> Option<&'static str> {
     Some(match column.kind {
         _ if cell.is_int() || cell.is_float() => return None,
         ColumnKind::Property(_) if cell.is_missing() => return None,
@@ -140,6 +141,7 @@ fn misfit(cell: Cell<'_>, column: &Column) -> Option<&'static str> {
             "is declared numeric, and takes only numbers"
         }
         _ if cell.is_atom() => return None,
+        _ if cell.is_missing() && signature.serial().is_some() => return None,
         _ if cell.is_missing() => "is an identifier, and cannot be missing",
         _ => "takes an atom or a number, not a list or a compound term",
     })
@@ -150,7 +152,7 @@ fn misfit(cell: Cell<'_>, column: &Column) -> Option<&'static str> {
 pub(crate) fn is_plain(row: &Row, signature: &Signature) -> bool {
     let mut cells = row.cells();
     let is_plain = |(cell, column): (Cell, _)| {
-        misfit(cell, column).is_none() && !(cell.is_float() && is_nominal(column))
+        misfit(cell, column, signature).is_none() && !(cell.is_float() && is_nominal(column))
     };
     !cells.next().is_some_and(Cell::is_float) && cells.zip(&signature.columns).all(is_plain)
 }
@@ -158,7 +160,7 @@ pub(crate) fn is_plain(row: &Row, signature: &Signature) -> bool {
 /// The row as it is stored, if each value fits its column.
 pub(crate) fn admitted(row: &Row, signature: &Signature) -> Result<Row, String> {
     let mut columns = row.cells().skip(1).zip(&signature.columns);
-    match columns.find_map(|(cell, column)| Some((column, misfit(cell, column)?))) {
+    match columns.find_map(|(cell, column)| Some((column, misfit(cell, column, signature)?))) {
         Some((column, fault)) => Err(format!("the column `{}` {fault}", column.name)),
         None => Ok(normalized(row, signature)),
     }

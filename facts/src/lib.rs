@@ -7,6 +7,7 @@
 mod admit;
 mod census;
 mod entry;
+mod events;
 mod facts;
 mod journal;
 mod multiset;

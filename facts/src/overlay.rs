@@ -80,7 +80,7 @@ impl<'a> Overlay<'a> {
     }
 
     /// The `until` that a copy has in effect.
-    fn end_of(&self, copy: &Entry) -> Option<Slice> {
+    pub fn end_of(&self, copy: &Entry) -> Option<Slice> {
         let mut end = None;
         stretches(&self.relation.shape, &mut self.lineage(&copy.row), |stretch| {
             end = if stretch.copy == copy { stretch.ended } else { end };

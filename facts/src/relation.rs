@@ -1,6 +1,7 @@
 //! The facts of one predicate, ordered so that those with the same identifiers lie together.
 //!
-//! For that, rows are *filed*: their identifiers come first. What leaves this crate is not.
+//! For that, rows are *filed*: their identifiers come first, and an event's serial last. What leaves
+//! this crate is not.
 
 use std::sync::Arc;
 
@@ -55,11 +56,11 @@ pub(crate) fn unfile(order: &[usize], filed: &[u8]) -> Row {
 
 impl Shape {
     pub fn new(predicate: &Predicate, schema: &Schema) -> Shape {
-        let signature = schema.get(&predicate.name).filter(|s| s.columns.len() == predicate.arity);
-        let Some(signature) = signature else {
+        let Some(signature) = schema.declaration_of(predicate) else {
             return Shape { order: [].into(), identifying: predicate.arity + 1, versioned: false };
         };
-        let columns = signature.identifiers().chain(signature.properties());
+        let columns =
+            signature.identifiers().chain(signature.properties()).chain(signature.serial());
         let order: Vec<usize> = std::iter::once(0).chain(columns.map(|at| at + 1)).collect();
         Shape {
             order: if order.is_sorted() { [].into() } else { order.into() },

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::ops::AddAssign;
 
-use klog_lang::{Batch, CheckedProgram, Op, Origin, Row, Value};
+use klog_lang::{Batch, CheckedProgram, Op, Origin, Predicate, Row, Usage, Value};
 use rayon::prelude::*;
 
 use crate::part::{Applied, Fault, Part};
@@ -61,6 +61,13 @@ impl Staged {
     }
 }
 
+/// The table of events that has this predicate's columns and a serial, unless rules read both.
+fn with_serial(predicate: &Predicate, program: &CheckedProgram) -> Option<Predicate> {
+    let signature = program.schema().declared(&predicate.name).filter(|s| s.serial().is_some())?;
+    let is_free = matches!(program.usage(predicate), Usage::Unread | Usage::Shadowed);
+    (is_free && signature.columns.len() == predicate.arity + 1).then(|| signature.predicate())
+}
+
 impl Facts {
     /// The facts after a batch, and what it did. These facts must be `under` the program's schema.
     pub fn stage(
@@ -85,7 +92,7 @@ impl Facts {
         let inserts =
             |part: &&Part| part.changes.iter().any(|&at| part.change(at).op != Op::Retract);
         let new = parts.iter().filter(|part| part.before.entries.is_empty()).filter(inserts);
-        let warnings = new.filter_map(|part| admit::warning(part.predicate, program));
+        let warnings = new.filter_map(|part| admit::warning(&part.predicate, program));
         let mut staged =
             Staged { warnings: warnings.take(MOST_WARNINGS).collect(), ..Staged::default() };
         let mut changed = Vec::new();
@@ -104,17 +111,29 @@ impl Facts {
     }
 
     fn parts<'a>(&self, batch: &'a Batch, program: &'a CheckedProgram) -> Vec<Part<'a>> {
-        let part = |predicate| Part {
+        let part = |predicate: &Predicate| Part {
             batch,
             program,
-            predicate,
-            signature: program.signature_of(predicate).map(|at| &program.schema().signatures[at]),
+            predicate: predicate.clone(),
+            signature: program.schema().declaration_of(predicate),
             changes: Vec::new(),
             before: self.relation(predicate),
         };
         let mut parts: Vec<Part> = batch.predicates().iter().map(part).collect();
+        // Events that leave out their serial join the part of those that have it.
+        let home = |(own, predicate): (usize, &Predicate)| {
+            let Some(whole) = with_serial(predicate, program) else { return own };
+            parts.iter().position(|part| part.predicate == whole).unwrap_or_else(|| {
+                parts.push(part(&whole));
+                parts.len() - 1
+            })
+        };
+        let homes: Vec<usize> = batch.predicates().iter().enumerate().map(home).collect();
         for (change, index) in batch.changes.iter().zip(0..) {
-            parts[change.predicate as usize].changes.push(index);
+            let own = change.predicate as usize;
+            // What was stored before its table had a serial can still be retracted.
+            let is_older = change.op == Op::Retract && !parts[own].before.entries.is_empty();
+            parts[if is_older { own } else { homes[own] }].changes.push(index);
         }
         parts
     }

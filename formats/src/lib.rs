@@ -25,9 +25,9 @@ use klog_lang::{Batch, CheckedProgram, Limits, Origin, Schema};
 pub use error::{ReadError, ReadErrorKind};
 pub use format::Format;
 pub use learners::Examples;
-pub use names::{fold, snake_case};
+pub use names::{FileName, YEAR_DIGITS, fold, snake_case};
 pub use options::ReadOptions;
-pub use table::{DateOrder, Decimal, Period};
+pub use table::{DateOrder, Dates, Decimal, Epoch, Period, is_not_available};
 pub use value::{value_from_json, value_to_json};
 
 use error::Result;
@@ -51,6 +51,8 @@ pub struct TableShape {
     pub slice_column: Option<String>,
     pub until_column: Option<String>,
     pub has_interpretation_column: bool,
+    /// The decimal mark that its numbers show, if they agree.
+    pub decimal: Option<Decimal>,
 }
 
 /// Reads facts in any format, gzipped or not. The program says what a table's columns mean.

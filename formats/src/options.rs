@@ -8,7 +8,7 @@ use crate::encoding::encoding_named;
 use crate::error::{ReadError, Result, quoted, suggest};
 use crate::format::Format;
 use crate::value::{value_from_raw, value_from_text};
-use crate::{DateOrder, Decimal, Examples, Period};
+use crate::{DateOrder, Decimal, Epoch, Examples, Period};
 
 /// Whatever is `None` is recognised from the input, or has a default.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +33,7 @@ pub struct ReadOptions {
     pub decimal: Option<Decimal>,
     pub date_order: Option<DateOrder>,
     pub slice_by: Option<Period>,
+    pub epoch: Option<Epoch>,
     pub examples: Option<Examples>,
     /// Several files share these options, so a table may lack a column that they set aside.
     pub among_others: bool,
@@ -41,14 +42,23 @@ pub struct ReadOptions {
     pub max_facts: Option<u64>,
 }
 
-pub(crate) const OPS: &[(&str, Op)] =
-    &[("insert", Op::Insert), ("retract", Op::Retract), ("upsert", Op::Upsert), ("end", Op::End)];
+pub(crate) const OPS: &[(&str, Op)] = &[
+    ("insert", Op::Insert),
+    ("retract", Op::Retract),
+    ("upsert", Op::Upsert),
+    ("end", Op::End),
+    ("append", Op::Append),
+];
 const BOOLEANS: &[(&str, bool)] = &[("true", true), ("false", false)];
 
 impl ReadOptions {
     /// The names that `set` takes, each with a line of help.
     pub const PARAMETERS: &[(&str, &str)] = &[
-        ("op", "insert (the default), retract, upsert, or end: gone from the fact's slice on"),
+        (
+            "op",
+            "insert (the default), retract, upsert, end (gone from the fact's slice on), or append \
+             (adds events even where equal ones are there)",
+        ),
         ("interpretation", "The interpretation of facts that name none"),
         ("slice", "The slice of facts that name none: an integer or an ISO 8601 date"),
         ("until", "The slice from which facts that name no end are gone"),
@@ -69,6 +79,7 @@ impl ReadOptions {
         ("decimal", "The decimal mark of a table's numbers: point or comma"),
         ("date_order", "The order of dates like 03/04/2020 that give slices: dmy, mdy or ymd"),
         ("slice_by", "Groups the dates that give slices by day, week, month, quarter or year"),
+        ("epoch", "Reads the integers that give slices as seconds or milliseconds since 1970"),
         ("examples", "positive or negative, for another learner's file of examples"),
         ("format", "prolog, json, ndjson, csv, tsv, parquet, aleph, boostsrl, tilde or alchemy"),
         ("encoding", "The encoding of text without a byte-order mark, such as windows-1252"),
@@ -113,6 +124,7 @@ impl ReadOptions {
             "decimal" => self.decimal = Some(choose(value, Decimal::NAMES)?),
             "date_order" => self.date_order = Some(choose(value, DateOrder::NAMES)?),
             "slice_by" => self.slice_by = Some(choose(value, Period::NAMES)?),
+            "epoch" => self.epoch = Some(choose(value, Epoch::NAMES)?),
             "examples" => self.examples = Some(choose(value, Examples::NAMES)?),
             "format" => self.format = Some(choose(value, Format::NAMES)?),
             "encoding" => self.encoding = Some(encoding_named(value)?),
@@ -139,6 +151,7 @@ impl ReadOptions {
         self.decimal = self.decimal.or(other.decimal);
         self.date_order = self.date_order.or(other.date_order);
         self.slice_by = self.slice_by.or(other.slice_by);
+        self.epoch = self.epoch.or(other.epoch);
     }
 
     /// Refuses `count` facts if they are too many. A fact takes far more memory than its text.

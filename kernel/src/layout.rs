@@ -43,6 +43,8 @@ pub(crate) struct Form {
     pub kind: Kind,
     pub identifiers: Vec<Identifier>,
     pub properties: Vec<Property>,
+    /// Whether it is a table of events, whose rows may lack a reference.
+    pub is_events: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -159,7 +161,7 @@ impl Layout {
 impl Form {
     fn named(name: Atom, kind: Kind) -> Form {
         let hash = hash::of_text(&name);
-        Form { name, hash, kind, identifiers: Vec::new(), properties: Vec::new() }
+        Form { name, hash, kind, identifiers: Vec::new(), properties: Vec::new(), is_events: false }
     }
 
     pub fn of_cases(target: Option<&Target>) -> Form {
@@ -173,6 +175,7 @@ impl Form {
     fn new((signature, index): (&Signature, u32)) -> Form {
         let kind = if signature.key().is_some() { Kind::EntitySet } else { Kind::Relationship };
         let mut form = Form::named(signature.name.clone(), kind);
+        form.is_events = signature.serial().is_some();
         for (position, column) in signature.columns.iter().enumerate() {
             match column.kind {
                 ColumnKind::Key => form.push_identifier(position, index, &column.role),

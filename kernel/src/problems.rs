@@ -105,8 +105,9 @@ impl Findings {
                     rest: row.as_bytes(),
                 };
                 // It counts once, under the first of its entities that is missing.
-                let exists = |entity: Row| graph.life(&entity).contains(Tick::ALL);
-                if stated.contains(Tick::ALL) && link.entities().take(column).all(exists) {
+                let exists = |(_, entity): (_, Row)| graph.life(&entity).contains(Tick::ALL);
+                let mut earlier = link.named().take_while(|named| named.0 < column);
+                if stated.contains(Tick::ALL) && earlier.all(exists) {
                     let describe =
                         || (vec![link.fact()], missing_entity(graph, link).unwrap_or_default());
                     self.add(ProblemKind::DanglingReference, entity, describe);
@@ -151,7 +152,7 @@ fn last_versions(graph: FrameGraph<'_>, set: u32, records: &mut Records<'_>) -> 
 }
 
 fn missing_entity(graph: FrameGraph<'_>, link: Link<'_>) -> Option<String> {
-    let named = link.entities().filter_map(|entity| {
+    let named = link.named().filter_map(|(_, entity)| {
         let (set, id) = entity_of(&entity)?;
         let versions =
             last_versions(graph, set, &mut Records::of_owner(graph.graph, &entity, Slot::Own));
@@ -160,7 +161,9 @@ fn missing_entity(graph: FrameGraph<'_>, link: Link<'_>) -> Option<String> {
     let (set, id, versions) = named.filter(|entity| entity.2 != 1).min()?;
     let why = if versions > 1 { "has two atoms" } else { "is not there" };
     let set = &graph.layout.form(set).name;
-    Some(format!("is out of the graph, because the {set} `{id}` {why}"))
+    let fate =
+        if link.form.is_events { "counts only in history features" } else { "is out of the graph" };
+    Some(format!("{fate}, because the {set} `{id}` {why}"))
 }
 
 fn of_tuple(graph: FrameGraph<'_>, kind: ProblemKind, key: &Row) -> (Vec<Fact>, String) {
@@ -182,7 +185,7 @@ fn of_tuple(graph: FrameGraph<'_>, kind: ProblemKind, key: &Row) -> (Vec<Fact>, 
 fn misfit(form: &Form, args: &Row) -> String {
     let kind = |at| form.properties.iter().find(|p| p.position == at).map(|property| property.kind);
     let mut cells = args.cells().enumerate();
-    let Some((at, cell)) = cells.find(|&(at, cell)| !fits(cell, kind(at))) else {
+    let Some((at, cell)) = cells.find(|&(at, cell)| !fits(form, cell, kind(at))) else {
         return format!("it must have {} arguments", form.arity());
     };
     let wanted = match kind(at) {

@@ -10,6 +10,8 @@ const MOST_SPELLINGS: usize = 120;
 pub struct Schema {
     /// In the order of their declaration. Other types name a signature by its index here.
     pub signatures: Vec<Signature>,
+    /// Stored relations that have columns like any signature, but that only rules read.
+    pub sources: Vec<Signature>,
     /// The signatures listed in `kernel_points/1`, if the program has that declaration.
     pub kernel_points: Option<Vec<usize>>,
 }
@@ -58,6 +60,20 @@ impl Schema {
 
     pub fn get(&self, name: &str) -> Option<&Signature> {
         self.find(name).map(|index| &self.signatures[index])
+    }
+
+    /// The signatures and then the sources: all that says how facts are read and stored.
+    pub fn declarations(&self) -> impl Iterator<Item = &Signature> + Clone {
+        self.signatures.iter().chain(&self.sources)
+    }
+
+    pub fn declared(&self, name: &str) -> Option<&Signature> {
+        self.declarations().find(|signature| signature.name == name)
+    }
+
+    /// The declaration with this name and arity.
+    pub fn declaration_of(&self, predicate: &Predicate) -> Option<&Signature> {
+        self.declared(&predicate.name).filter(|found| found.columns.len() == predicate.arity)
     }
 }
 

@@ -81,6 +81,12 @@ impl Slice {
         (integer <= GREATEST_INTEGER).then_some(integer)
     }
 
+    /// The seconds since 1970 of a moment that has no fraction of one.
+    pub fn as_whole_second(self) -> Option<i64> {
+        let micros = (self.ordinal() as i64).wrapping_sub(MOMENT_ZERO);
+        (self.as_integer().is_none() && micros % 1_000_000 == 0).then_some(micros / 1_000_000)
+    }
+
     /// A number that sorts as the slice does. It is never zero.
     pub fn ordinal(self) -> u64 {
         self.0.get()

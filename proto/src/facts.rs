@@ -43,6 +43,9 @@ pub struct Changes {
     // Left out when empty, since a server from before facts could end refuses the field.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub end: Vec<Fact>,
+    /// Events that are added even where an equal one is there.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub append: Vec<Fact>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]

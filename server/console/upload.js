@@ -16,6 +16,7 @@ import { failure, success, warnings } from "./states.js";
 
 const OPERATIONS = [
   ["insert", "Insert"],
+  ["append", "Append"],
   ["upsert", "Upsert"],
   ["end", "End"],
   ["retract", "Retract"],

@@ -43,7 +43,7 @@ impl Init {
     pub fn run(self, output: Output) -> Result {
         let (program, task) = self.destinations()?;
         let limits = Limits::default();
-        let read = |input, options: &_| klog_formats::read_without_program(input, options, &limits);
+        let read = files::reader_without_program(&self.tables, &[]);
         let readings =
             files::read_each(&files::expand(&self.tables)?, &self.reading.options, read)?;
         let drafted = {

@@ -48,6 +48,7 @@ reads_facts(Goal) :-
 answer(Interpretation, Facts, Clauses, Shown) :-
     gensym(world, M), retractall(world(_)), assertz(world(M)),
     assertz(M:is_missing('$missing')),
+    assertz(M:missing_value('$missing')),
     forall(distinct(Name/Arity, relation(Name, Arity)),
            ( functor(Head, Name, Arity),
              ( memberchk((Head :- _), Clauses) -> table(M:Name/Arity) ; true ),

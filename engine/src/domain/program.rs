@@ -81,7 +81,7 @@ impl DomainState {
         let program = &self.catalog.program;
         let mut stored: Vec<_> = self.snapshot.facts().counts().map(|(p, _)| p.clone()).collect();
         if stored.is_empty() {
-            stored.extend(program.schema().signatures.iter().map(Signature::predicate));
+            stored.extend(program.schema().declarations().map(Signature::predicate));
         }
         program.check_facts(&stored).iter().map(|d| diagnostic_out(d, program.source())).collect()
     }

@@ -28,7 +28,7 @@ pub(crate) fn read_document(text: &str, options: &ReadOptions, limits: &Limits) 
         facts.add(&mut source, text.trim_start(), None)?;
         return Ok(facts.batch);
     }
-    source.check_fields(&document, &["insert", "retract", "upsert", "end"])?;
+    source.check_fields(&document, &["insert", "retract", "upsert", "end", "append"])?;
     // An object's keys have no order, and what goes must not take with it what comes.
     document.0.sort_by_key(|(key, _)| (key != "retract", key != "end"));
     for (key, list) in document.0.iter().filter(|(_, list)| list.get() != "null") {

@@ -5,6 +5,7 @@
 
 use klog_lang::{ColumnKind, PropertyType, Value};
 
+use super::date::{DateOrder, date_readings};
 use super::number::{Decimal, Spelling, could_be_grouped, is_not_available};
 use super::{Cell, Place};
 use crate::error::{ReadError, Result, quoted};
@@ -31,11 +32,22 @@ impl Tally {
     }
 }
 
+/// What the program says of a column, beside its kind.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    /// Even if it is an identifier, as in a table of events.
+    pub may_be_empty: bool,
+    pub has_na: bool,
+    pub has_dates: bool,
+    pub date_order: Option<DateOrder>,
+}
+
 pub(super) struct Column {
     /// Its position in the table, from 0.
     pub source: usize,
     name: String,
     kind: ColumnKind,
+    rules: Rules,
     numbers: u64,
     /// Cells that are stored as text for now.
     doubtful: u64,
@@ -67,11 +79,12 @@ pub(super) enum Mend {
 }
 
 impl Column {
-    pub fn new(source: usize, name: &str, kind: ColumnKind) -> Column {
+    pub fn new(source: usize, name: &str, kind: ColumnKind, rules: Rules) -> Column {
         Column {
             source,
             name: name.into(),
             kind,
+            rules,
             numbers: 0,
             doubtful: 0,
             booleans: 0,
@@ -84,21 +97,35 @@ impl Column {
         }
     }
 
-    pub fn is_identifier(&self) -> bool {
+    fn is_identifier(&self) -> bool {
         !matches!(self.kind, ColumnKind::Property(_))
+    }
+
+    /// Whether a row with an empty cell here can give no fact.
+    pub fn is_required(&self) -> bool {
+        self.is_identifier() && !self.rules.may_be_empty
+    }
+
+    pub fn is_empty(&self, cell: &Cell<'_>) -> bool {
+        let has_na = self.rules.has_na || self.rules.has_dates;
+        cell.is_empty() || has_na && matches!(cell, Cell::Text(text) if is_not_available(text))
     }
 
     /// Whether values only name things, so that `12.0` is 12 and `NA` is a name like any other.
     fn is_nominal(&self) -> bool {
-        self.is_identifier() || self.kind == ColumnKind::Property(PropertyType::Categorical)
+        !matches!(self.kind, ColumnKind::Property(PropertyType::Inferred | PropertyType::Numeric))
     }
 
     pub fn read(&mut self, cell: &Cell<'_>, place: Place) -> Result<Value> {
         let value = match cell {
-            _ if cell.is_empty() && self.is_identifier() => {
-                return Err(self.error(place, "it is empty, but an identifier cannot be missing"));
-            }
-            _ if cell.is_empty() => Value::Missing,
+            _ if self.is_empty(cell) => match self.is_required() {
+                true => {
+                    let cause = "it is empty, but an identifier cannot be missing";
+                    return Err(self.error(place, cause));
+                }
+                false => Value::Missing,
+            },
+            _ if self.rules.has_dates => self.read_date(&cell.text(), place)?,
             Cell::Text(text) => self.read_text(text, place)?,
             Cell::Value(value) => {
                 self.numbers += u64::from(value.as_f64().is_some());
@@ -106,6 +133,16 @@ impl Column {
             }
         };
         Ok(if self.is_nominal() { value.into_identifier() } else { value })
+    }
+
+    fn read_date(&self, text: &str, place: Place) -> Result<Value> {
+        let mut dates = date_readings(text, self.rules.date_order).into_iter().flatten();
+        let cause = match dates.next() {
+            Some(date) if dates.all(|other| other == date) => return Ok(date.to_value()),
+            Some(_) => "is ambiguous: set `date_order` to `dmy`, `mdy` or `ymd`",
+            None => "is no date: write it like 2020-03-04 or 4 Mar 2020",
+        };
+        Err(self.error(place, &format!("{} {cause}", quoted(text))))
     }
 
     fn read_text(&mut self, text: &str, place: Place) -> Result<Value> {

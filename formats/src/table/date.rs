@@ -1,10 +1,10 @@
 //! The usual spellings of dates and times, rewritten as ISO 8601.
 
-use jiff::ToSpan;
 use jiff::civil::Date;
+use jiff::{Timestamp, ToSpan};
 use klog_lang::Slice;
 
-use super::number::all_digits;
+use super::number::{Spelling, all_digits, is_not_available};
 
 /// The order of the parts of a date that is written in digits alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +31,78 @@ impl DateOrder {
     }
 }
 
+/// A column of text, read as dates.
+pub struct Dates {
+    /// One for each text. `NA` and its kin have none.
+    pub slices: Vec<Option<Slice>>,
+    /// The name of the order of day and month, if any of the texts needs one.
+    pub order: Option<&'static str>,
+    /// Whether another order fits all the texts too, and gives other dates.
+    pub is_ambiguous: bool,
+}
+
+impl Dates {
+    /// There are none unless some order, or the one given, makes a date of every text.
+    pub fn read(texts: &[&str], given: Option<DateOrder>) -> Option<Dates> {
+        let (mut columns, mut fits) = ([const { Vec::new() }; 3], [true; 3]);
+        for text in texts {
+            let is_absent = is_not_available(text);
+            let readings = if is_absent { [None; 3] } else { date_readings(text, given) };
+            for (at, reading) in readings.into_iter().enumerate() {
+                fits[at] &= is_absent || reading.is_some();
+                columns[at].push(reading);
+            }
+            fits.contains(&true).then_some(())?;
+        }
+        let first = fits.iter().position(|&fits| fits)?;
+        let differs = |at: usize| columns[at] != columns[first];
+        let is_ambiguous = (0..3).any(|at| fits[at] && differs(at));
+        let order = (0..3).any(differs).then_some(DateOrder::NAMES[first].0);
+        let slices = std::mem::take(&mut columns[first]);
+        slices.iter().any(Option::is_some).then_some(Dates { slices, order, is_ambiguous })
+    }
+}
+
+/// The moment that a text means in each of `DateOrder::ALL`, or thrice in the order given.
+pub(super) fn readings(text: &str, given: Option<DateOrder>) -> [Option<Slice>; 3] {
+    if let Some(order) = given {
+        return [moment(text, order); 3];
+    }
+    match DateOrder::ALL.map(|order| moment(text, order)) {
+        [a, b, c] if a == b && b == c => [a; 3],
+        _ => DateOrder::ALL.map(|order| moment(text, order).filter(|_| order.is_usual_for(text))),
+    }
+}
+
+/// The same for a column that need not hold dates, where a number is none.
+pub(super) fn date_readings(text: &str, given: Option<DateOrder>) -> [Option<Slice>; 3] {
+    match text.parse::<Slice>() {
+        Ok(slice) => [Some(slice).filter(|_| !all_digits(text.trim_start_matches(['-', '+']))); 3],
+        Err(_) if Spelling::of(text).is_some() => [None; 3],
+        Err(_) => readings(text, given),
+    }
+}
+
+/// The unit of times that are counted from 1970.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Epoch {
+    Seconds,
+    Milliseconds,
+}
+
+impl Epoch {
+    pub(crate) const NAMES: &[(&str, Epoch)] =
+        &[("seconds", Epoch::Seconds), ("milliseconds", Epoch::Milliseconds)];
+
+    pub fn moment(self, count: i64) -> Option<Slice> {
+        let moment = match self {
+            Epoch::Seconds => Timestamp::from_second(count),
+            Epoch::Milliseconds => Timestamp::from_millisecond(count),
+        };
+        moment.ok().map(Slice::moment)
+    }
+}
+
 /// The span of time that makes one slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Period {
@@ -53,7 +125,7 @@ impl Period {
 
     /// The period that holds a slice: its first day, or the year as an integer. An integer is
     /// taken for a date if it reads as one, like 20200304.
-    pub(super) fn holding(self, slice: Slice) -> Option<Slice> {
+    pub fn holding(self, slice: Slice) -> Option<Slice> {
         let text = slice.to_string();
         let date: Date = match slice.as_integer() {
             None => text.split('T').next()?.parse().ok()?,

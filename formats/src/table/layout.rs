@@ -3,16 +3,15 @@
 //! The request says so, and a program may too, with clauses `table_layout(Table, Options)`. Several
 //! clauses for one table split it over several relations. The request's word stands over theirs.
 
-use klog_lang::{Limits, Op, Schema, Signature, Term, TermKind, Value, read_terms};
+use klog_lang::{Limits, Op, Schema, Signature, Span, Term, TermKind, Value, read_terms};
 
 use super::matching::aliases;
-use super::{DateOrder, Period};
+use super::{DateOrder, Epoch, Period};
 use crate::ReadOptions;
 use crate::error::{ReadError, Result, quoted, suggest};
-use crate::format::stem_and_extension;
-use crate::names::{fold, snake_case};
+use crate::names::{FileName, YEAR_DIGITS, fold, snake_case};
 
-const OPTIONS: [&str; 13] = [
+const OPTIONS: [&str; 17] = [
     "relation",
     "columns",
     "optional",
@@ -26,6 +25,10 @@ const OPTIONS: [&str; 13] = [
     "decimal",
     "date_order",
     "slice_by",
+    "epoch",
+    "na_columns",
+    "date_columns",
+    "series",
 ];
 
 pub(crate) struct Layout<'a> {
@@ -35,6 +38,10 @@ pub(crate) struct Layout<'a> {
     pub parts: Vec<Part<'a>>,
     /// The name of a column that numbers the rows, unless the table has one so called.
     pub row_number: Option<String>,
+    /// The columns in which `NA` and its kin are empty cells, even among words.
+    pub na_columns: Vec<String>,
+    /// The columns whose dates are stored as ISO 8601, however they are spelt.
+    pub date_columns: Vec<String>,
     /// The folded column names that a header may be expected to have.
     names: Vec<String>,
 }
@@ -63,6 +70,7 @@ pub(crate) struct Dating {
     pub is_shared: bool,
     pub order: Option<DateOrder>,
     pub period: Option<Period>,
+    pub epoch: Option<Epoch>,
     /// Whether a row whose cell there is empty gives no fact.
     pub skips_undated: bool,
     /// Whether the column is only set aside, and not read.
@@ -77,11 +85,15 @@ impl<'a> Layout<'a> {
         source: &str,
         limits: &'a Limits,
     ) -> Result<Layout<'a>> {
-        let table = table_name(request, schema)?;
+        let clauses = clauses(source, limits);
+        let table = series_name(request, &clauses)
+            .map_or_else(|| table_name(request, schema, source), Ok)?;
         let (options, parts, names) = (request.clone(), vec![], vec![]);
-        let mut layout = Layout { options, schema, limits, parts, row_number: None, names };
+        let (row_number, na_columns, date_columns) = Default::default();
+        let mut layout =
+            Layout { options, schema, limits, parts, row_number, na_columns, date_columns, names };
         if request.columns.is_none() {
-            layout.add_clauses(&table, source)?;
+            layout.add_clauses(&table, &clauses, source)?;
         }
         if layout.parts.is_empty() {
             layout.parts.push(layout.part(table, request.columns.clone()));
@@ -98,7 +110,7 @@ impl<'a> Layout<'a> {
 
     fn part(&self, relation: String, columns: Option<Vec<String>>) -> Part<'a> {
         let (signature, (stated, dating, ending)) =
-            (self.schema.get(&relation), Default::default());
+            (self.schema.declared(&relation), Default::default());
         Part {
             signature,
             relation,
@@ -126,6 +138,7 @@ impl<'a> Layout<'a> {
                 is_shared: request.among_others && first.is_none(),
                 order: request.date_order.or(stated.date_order).or(self.options.date_order),
                 period: request.slice_by.or(stated.slice_by).or(self.options.slice_by),
+                epoch: request.epoch.or(stated.epoch).or(self.options.epoch),
                 skips_undated: *optional && stated.slice_column.is_some(),
                 is_ignored: false,
             };
@@ -158,21 +171,13 @@ impl<'a> Layout<'a> {
         names
     }
 
-    fn add_clauses(&mut self, table: &str, source: &str) -> Result<()> {
-        if !source.contains("table_layout") {
-            return Ok(());
-        }
-        for clause in read_terms(source, self.limits).0 {
-            let Some((functor, [name, options])) = clause.callable() else { continue };
-            if functor == "table_layout"
-                && text(name).is_some_and(|name| fold(&name) == fold(table))
-            {
-                self.add_clause(table, options).map_err(|error| {
-                    let line = clause.span.position(source).line;
-                    let message = format!("the program's table_layout on line {line}: {error}");
-                    ReadError::new("invalid_layout", message)
-                })?;
-            }
+    fn add_clauses(&mut self, table: &str, clauses: &[Clause], source: &str) -> Result<()> {
+        for clause in clauses.iter().filter(|clause| fold(&clause.table) == fold(table)) {
+            self.add_clause(table, &clause.options).map_err(|error| {
+                let line = clause.span.position(source).line;
+                let message = format!("the program's table_layout on line {line}: {error}");
+                ReadError::new("invalid_layout", message)
+            })?;
         }
         Ok(())
     }
@@ -190,18 +195,18 @@ impl<'a> Layout<'a> {
             match (name.as_str(), args) {
                 ("optional", []) => part.optional = true,
                 ("no_until", []) => part.no_until = true,
-                ("optional" | "no_until", _) => return Err(malformed()),
+                ("series", []) => {}
+                ("optional" | "no_until" | "series", _) => return Err(malformed()),
                 ("row_number", [name]) => self.row_number = Some(text(name).ok_or_else(malformed)?),
-                ("columns", [list]) => {
-                    let columns: Option<_> = items(list)?.iter().map(text).collect();
-                    part.columns = Some(columns.ok_or_else(malformed)?);
-                }
+                ("columns", [list]) => part.columns = Some(texts(list)?),
+                ("na_columns", [list]) => self.na_columns.extend(texts(list)?),
+                ("date_columns", [list]) => self.date_columns.extend(texts(list)?),
                 (_, [value]) => stated.set(name, &text(value).ok_or_else(malformed)?)?,
                 _ => return Err(malformed()),
             }
         }
         if let Some(relation) = stated.relation.take() {
-            (part.signature, part.relation) = (self.schema.get(&relation), relation);
+            (part.signature, part.relation) = (self.schema.declared(&relation), relation);
         }
         if let Some(option) = self.parts.iter().find_map(|other| dispute(&other.stated, &stated)) {
             let message =
@@ -212,6 +217,36 @@ impl<'a> Layout<'a> {
         self.parts.push(Part { stated, ..part });
         Ok(())
     }
+}
+
+/// A `table_layout` of the program.
+struct Clause {
+    table: String,
+    options: Term,
+    span: Span,
+}
+
+fn clauses(source: &str, limits: &Limits) -> Vec<Clause> {
+    let clause = |term: &Term| match term.callable()? {
+        (functor, [name, options]) if functor == "table_layout" => {
+            Some(Clause { table: text(name)?, options: options.clone(), span: term.span })
+        }
+        _ => None,
+    };
+    let terms = source.contains("table_layout").then(|| read_terms(source, limits).0);
+    terms.iter().flatten().filter_map(clause).collect()
+}
+
+/// The table that takes a file like `orders_2020-03-04.csv` as one of its `series`.
+fn series_name(request: &ReadOptions, clauses: &[Clause]) -> Option<String> {
+    let path = request.file_name.as_deref().filter(|_| request.relation.is_none())?;
+    let name = fold(&FileName::of(path).series(YEAR_DIGITS)?);
+    let is_series = |option: &Term| text(option).is_some_and(|option| option == "series");
+    let takes = |clause: &&Clause| {
+        fold(&clause.table) == name
+            && items(&clause.options).is_ok_and(|all| all.iter().any(is_series))
+    };
+    clauses.iter().find(takes).map(|clause| clause.table.clone())
 }
 
 /// The names that a `slice_column` or an `until_column` may mean, in order.
@@ -246,6 +281,10 @@ fn items(list: &Term) -> Result<&[Term]> {
     }
 }
 
+fn texts(list: &Term) -> Result<Vec<String>> {
+    items(list)?.iter().map(|item| text(item).ok_or_else(malformed)).collect()
+}
+
 fn text(term: &Term) -> Option<String> {
     match &term.kind {
         TermKind::Const(Value::Atom(atom)) => Some(atom.to_string()),
@@ -254,8 +293,9 @@ fn text(term: &Term) -> Option<String> {
     }
 }
 
-/// The relation that the request names, or else the file. `Acted In.csv` names `acted_in`.
-fn table_name(request: &ReadOptions, schema: &Schema) -> Result<String> {
+/// The relation that the request names, or else the file. `Acted In.csv` names `acted_in`, and
+/// `lines/2020-03-04.csv` names `lines`.
+fn table_name(request: &ReadOptions, schema: &Schema, source: &str) -> Result<String> {
     if let Some(relation) = &request.relation {
         return Ok(relation.clone());
     }
@@ -263,11 +303,15 @@ fn table_name(request: &ReadOptions, schema: &Schema) -> Result<String> {
         let message = "a table holds one relation: name it with `relation`";
         ReadError::new("missing_relation", message)
     })?;
-    let stem = match (stem_and_extension(path).0, path.rsplit(['/', '\\']).nth(1)) {
-        // Spark and its kin write a table as a folder of parts.
-        (stem, Some(folder)) if stem.starts_with("part-") => stem_and_extension(folder).0,
-        (stem, _) => stem,
+    let alike = |name: &str| schema.declarations().find(|own| fold(&own.name) == fold(name));
+    let is_known = |name: &str| {
+        let name = Value::atom(snake_case(name));
+        let starts = [format!("{name}("), format!("{name}/"), format!("table_layout({name},")];
+        let is_word =
+            |at: usize| !source[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+        starts.iter().any(|start| source.match_indices(start).any(|(at, _)| is_word(at)))
     };
-    let alike = || schema.signatures.iter().find(|signature| fold(&signature.name) == fold(stem));
-    Ok(schema.get(stem).or_else(alike).map_or_else(|| snake_case(stem), |s| s.name.to_string()))
+    let stem = FileName::of(path).table(|name| alike(name).is_some() || is_known(name));
+    let declared = schema.declared(stem).or_else(|| alike(stem));
+    Ok(declared.map_or_else(|| snake_case(stem), |signature| signature.name.to_string()))
 }

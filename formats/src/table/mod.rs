@@ -18,9 +18,9 @@ mod spans;
 use foldhash::HashSet;
 use klog_lang::{Batch, Change, RowBuilder, Value, nearest};
 
-pub use date::{DateOrder, Period};
+pub use date::{DateOrder, Dates, Epoch, Period};
 pub(crate) use layout::Layout;
-pub use number::Decimal;
+pub use number::{Decimal, is_not_available};
 
 use crate::error::{ReadError, Result, listed, quoted};
 use crate::options::interpretation;
@@ -212,12 +212,16 @@ impl<'a> Table<'a> {
             slice_column: slices.map(|slices| self.names.handle(slices.source)),
             until_column: untils.map(|untils| self.names.handle(untils.source)),
             has_interpretation_column: self.interpretations.is_some(),
+            decimal: seen,
         };
         for relation in &mut self.relations {
             relation.date(&mut self.batch.changes, &mut self.warnings)?;
         }
         if let Some(column) = &shape.until_column {
-            let lengthened = spans::add_up(&mut self.batch.changes);
+            let lengthened = spans::add_up(self.batch.changes.iter_mut().filter(|change| {
+                // Equal events are not one fact.
+                !self.relations.iter().any(|r| r.predicate == change.predicate && r.is_events)
+            }));
             // Rows that fill several relations are expected to share facts.
             if let Some(line) = lengthened.filter(|_| self.relations.len() == 1) {
                 self.warnings.push(format!(

@@ -30,7 +30,8 @@ const NOT_AVAILABLE: &[&str] = &[
     "#value!", "#num!", "#ref!", "#null!", "#name?",
 ];
 
-pub(super) fn is_not_available(text: &str) -> bool {
+/// Whether the text is `NA`, `null` or another of the words that programs write for no value.
+pub fn is_not_available(text: &str) -> bool {
     text.len() <= 7 && NOT_AVAILABLE.iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 

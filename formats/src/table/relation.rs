@@ -1,8 +1,8 @@
 //! The columns of a table that fill one relation.
 
-use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Slice};
+use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Signature, Slice};
 
-use super::column::{Column, Convention};
+use super::column::{Column, Convention, Rules};
 use super::layout::{Layout, Part};
 use super::matching::Names;
 use super::slices::{Bound, SliceColumn};
@@ -16,6 +16,7 @@ pub(super) struct Relation {
     pub untils: Option<SliceColumn>,
     /// The `until` of facts whose row gives none.
     pub until: Option<Slice>,
+    pub is_events: bool,
     columns: Vec<Column>,
     optional: bool,
 }
@@ -31,17 +32,28 @@ impl Relation {
         [slices, untils]: [Option<usize>; 2],
         batch: &mut Batch,
     ) -> Result<Relation> {
-        let sources = match (part.columns.as_ref().filter(|_| !renamed), part.signature) {
-            (Some(columns), _) => chosen(part, columns, names, aside)?,
+        let listed = part.columns.as_deref().filter(|_| !renamed);
+        let signature = part.signature.map(|signature| as_sent(signature, listed, names, aside));
+        let sources = match (listed, &signature) {
+            (Some(columns), _) => chosen(signature.as_ref(), columns, names, aside)?,
             (None, Some(signature)) => names.assign(layout.schema, signature, aside)?,
             (None, None) => names.free(aside),
         };
-        let kind = |argument: usize| match part.signature {
+        let kind = |argument: usize| match &signature {
             Some(signature) => signature.columns[argument].kind,
             None => ColumnKind::Property(PropertyType::Inferred),
         };
+        let is_events = part.signature.is_some_and(|signature| signature.serial().is_some());
+        let is_among =
+            |list: &[String], at| list.iter().any(|name| names.find(name) == Ok(Some(at)));
+        let rules = |at: usize| Rules {
+            may_be_empty: is_events,
+            has_na: is_among(&layout.na_columns, at),
+            has_dates: is_among(&layout.date_columns, at),
+            date_order: part.dating.order,
+        };
         let columns: Vec<Column> = (sources.into_iter().enumerate())
-            .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument)))
+            .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument), rules(at)))
             .collect();
         let predicate = batch.predicate_index(&part.relation, columns.len());
         let dates = |at, bound, dating| SliceColumn::new(at, &names.label(at), bound, dating);
@@ -49,7 +61,15 @@ impl Relation {
         let untils = untils.filter(|_| !part.ending.is_ignored);
         let untils = untils.map(|at| dates(at, Bound::Until, &part.ending));
         let until = layout.options.until.filter(|_| !part.no_until);
-        Ok(Relation { predicate, slices, untils, until, columns, optional: part.optional })
+        Ok(Relation {
+            predicate,
+            slices,
+            untils,
+            until,
+            is_events,
+            columns,
+            optional: part.optional,
+        })
     }
 
     pub fn sources(&self) -> impl Iterator<Item = usize> {
@@ -68,7 +88,8 @@ impl Relation {
 
     /// Whether this row gives a fact.
     pub fn takes(&self, cells: &[Cell<'_>]) -> bool {
-        let lacks = |column: &Column| column.is_identifier() && cells[column.source].is_empty();
+        let lacks =
+            |column: &Column| column.is_required() && column.is_empty(&cells[column.source]);
         let is_undated = || self.slices.as_ref().is_some_and(|slices| slices.skips(cells));
         !(self.optional && (self.columns.iter().any(lacks) || is_undated()))
     }
@@ -121,11 +142,39 @@ impl Relation {
     }
 }
 
+/// The signature without its serial column, unless the table has that, as an export does.
+fn as_sent(
+    signature: &Signature,
+    listed: Option<&[String]>,
+    names: &Names,
+    aside: &[usize],
+) -> Signature {
+    let position = |name: &str| names.find(name).ok().flatten();
+    let is_given = |serial: usize| match (listed, position(&signature.columns[serial].name)) {
+        (None, found) => found.is_some(),
+        (Some(listed), found) => {
+            let sources = || listed.iter().filter_map(|name| position(name));
+            sources().any(|at| Some(at) == found)
+                || sources().filter(|at| !aside.contains(at)).count() == signature.columns.len()
+        }
+    };
+    let mut sent = signature.clone();
+    if let Some(serial) = signature.serial().filter(|&serial| !is_given(serial)) {
+        sent.columns.remove(serial);
+    }
+    sent
+}
+
 /// The positions of the columns that were listed for a relation.
-fn chosen(part: &Part, columns: &[String], names: &Names, aside: &[usize]) -> Result<Vec<usize>> {
+fn chosen(
+    signature: Option<&Signature>,
+    columns: &[String],
+    names: &Names,
+    aside: &[usize],
+) -> Result<Vec<usize>> {
     let mut sources: Vec<usize> =
         columns.iter().map(|name| names.require(name, "columns")).collect::<Result<_>>()?;
-    let Some(signature) = part.signature else { return Ok(sources) };
+    let Some(signature) = signature else { return Ok(sources) };
     if sources.len() > signature.columns.len() {
         sources.retain(|at| !aside.contains(at));
     }

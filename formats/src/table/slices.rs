@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use klog_lang::{Change, Slice, Value};
 
-use super::date::{DateOrder, Period, iso, moment};
+use super::date::{DateOrder, Epoch, Period, iso, readings};
 use super::layout::Dating;
 use super::number::{Decimal, Spelling, is_not_available};
 use super::{Cell, Place};
@@ -42,6 +42,7 @@ pub(super) struct SliceColumn {
     bound: Bound,
     order: Option<DateOrder>,
     period: Option<Period>,
+    epoch: Option<Epoch>,
     skips_undated: bool,
     /// The orders that fit every cell so far.
     possible: [bool; 3],
@@ -62,6 +63,7 @@ impl SliceColumn {
             bound,
             order: dating.order,
             period: dating.period,
+            epoch: dating.epoch,
             skips_undated: dating.skips_undated,
             possible: [true; 3],
             pending: Vec::new(),
@@ -166,17 +168,12 @@ impl SliceColumn {
     }
 
     fn spellings(&self, text: &str) -> Readings {
-        if let Some(slice) = text.parse().ok().or_else(|| whole_number(text)) {
-            return [Some(slice); 3];
-        }
-        if let Some(order) = self.order {
-            return [moment(text, order); 3];
-        }
-        match DateOrder::ALL.map(|order| moment(text, order)) {
-            [a, b, c] if a == b && b == c => [a; 3],
-            _ => {
-                DateOrder::ALL.map(|order| moment(text, order).filter(|_| order.is_usual_for(text)))
-            }
+        let Some(slice) = text.parse().ok().or_else(|| whole_number(text)) else {
+            return readings(text, self.order);
+        };
+        match self.epoch.zip(slice.as_integer()) {
+            Some((epoch, count)) => [epoch.moment(count); 3],
+            None => [Some(slice); 3],
         }
     }
 

@@ -8,10 +8,10 @@
 use klog_lang::{Change, Slice};
 
 /// Lets each fact hold wherever any of its changes says so. Gives the first line that got longer.
-pub(super) fn add_up(changes: &mut [Change]) -> Option<u32> {
+pub(super) fn add_up<'a>(changes: impl Iterator<Item = &'a mut Change>) -> Option<u32> {
     // One that ends before it begins is left for the write to refuse.
     let mut sound: Vec<&mut Change> =
-        changes.iter_mut().filter(|change| end(change.until) >= start(change.slice)).collect();
+        changes.filter(|change| end(change.until) >= start(change.slice)).collect();
     sound.sort_unstable_by(|a, b| {
         (a.predicate, &a.row, a.slice).cmp(&(b.predicate, &b.row, b.slice))
     });

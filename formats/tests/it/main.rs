@@ -76,6 +76,7 @@ fn facts(input: impl AsRef<[u8]>, query: &str) -> String {
             Op::Retract => "-",
             Op::Upsert => "=",
             Op::End => "!",
+            Op::Append => "++",
         };
         let world = if values[0] == "default" { String::new() } else { format!("{}:", values[0]) };
         let slice = change.slice.map(|slice| format!("@{slice}")).unwrap_or_default();

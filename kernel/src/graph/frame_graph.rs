@@ -114,6 +114,12 @@ impl<'a> Link<'a> {
         self.ids().map(move |(column, id)| entity_key(interpretation, column, id))
     }
 
+    /// Each column that names an entity, with its key. An event may leave some columns empty.
+    pub fn named(self) -> impl Iterator<Item = (usize, Row)> {
+        let is_named = |entity: &Row| entity_of(entity).is_some_and(|(_, id)| !id.is_missing());
+        self.entities().enumerate().filter(move |(_, entity)| is_named(entity))
+    }
+
     #[inline]
     pub fn properties(self) -> &'a [u8] {
         Cell::split(self.rest, self.form.identifiers.len().saturating_sub(1)).1

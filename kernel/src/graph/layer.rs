@@ -50,18 +50,21 @@ impl Layer {
     }
 }
 
-/// Whether a column can hold a value. `property` is none for an identifier column.
-pub(crate) fn fits(cell: Cell<'_>, property: Option<PropertyType>) -> bool {
+/// Whether a column of a form can hold a value. `property` is none for an identifier column.
+pub(crate) fn fits(form: &Form, cell: Cell<'_>, property: Option<PropertyType>) -> bool {
     cell.is_int()
         || cell.is_float()
         || cell.is_atom() && property != Some(PropertyType::Numeric)
-        || cell.is_missing() && property.is_some()
+        || cell.is_missing() && (property.is_some() || form.is_events)
 }
 
 fn all_fit(form: &Form, cells: &[Cell<'_>]) -> bool {
     cells.len() == form.arity()
-        && form.identifiers.iter().all(|column| fits(cells[column.position], None))
-        && form.properties.iter().all(|column| fits(cells[column.position], Some(column.kind)))
+        && form.identifiers.iter().all(|column| fits(form, cells[column.position], None))
+        && form
+            .properties
+            .iter()
+            .all(|column| fits(form, cells[column.position], Some(column.kind)))
 }
 
 /// Adds an identifier or a category, in which a whole float is the integer.
@@ -130,11 +133,16 @@ impl RecordWriter {
                 false => record([&[]; 2], Slot::Links(0), &[&tick, properties]),
             };
         }
+        if is_tuple && Cell::each(ids).any(Cell::is_missing) {
+            return;
+        }
         let mut start = 0;
         for (at, (id, column)) in Cell::each(ids).zip(&form.identifiers).enumerate() {
             let (entity, end) =
                 ([column.set_cell.as_bytes(), id.as_bytes()], start + id.as_bytes().len());
             match form.kind {
+                // An event is filed under the entities that it does name.
+                _ if id.is_missing() => {}
                 _ if is_tuple => record(entity, Slot::Tuples, &[ids, &[0], &tick, properties]),
                 Kind::EntitySet => record(entity, Slot::Own, &[&tick, properties]),
                 _ => record(

@@ -155,7 +155,7 @@ impl Hubs {
 fn histories(graph: FrameGraph<'_>, links: &[(u32, Link<'_>)]) -> Vec<LinkHistory> {
     let mut searches = HashMap::<_, HashMap<Vec<u8>, SmallVec<[usize; 1]>>>::default();
     for (at, &(signature, link)) in links.iter().enumerate() {
-        let ends = link.entities().enumerate();
+        let ends = link.named();
         let Some((column, entity)) = ends.min_by_key(|(_, entity)| graph.graph.size_of(entity))
         else {
             continue;

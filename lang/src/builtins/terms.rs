@@ -66,6 +66,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
         Ok(matches!(heap.node(goal.arg(0)), Node::Missing))
     })
     .differs("Only klog has it."),
+    total("missing_value", &["-"], "Gives that value, for the head of a rule.", |heap, goal| {
+        let missing = heap.put(Node::Missing)?;
+        heap.unify(goal.arg(0), missing)
+    })
+    .differs("Only klog has it."),
     function("functor", &["+--", "?++"], "A term's name and arity.", functor),
     clauses(
         "arg",

@@ -19,7 +19,7 @@ impl Planner<'_> {
     pub fn stored(&mut self, predicate: &Predicate) -> NodeId {
         let hidden = self.framed.and_then(|framed| framed.outcomes.get(predicate)).cloned();
         // Two atoms can look alike while their properties are hidden.
-        let signature = self.program.schema().get(&predicate.name);
+        let signature = self.program.schema().declared(&predicate.name);
         let repeats = matches!(hidden, Some(Hidden::Columns(_)))
             && signature.is_some_and(|signature| signature.key().is_none());
         let rows =

@@ -87,7 +87,7 @@ impl CheckedProgram {
         rule: &Rule,
         input: Option<&Hidden>,
     ) -> Option<Hidden> {
-        let signature = self.signature_of(predicate).map(|index| &self.schema.signatures[index]);
+        let signature = self.schema.declaration_of(predicate);
         let Some(signature) = signature.filter(|s| s.key().is_some() || input.is_some()) else {
             return Some(Hidden::Atom);
         };

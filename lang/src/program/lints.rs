@@ -88,7 +88,7 @@ fn undeclared_read(
     known: &[Predicate],
 ) -> Option<Diagnostic> {
     let declare = format!("if `{predicate}` is stored as facts, say `:- dynamic {predicate}.`");
-    if let Some(signature) = program.schema.get(&predicate.name).filter(|s| !s.intensional) {
+    if let Some(signature) = program.schema.declared(&predicate.name).filter(|s| !s.intensional) {
         let names: Vec<&str> = signature.columns.iter().map(|column| &*column.name).collect();
         let message = format!(
             "`{}` takes {} argument(s), not {}",

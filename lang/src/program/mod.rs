@@ -175,7 +175,7 @@ impl CheckedProgram {
 
     /// The predicates whose stored facts a signature declares or a rule reads.
     pub fn stored(&self) -> BTreeSet<Predicate> {
-        let declared = self.schema.signatures.iter().filter(|signature| !signature.intensional);
+        let declared = self.schema.declarations().filter(|signature| !signature.intensional);
         declared.map(|signature| signature.predicate()).chain(self.reads.keys().cloned()).collect()
     }
 
@@ -186,7 +186,7 @@ impl CheckedProgram {
             (Some(definition), _) => defined(definition.span),
             (_, Some(clauses)) => defined(clauses[0].head.span),
             _ if self.reads.contains_key(predicate) => Usage::Read,
-            _ if self.signature_of(predicate).is_some() => Usage::Read,
+            _ if self.schema.declaration_of(predicate).is_some() => Usage::Read,
             _ if self.library_calls.contains(predicate) => Usage::Shadowed,
             _ => Usage::Unread,
         }

@@ -105,7 +105,7 @@ impl Sections {
 
     /// Takes note of the signatures, which decide what some names in the clauses mean.
     pub fn adopt(&mut self, schema: &Schema) {
-        let signatures = schema.signatures.iter();
+        let signatures = schema.declarations();
         self.declared = signatures.clone().map(|signature| signature.predicate()).collect();
         self.intensional = signatures.filter(|s| s.intensional).map(|s| s.predicate()).collect();
         self.find_goal_takers();

@@ -18,6 +18,7 @@ struct Header<'a> {
     span: Span,
     columns: &'a [Term],
     intensional: bool,
+    source: bool,
     entity_set: bool,
 }
 
@@ -37,7 +38,7 @@ pub(super) fn schema(
                 let wide = header.columns.len() > MOST_COLUMNS || columns > MOST_COLUMNS_IN_ALL;
                 if wide || headers.len() >= MOST_SIGNATURES {
                     diagnostics.push(too_large(header.span));
-                    return (Schema { signatures: Vec::new(), kernel_points: None }, Vec::new());
+                    return (Schema::default(), Vec::new());
                 }
                 headers.push(header);
             }
@@ -45,8 +46,12 @@ pub(super) fn schema(
         }
     }
     let mut found = Vec::new();
-    let signatures = headers.iter().map(|header| signature(header, &headers, &mut found)).collect();
-    let mut schema = Schema { signatures, kernel_points: None };
+    // Sources come last, so that a header's place is its index among the signatures.
+    headers.sort_by_key(|header| header.source);
+    let mut signatures: Vec<Signature> =
+        headers.iter().map(|header| signature(header, &headers, &mut found)).collect();
+    let sources = signatures.split_off(headers.partition_point(|header| !header.source));
+    let mut schema = Schema { signatures, sources, kernel_points: None };
     for list in &sections.kernel_points {
         let points = kernel_points(list, &schema, &mut found);
         schema.kernel_points.get_or_insert_default().extend(points);
@@ -83,13 +88,14 @@ fn header<'a>(
             .help("a name has one signature: remove or rename one of them"));
     }
     let word = level.and_then(Term::as_atom).map_or("", Atom::as_str);
-    let levels = ["extensional", "intensional"];
+    let levels = ["extensional", "intensional", "source"];
     if !levels.contains(&word) {
         let message = "a signature ends in `::extensional` or `::intensional`";
         diagnostics.push(bad(level.unwrap_or(head).span, message).suggest(word, levels, FORM));
     }
-    let (intensional, entity_set) = (word == "intensional", is_entity_set(columns));
-    Ok(Header { name, span: head.span, columns, intensional, entity_set })
+    let (intensional, source) = (word == "intensional", word == "source");
+    let entity_set = !source && is_entity_set(columns);
+    Ok(Header { name, span: head.span, columns, intensional, source, entity_set })
 }
 
 fn is_entity_set(columns: &[Term]) -> bool {
@@ -157,6 +163,10 @@ fn entity_set(name: &Atom, span: Span, all: &[Header]) -> Result<usize, Diagnost
     let unknown = |message| Diagnostic::error("unknown_entity_set", span, message);
     match all.iter().position(|header| header.name == name) {
         Some(index) if all[index].entity_set => Ok(index),
+        Some(index) if all[index].source => {
+            Err(unknown(format!("`{name}` is a source, which is not in the graph"))
+                .help("name the entity set that rules derive from it"))
+        }
         Some(_) => Err(unknown(format!("`{name}` is a relationship, not an entity set"))
             .help("a column can only name a signature that has a `self` column")),
         None => {

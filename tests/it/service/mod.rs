@@ -3,6 +3,7 @@
 mod cluster;
 mod durability;
 mod endings;
+mod events;
 mod exports;
 mod formats;
 mod guards;

@@ -72,7 +72,8 @@ class Domain(_Resource):
         """Sends a frame of one relation, Prolog text, or the file at a `Path`, whole or not at all.
 
         The options are `op`, `slice`, `slice_column`, `until_column`, `idempotency_key` and so on.
-        `op="end"` says that the facts are gone from their slice on.
+        `op="end"` says that the facts are gone from their slice on, and `op="append"` adds events
+        even where equal ones are there.
         """
         key = options.pop("idempotency_key", None)
         headers = {} if key is None else {"Idempotency-Key": key}
