@@ -119,6 +119,9 @@ impl Scorer {
                 attribution.add(baseline.column, baseline.score(case) - baseline.mean);
                 attribution
             }
+            Scorer::Corrected { correction, scorer } => {
+                correction.attribute(case, scorer.attribute(case))
+            }
             Scorer::Blend { parts, intercept, floor } => {
                 let mut attribution = Attribution::constant(*intercept);
                 for (weight, part) in parts {

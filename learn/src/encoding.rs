@@ -13,6 +13,8 @@ use crate::{CaseFeatures, DenseKind, FeatureId, Sparse};
 /// Each column has [`SLOTS`] indices from here on: for being missing, and then for its values.
 const FIRST_INDEX: u32 = 1 << 31;
 const SLOTS: u32 = 256;
+pub(crate) const MISSING_SLOT: u32 = 0;
+pub(crate) const NUMBER_SLOT: u32 = 1;
 /// A value counts as at most so many deviations from the mean, so none can run away with a score.
 const MOST_DEVIATIONS: f64 = 6.0;
 
@@ -53,28 +55,52 @@ impl ColumnEncoding {
 
     pub fn encode(&self, case: CaseFeatures) -> EncodedCase {
         let capacity = case.sparse.indices.len() + self.0.len();
-        let (mut indices, mut values) =
-            (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
-        indices.extend(case.sparse.indices);
-        values.extend(case.sparse.values);
-        let scale = 1.0 / (self.0.len() as f64).sqrt();
-        for (column, transform) in (0..).zip(&self.0) {
-            let value = case.value(FeatureId::Column(column));
-            let (slot, value) = match transform {
-                _ if value.is_nan() => (0, 1.0),
-                Transform::Standardise { mean, deviation } => {
-                    let deviations = (signed_logarithm(value) - mean) / deviation;
-                    (1, deviations.clamp(-MOST_DEVIATIONS, MOST_DEVIATIONS))
-                }
-                Transform::Flags(categories) => match position(categories, value) {
-                    Some(at) => (1 + at as u32, 1.0),
-                    None => continue,
-                },
-            };
-            indices.push(FIRST_INDEX + column * SLOTS + slot);
-            values.push(value * scale);
+        let mut entries = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
+        entries.extend(self.entries(case));
+        EncodedCase { indices: entries.0, values: entries.1 }
+    }
+
+    /// A case's own sparse features, and then those of its columns.
+    pub fn entries(&self, case: CaseFeatures) -> impl Iterator<Item = (u32, f64)> {
+        let scale = self.scale();
+        let entry = move |column| {
+            let (slot, value) = self.slot(case, column)?;
+            Some((ColumnEncoding::index(column, slot), value * scale))
+        };
+        case.sparse.entries().chain((0..self.0.len() as u32).filter_map(entry))
+    }
+
+    /// The slot that a case fills in a column, and the value there before it is scaled.
+    pub fn slot(&self, case: CaseFeatures, column: u32) -> Option<(u32, f64)> {
+        let value = case.value(FeatureId::Column(column));
+        match &self.0[column as usize] {
+            _ if value.is_nan() => Some((MISSING_SLOT, 1.0)),
+            Transform::Standardise { mean, deviation } => {
+                let deviations = (signed_logarithm(value) - mean) / deviation;
+                Some((NUMBER_SLOT, deviations.clamp(-MOST_DEVIATIONS, MOST_DEVIATIONS)))
+            }
+            Transform::Flags(categories) => Some((1 + position(categories, value)? as u32, 1.0)),
         }
-        EncodedCase { indices, values }
+    }
+
+    /// How many of a column's slots are in use.
+    pub fn slots(&self, column: u32) -> u32 {
+        match &self.0[column as usize] {
+            Transform::Standardise { .. } => 2,
+            Transform::Flags(categories) => 1 + categories.len() as u32,
+        }
+    }
+
+    pub fn columns(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn scale(&self) -> f64 {
+        1.0 / (self.0.len() as f64).sqrt()
+    }
+
+    pub fn index(column: u32, slot: u32) -> u32 {
+        FIRST_INDEX + column * SLOTS + slot
     }
 
     /// The feature that one of an encoded case came from.

@@ -80,3 +80,16 @@ pub(crate) fn position(categories: &[f64], value: f64) -> Option<usize> {
     let at = categories.partition_point(|&category| category < value);
     (categories.get(at) == Some(&value)).then_some(at)
 }
+
+/// At most so many items, one from each run of equal length. Its place in the run varies, since cases
+/// come entity by entity at each time, and a fixed step could meet the same few for ever.
+pub(crate) fn sample<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
+    const GOLDEN_RATIO: f64 = 1.618_033_988_749_895;
+    let runs = items.chunks(items.len().div_ceil(most).max(1)).enumerate();
+    runs.map(|(at, run)| &run[((at as f64 * GOLDEN_RATIO).fract() * run.len() as f64) as usize])
+}
+
+/// The inner product, as far as the shorter goes.
+pub(crate) fn inner(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}

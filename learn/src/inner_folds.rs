@@ -14,10 +14,15 @@ const BLOCK_SHARE: usize = 8;
 impl Study<'_> {
     /// Folds that can be trained, or none if the examples are too few.
     pub fn validation_folds(&self, examples: &[Example]) -> Vec<Fold> {
+        self.folds_that_train_on(0, examples)
+    }
+
+    /// Validation folds that each train on at least so many examples.
+    pub(crate) fn folds_that_train_on(&self, least: usize, examples: &[Example]) -> Vec<Fold> {
         let rolling = self.block_starts(examples);
         let rolling = self.rolling(examples, &rolling[..rolling.len().min(ROLLING_FOLDS)]);
         let usable = |mut folds: Vec<Fold>| {
-            folds.retain(|fold| self.can_train(&fold.train));
+            folds.retain(|fold| fold.train.len() >= least && self.can_train(&fold.train));
             let tested: Vec<Example> = folds.iter().flat_map(|fold| &fold.test).copied().collect();
             self.can_train(&tested).then_some(folds)
         };

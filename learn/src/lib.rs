@@ -12,6 +12,7 @@
 mod attribution;
 mod blend;
 mod calibration;
+mod dense_linear;
 mod encoding;
 mod error;
 mod evaluation;
@@ -22,6 +23,7 @@ mod inner_folds;
 mod matrix;
 mod metrics;
 mod model;
+mod objective;
 mod pool;
 mod progress;
 mod ranking;

@@ -110,6 +110,11 @@ impl<'a> Matrix<'a> {
         &self.kinds
     }
 
+    /// Whether the cases have dense columns, and no sparse feature.
+    pub(crate) fn is_dense(&self) -> bool {
+        !self.kinds.is_empty() && self.vectors.iter().all(|v| v.indices.is_empty())
+    }
+
     pub(crate) fn case(&self, row: usize) -> CaseFeatures<'a> {
         CaseFeatures { columns: self.dense.get(row).unwrap_or(&&[][..]), sparse: self.vectors[row] }
     }

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::blend::Baseline;
+use crate::blend::{Baseline, Correction};
 use crate::encoding::ColumnEncoding;
 use crate::trees::Forest;
 use crate::{CaseFeatures, FeatureId, Kernel, LabelKind, Sparse};
@@ -40,6 +40,11 @@ pub(crate) enum Scorer {
         parts: Vec<(f64, Scorer)>,
         intercept: f64,
         floor: f64,
+    },
+    /// The baseline, as a scorer corrects it.
+    Corrected {
+        correction: Correction,
+        scorer: Box<Scorer>,
     },
 }
 
@@ -124,10 +129,7 @@ impl Scorer {
     pub(crate) fn score(&self, case: CaseFeatures) -> f64 {
         let vector = case.sparse;
         match self {
-            Scorer::Linear(linear) => {
-                let terms = vector.entries().map(|(index, value)| linear.weight(index) * value);
-                terms.sum::<f64>() + linear.intercept
-            }
+            Scorer::Linear(linear) => linear.score(vector.entries()),
             Scorer::Kernel { kernel, support, intercept } => {
                 let squared_length = vector.squared_length();
                 let terms = support.iter().map(|support| {
@@ -137,9 +139,11 @@ impl Scorer {
                 });
                 terms.sum::<f64>() + intercept
             }
-            Scorer::Encoded { encoding, scorer } => {
-                scorer.score(encoding.encode(case).sparse().into())
-            }
+            Scorer::Encoded { encoding, scorer } => match &**scorer {
+                Scorer::Linear(linear) => linear.score(encoding.entries(case)),
+                other => other.score(encoding.encode(case).sparse().into()),
+            },
+            Scorer::Corrected { correction, scorer } => correction.apply(case, scorer.score(case)),
             Scorer::Trees(forest) => forest.score(case),
             Scorer::Baseline(baseline) => baseline.score(case),
             Scorer::Blend { parts, intercept, floor } => {
@@ -164,6 +168,9 @@ impl Scorer {
             }
             Scorer::Trees(forest) => forest.features().collect(),
             Scorer::Baseline(baseline) => vec![baseline.column],
+            Scorer::Corrected { correction, scorer } => {
+                [scorer.features(), vec![correction.baseline.column]].concat()
+            }
             Scorer::Blend { parts, .. } => {
                 parts.iter().flat_map(|part| part.1.features()).collect()
             }
@@ -174,6 +181,7 @@ impl Scorer {
         match self {
             Scorer::Trees(forest) => forest.trees(),
             Scorer::Blend { parts, .. } => parts.iter().map(|part| part.1.trees()).sum(),
+            Scorer::Corrected { scorer, .. } => scorer.trees(),
             _ => 0,
         }
     }
@@ -203,6 +211,15 @@ impl Linear {
         let mut weights: Vec<_> = by_index.iter().map(|(&index, &w)| (index, w)).collect();
         weights.sort_unstable_by_key(|weight| weight.0);
         Linear { weights, intercept, by_index: by_index.into() }
+    }
+
+    pub(crate) fn from_weights(mut weights: Vec<(u32, f64)>, intercept: f64) -> Linear {
+        weights.sort_unstable_by_key(|weight| weight.0);
+        Linear { weights, intercept, by_index: OnceLock::new() }
+    }
+
+    fn score(&self, entries: impl Iterator<Item = (u32, f64)>) -> f64 {
+        entries.map(|(index, value)| self.weight(index) * value).sum::<f64>() + self.intercept
     }
 
     pub fn weight(&self, index: u32) -> f64 {

@@ -27,7 +27,7 @@ pub enum Method {
     },
     KernelSvm(Kernel),
     Trees(Boosting),
-    /// A linear SVM, trees and the baseline, blended by validation.
+    /// A linear model, trees and the baseline, blended by validation.
     Auto(Boosting),
 }
 

@@ -92,10 +92,13 @@ impl Study<'_> {
         self.best_c(folds, Metric::main(self.kind()))
     }
 
-    /// Only the linear part of a blend is fitted to choose it, and trees have no use for one.
+    /// Only the linear part of a blend is fitted to choose it, and trees have no use for one. On
+    /// dense columns a blend chooses its own penalty.
     fn best_c(&self, folds: &[Fold], metric: Metric) -> Result<f64, Error> {
-        if let Method::Trees(_) = self.recipe.method {
-            return Ok(1.0);
+        match self.recipe.method {
+            Method::Trees(_) => return Ok(1.0),
+            Method::Auto(_) if self.matrix.is_dense() => return Ok(1.0),
+            _ => {}
         }
         let rate = |folds: &[Vec<Scored>]| metric.rate(self.kind(), folds);
         Ok(self.trainer().linear().search_c(folds, &rate)?.first().map_or(1.0, |best| best.0))

@@ -3,9 +3,11 @@
 use foldhash::HashMap;
 use rayon::prelude::*;
 
-use super::Baseline;
+use super::{Baseline, Correction};
+use crate::dense_linear::{DenseProblem, Design};
 use crate::model::Scorer;
-use crate::trees::{Binned, BoostingProblem, LabelledPlace, Objective};
+use crate::objective::{Objective, Target};
+use crate::trees::{Binned, BoostingProblem};
 use crate::{
     Boosting, CaseFeatures, Error, Example, Fitted, Fold, Label, LabelKind, Method, Trainer,
     TreeLoss,
@@ -16,6 +18,7 @@ const NEGATIVE_AMOUNTS: usize = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Component {
+    /// On dense columns with a baseline for numbers, it corrects that.
     Linear,
     Trees,
     /// Trees with Tweedie's loss, beside others.
@@ -26,12 +29,17 @@ pub enum Component {
 }
 
 /// What the folds found of one component.
-pub(super) struct Validated {
+pub(super) struct Validated<'a> {
     pub component: Component,
     /// The scores of all the folds' test cases, one output after another.
     pub scores: Vec<f64>,
-    /// For trees, how many each output had best have.
-    rounds: Vec<u32>,
+    /// For each output, if the component has anything to choose.
+    choices: Vec<Choice<'a>>,
+}
+
+enum Choice<'a> {
+    Penalty(DenseProblem<'a>, f64),
+    Rounds(u32),
 }
 
 /// The training cases, in the forms that the components share.
@@ -40,20 +48,31 @@ pub(super) struct Components<'a> {
     settings: Boosting,
     c: f64,
     examples: &'a [Example],
-    cases: Vec<CaseFeatures<'a>>,
     /// Each row's place among the examples.
     places: HashMap<usize, u32>,
     binned: Binned,
+    /// For the linear part of `auto`, where the cases have dense columns alone.
+    design: Option<Design>,
     baseline: Option<Baseline>,
+    /// For numbers that have a baseline.
+    correction: Option<Correction>,
 }
 
 impl<'a> Components<'a> {
     pub fn new(trainer: Trainer<'a>, settings: Boosting, examples: &'a [Example], c: f64) -> Self {
         let (cases, kinds) = (trainer.matrix.cases(examples), trainer.matrix.kinds());
         let places = examples.iter().map(|example| example.row).zip(0..).collect();
+        let auto = matches!(trainer.method, Method::Auto(_));
+        let clocks =
+            trainer.study.filter(|_| auto).map_or_else(Vec::new, |study| study.clocks(examples));
         let (binned, baseline) =
-            (Binned::new(kinds, &cases), Baseline::new(kinds, trainer.kind, &cases));
-        Components { trainer, settings, c, examples, cases, places, binned, baseline }
+            (Binned::new(kinds, &clocks, &cases), Baseline::new(kinds, trainer.kind, &cases));
+        let design = (auto && trainer.matrix.is_dense()).then(|| Design::new(kinds, &cases));
+        let numbers = examples.iter().filter_map(|example| example.label.number());
+        let correction = baseline
+            .filter(|_| trainer.kind == LabelKind::Regression)
+            .map(|baseline| Correction::new(baseline, numbers));
+        Components { trainer, settings, c, examples, places, binned, design, baseline, correction }
     }
 
     /// Those that suit the method and the labels.
@@ -68,7 +87,8 @@ impl<'a> Components<'a> {
         let all = [
             (Component::Linear, auto),
             (Component::Trees, true),
-            (Component::Tweedie, auto && amounts),
+            // A correction grows with the amount already, which is what Tweedie's loss is for.
+            (Component::Tweedie, auto && amounts && !baseline),
             (Component::Baseline, baseline),
             (Component::TreesFromBaseline, baseline && regression),
         ];
@@ -76,51 +96,91 @@ impl<'a> Components<'a> {
     }
 
     /// The folds must be of the training cases.
-    pub fn validate(&self, component: Component, folds: &[Fold]) -> Result<Validated, Error> {
+    pub fn validate(&self, component: Component, folds: &[Fold]) -> Result<Validated<'_>, Error> {
         let outputs = 0..self.trainer.kind.outputs();
-        let tested = || folds.iter().flat_map(|fold| &fold.test);
-        let (rounds, mut scores): (Vec<u32>, Vec<Vec<f64>>) = match component {
-            Component::Linear => {
+        let tested = || folds.iter().flat_map(|fold| &fold.test).map(|example| self.case(example));
+        let (choices, mut scores): (Vec<Choice>, Vec<Vec<f64>>) = match (component, self.baseline) {
+            (Component::Linear, _) if self.design.is_none() => {
                 let scored = self.trainer.linear().validate(folds, self.c)?.concat();
-                outputs.map(|at| (0, scored.iter().map(|s| s.scores[at]).collect())).unzip()
+                (
+                    Vec::new(),
+                    outputs.map(|at| scored.iter().map(|s| s.scores[at]).collect()).collect(),
+                )
             }
-            Component::Baseline => (Vec::new(), vec![vec![0.0; tested().count()]]),
+            (Component::Baseline, Some(baseline)) => {
+                (Vec::new(), vec![tested().map(|case| baseline.score(case)).collect()])
+            }
             _ => {
-                let validate = |output| {
-                    let labelled = |examples| self.labelled(component, output, examples);
-                    let folds =
-                        folds.iter().map(|fold| [&fold.train[..], &fold.test].map(labelled));
-                    self.problem(component).validate(&folds.collect::<Vec<_>>())
-                };
+                let validate = |output| self.validate_output(component, output, folds);
                 outputs.into_par_iter().map(validate).collect::<Result<_, _>>()?
             }
         };
-        for (score, example) in scores[0].iter_mut().zip(tested()) {
-            *score += self.head_start(component, self.places[&example.row]);
+        if let Some(correction) = self.correction_of(component) {
+            for (score, case) in scores[0].iter_mut().zip(tested()) {
+                *score = correction.apply(case, *score);
+            }
         }
-        Ok(Validated { component, scores: scores.concat(), rounds })
+        Ok(Validated { component, scores: scores.concat(), choices })
     }
 
-    /// For each output, the scorers that add up to the component's score.
-    pub fn fit(&self, validated: &Validated) -> Result<Fitted<Vec<Vec<Scorer>>>, Error> {
+    fn validate_output(
+        &self,
+        component: Component,
+        output: usize,
+        folds: &[Fold],
+    ) -> Result<(Choice<'_>, Vec<f64>), Error> {
+        let targets = |examples| self.targets(component, output, examples);
+        let folds =
+            Vec::from_iter(folds.iter().map(|fold| [&fold.train[..], &fold.test].map(targets)));
+        if let Some(problem) = self.dense_problem().filter(|_| component == Component::Linear) {
+            let (penalty, scores) = problem.validate(&folds)?;
+            return Ok((Choice::Penalty(problem, penalty), scores));
+        }
+        let (rounds, scores) = self.boosting_problem(component).validate(&folds)?;
+        Ok((Choice::Rounds(rounds), scores))
+    }
+
+    /// A scorer for each output.
+    pub fn fit(&self, validated: &Validated) -> Result<Fitted<Vec<Scorer>>, Error> {
         let component = validated.component;
-        let baseline = self.baseline_of(component).map(Scorer::Baseline);
-        let trees = |(output, &rounds)| {
-            let labelled = self.labelled(component, output, self.examples);
-            let forest = Scorer::Trees(self.problem(component).fit(&labelled, rounds)?);
-            Ok(baseline.iter().cloned().chain([forest]).collect())
-        };
-        Ok(match component {
-            Component::Linear => {
-                let fitted = self.trainer.linear().fit(self.examples, self.c)?;
-                fitted.map(|model| model.scorers.into_iter().map(|scorer| vec![scorer]).collect())
+        match (component, self.baseline) {
+            (Component::Linear, _) if self.design.is_none() => {
+                Ok(self.trainer.linear().fit(self.examples, self.c)?.map(|model| model.scorers))
             }
-            Component::Baseline => Fitted::new(vec![Vec::from_iter(baseline)], true),
+            (Component::Baseline, Some(baseline)) => {
+                Ok(Fitted::new(vec![Scorer::Baseline(baseline)], true))
+            }
             _ => {
-                let outputs = validated.rounds.par_iter().enumerate().map(trees);
-                Fitted::new(outputs.collect::<Result<_, Error>>()?, true)
+                let fit = |(output, choice)| self.fit_output(component, output, choice);
+                let outputs = validated.choices.par_iter().enumerate().map(fit);
+                let outputs = outputs.collect::<Result<Vec<_>, _>>()?;
+                let converged = outputs.iter().all(|fitted| fitted.converged);
+                Ok(Fitted::new(
+                    outputs.into_iter().map(|fitted| fitted.result).collect(),
+                    converged,
+                ))
             }
-        })
+        }
+    }
+
+    fn fit_output(
+        &self,
+        component: Component,
+        output: usize,
+        choice: &Choice,
+    ) -> Result<Fitted<Scorer>, Error> {
+        let targets = self.targets(component, output, self.examples);
+        let fitted = match choice {
+            Choice::Penalty(problem, penalty) => problem.fit(&targets, *penalty)?,
+            Choice::Rounds(rounds) => {
+                let forest = self.boosting_problem(component).fit(&targets, *rounds)?;
+                Fitted::new(Scorer::Trees(forest), true)
+            }
+        };
+        Ok(fitted.map(|scorer| match self.correction_of(component) {
+            Some(correction) => Scorer::Corrected { correction, scorer: Box::new(scorer) },
+            None => scorer,
+        }))
     }
 
     pub fn objective(&self, component: Component) -> Objective {
@@ -132,7 +192,7 @@ impl<'a> Components<'a> {
         }
     }
 
-    fn problem(&self, component: Component) -> BoostingProblem<'_> {
+    fn boosting_problem(&self, component: Component) -> BoostingProblem<'_> {
         BoostingProblem {
             binned: &self.binned,
             objective: self.objective(component),
@@ -142,29 +202,39 @@ impl<'a> Components<'a> {
         }
     }
 
-    fn baseline_of(&self, component: Component) -> Option<Baseline> {
-        let reads = matches!(component, Component::Baseline | Component::TreesFromBaseline);
-        self.baseline.filter(|_| reads)
+    fn dense_problem(&self) -> Option<DenseProblem<'_>> {
+        let regression = self.trainer.kind == LabelKind::Regression;
+        let objective = if regression { Objective::Squared } else { Objective::Logistic };
+        Some(DenseProblem {
+            design: self.design.as_ref()?,
+            objective,
+            c: self.c,
+            progress: self.trainer.progress,
+        })
     }
 
-    /// The part of a case's score that the component takes from the baseline.
-    fn head_start(&self, component: Component, place: u32) -> f64 {
-        self.baseline_of(component)
-            .map_or(0.0, |baseline| baseline.score(self.cases[place as usize]))
+    fn correction_of(&self, component: Component) -> Option<Correction> {
+        self.correction.filter(|_| match component {
+            Component::Linear => self.design.is_some(),
+            other => other == Component::TreesFromBaseline,
+        })
     }
 
-    /// What a component's trees are to learn for one output.
-    fn labelled(&self, component: Component, output: usize, of: &[Example]) -> Vec<LabelledPlace> {
-        let clipped = self.objective(component) == Objective::Tweedie;
-        let labelled = |example: &Example| {
-            let place = self.places[&example.row];
+    fn case(&self, example: &Example) -> CaseFeatures<'a> {
+        self.trainer.matrix.case(example.row)
+    }
+
+    /// What a component is to learn for one output.
+    fn targets(&self, component: Component, output: usize, of: &[Example]) -> Vec<Target> {
+        let (clipped, correction) =
+            (self.objective(component) == Objective::Tweedie, self.correction_of(component));
+        let target = |example: &Example| {
             let label = as_number(self.trainer.kind, output, example.label);
-            (
-                place,
-                if clipped { label.max(0.0) } else { label - self.head_start(component, place) },
-            )
+            let label = if clipped { label.max(0.0) } else { label };
+            let plain = Target { place: self.places[&example.row], label, weight: 1.0 };
+            correction.map_or(plain, |correction| correction.target(self.case(example), plain))
         };
-        of.iter().map(labelled).collect()
+        of.iter().map(target).collect()
     }
 }
 

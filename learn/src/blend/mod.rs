@@ -8,13 +8,16 @@
 //! line, as for every other learner, and the label agrees with the probability.
 
 mod baseline;
+mod clocks;
 mod components;
+mod correction;
 mod threshold;
 mod weights;
 
 pub(crate) use self::baseline::Baseline;
 pub use self::components::Component;
 use self::components::{Components, Validated, as_number};
+pub(crate) use self::correction::Correction;
 use crate::model::Scorer;
 use crate::{
     Boosting, Calibration, Error, Example, Fitted, Fold, LabelKind, Model, Scored, Trainer,
@@ -24,6 +27,9 @@ use crate::{
 /// and so many that are not of the commonest class.
 const ENOUGH_HELD_OUT: usize = 4000;
 const ENOUGH_OF_OTHER_CLASSES: usize = 400;
+/// A fold trains on at least one case in so many. A horizon can leave it fewer, and what suits those
+/// says little about a model of all.
+const LEAST_TRAINING_SHARE: usize = 20;
 
 /// What a fit chose on its held-out cases.
 #[derive(Clone, Debug)]
@@ -94,7 +100,9 @@ impl Trainer<'_> {
 
     /// The first few of the study's validation folds: where cases have times, the newest.
     fn enough_folds(&self, examples: &[Example]) -> Vec<Fold> {
-        let mut folds = self.study.map_or_else(Vec::new, |study| study.validation_folds(examples));
+        let least = examples.len() / LEAST_TRAINING_SHARE;
+        let mut folds =
+            self.study.map_or_else(Vec::new, |study| study.folds_that_train_on(least, examples));
         let (mut cases, mut classes) = (0, vec![0; self.kind.outputs() + 1]);
         let enough = folds.iter().position(|fold| {
             cases += fold.test.len();
@@ -119,7 +127,7 @@ impl Trainer<'_> {
             _ if !labels.is_empty() => {
                 Calibration::sigmoid(scores.iter().zip(labels).map(|(&s, &label)| (s, label > 0.0)))
             }
-            Component::Linear => Calibration::default(),
+            Component::Linear if !self.matrix.is_dense() => Calibration::default(),
             _ => Calibration::log_odds(0.0),
         };
         let scales: Vec<Calibration> = validated.iter().map(scale).collect();
@@ -129,7 +137,7 @@ impl Trainer<'_> {
         let scaled: Vec<Vec<f64>> = validated.iter().zip(&scales).map(scaled).collect();
         let objective = components.objective(Component::Linear);
         let loss = |label, score: f64| objective.loss(label, score.max(floor));
-        let weights = weights::weights(&scaled, labels, loss, self.recipe.seed);
+        let weights = weights::weights(&scaled, labels, self.kind, loss, self.recipe.seed);
         let weighted = || weights.iter().zip(&scales);
         let intercept = weighted().map(|(weight, scale)| weight * scale.offset).sum();
         let factors = weighted().map(|(weight, scale)| weight * scale.slope).collect();
@@ -175,8 +183,8 @@ impl Combination {
         for (validated, &factor) in validated.iter().zip(&self.factors).filter(|one| *one.1 > 0.0) {
             let fitted = components.fit(validated)?;
             converged &= fitted.converged;
-            for (parts, scorers) in outputs.iter_mut().zip(fitted.result) {
-                parts.extend(scorers.into_iter().map(|scorer| (factor, scorer)));
+            for (parts, scorer) in outputs.iter_mut().zip(fitted.result) {
+                parts.push((factor, scorer));
             }
         }
         let blend = |(parts, &intercept)| Scorer::Blend { parts, intercept, floor: self.floor };

@@ -1,17 +1,23 @@
 //! The weights of a blend, from its components' held-out scores.
 //!
 //! Votes are handed out one at a time, each to the component that most lowers the loss of the blend
-//! so far (Caruana and others, 2004). That is repeated on random halves of the cases, so a component
-//! that wins only through a few large labels does not take all.
+//! so far (Caruana and others, 2004). That is repeated on random samples of the cases, so a
+//! component that wins only through a few large labels does not take all.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-const HALVES: u64 = 10;
+use crate::LabelKind;
+
+/// Samples are drawn until a score is in two of them on average, within these bounds.
+const LEAST_SAMPLES: u64 = 10;
+const MOST_SAMPLES: u64 = 40;
 const VOTES: usize = 10;
-/// A half has about so many scores at most.
-const MOST_SCORES: usize = 20_000;
+/// A sample has half the scores, or about so many if that is fewer. A few large errors decide the
+/// squared loss of any sample that has them, so those of numbers are small, and most lack them.
+const MOST_OF_CLASSES: f64 = 20_000.0;
+const MOST_OF_NUMBERS: f64 = 1000.0;
 /// A component with a smaller share of the votes is not worth fitting.
 const LEAST_SHARE: f64 = 0.05;
 
@@ -20,6 +26,7 @@ const LEAST_SHARE: f64 = 0.05;
 pub(super) fn weights(
     components: &[Vec<f64>],
     labels: &[f64],
+    kind: LabelKind,
     loss: impl Fn(f64, f64) -> f64 + Sync,
     seed: u64,
 ) -> Vec<f64> {
@@ -27,10 +34,12 @@ pub(super) fn weights(
     if count == 1 || labels.is_empty() {
         return vec![1.0 / count as f64; count];
     }
-    let vote = |half: u64| {
+    let most = if kind == LabelKind::Regression { MOST_OF_NUMBERS } else { MOST_OF_CLASSES };
+    let share = (most / labels.len() as f64).min(0.5);
+    let samples = ((2.0 / share) as u64).clamp(LEAST_SAMPLES, MOST_SAMPLES);
+    let vote = |sample: u64| {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        random.set_stream(half);
-        let share = (MOST_SCORES as f64 / labels.len() as f64).min(0.5);
+        random.set_stream(sample);
         let mut sums: Vec<(usize, f64)> =
             (0..labels.len()).filter(|_| random.random_bool(share)).map(|at| (at, 0.0)).collect();
         let mut winners = Vec::new();
@@ -46,7 +55,7 @@ pub(super) fn weights(
         }
         winners
     };
-    let winners: Vec<usize> = (0..HALVES).into_par_iter().flat_map_iter(vote).collect();
+    let winners: Vec<usize> = (0..samples).into_par_iter().flat_map_iter(vote).collect();
     let votes = |component| winners.iter().filter(|&&winner| winner == component).count() as f64;
     let least = LEAST_SHARE * winners.len() as f64;
     let kept: Vec<f64> = (0..count).map(votes).map(|n| if n < least { 0.0 } else { n }).collect();

@@ -10,7 +10,7 @@ pub(super) const RARE: usize = 1;
 pub(super) const MOST_BINS: usize = 256;
 pub(super) const MOST_SPARSE_BINS: usize = 16;
 /// Finer bins than these find no better splits, and take longer to search.
-const NUMBER_BINS: usize = 128;
+const NUMBER_BINS: usize = 64;
 const LEAST_IN_BIN: usize = 3;
 
 pub(super) enum Bins {

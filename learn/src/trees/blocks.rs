@@ -11,20 +11,25 @@ use rayon::prelude::*;
 
 use super::bins::{Bins, MOST_BINS, MOST_SPARSE_BINS};
 use super::split::Sums;
+use crate::features::sample;
 use crate::{CaseFeatures, DenseKind, FeatureId};
 
 /// Trees read only so many of the sparse features: the commonest.
 const MOST_SPARSE: usize = 3000;
 const COLUMNS_IN_BLOCK: usize = 8;
 const CELLS: usize = COLUMNS_IN_BLOCK * MOST_BINS;
+/// Spare cells between columns. A processor mistakes addresses that are a page apart for the same.
+const PADDING: usize = 24;
 /// Few sparse features still make so many blocks, so that trees can sample them.
 const LEAST_SPARSE_BLOCKS: usize = 16;
 /// The bins of a column are chosen from at most so many cases.
-const MOST_SAMPLED: usize = 32_768;
+const MOST_SAMPLED: usize = 16_384;
 
 pub(crate) struct Binned {
     pub(super) blocks: Vec<FeatureBlock>,
     pub(super) cases: usize,
+    /// Whether it has dense columns alone.
+    pub(super) dense: bool,
 }
 
 pub(super) struct FeatureBlock {
@@ -46,27 +51,32 @@ enum Storage {
 }
 
 impl Binned {
-    pub fn new(kinds: &[DenseKind], cases: &[CaseFeatures]) -> Binned {
-        let dense = kinds.par_chunks(COLUMNS_IN_BLOCK).enumerate();
-        let mut blocks: Vec<_> =
-            dense.map(|(at, kinds)| dense_block(at * COLUMNS_IN_BLOCK, kinds, cases)).collect();
+    /// `hidden` lists columns to leave out.
+    pub fn new(kinds: &[DenseKind], hidden: &[u32], cases: &[CaseFeatures]) -> Binned {
+        let columns = (0..).zip(kinds.iter().copied());
+        let columns = Vec::from_iter(columns.filter(|column| !hidden.contains(&column.0)));
+        let dense = columns.par_chunks(COLUMNS_IN_BLOCK);
+        let mut blocks: Vec<_> = dense.map(|columns| dense_block(columns, cases)).collect();
+        let of_columns = blocks.len();
         blocks.extend(sparse_blocks(cases));
-        Binned { blocks, cases: cases.len() }
+        Binned { dense: blocks.len() == of_columns, blocks, cases: cases.len() }
     }
 }
 
-fn dense_block(first: usize, kinds: &[DenseKind], cases: &[CaseFeatures]) -> FeatureBlock {
-    let feature = |(at, kind): (usize, &DenseKind)| {
-        let id = FeatureId::Column((first + at) as u32);
-        let sample = cases.iter().step_by(cases.len().div_ceil(MOST_SAMPLED).max(1));
-        let values = sample.map(|case| case.value(id)).filter(|value| !value.is_nan()).collect();
+fn dense_block(columns: &[(u32, DenseKind)], cases: &[CaseFeatures]) -> FeatureBlock {
+    let mut end = 0;
+    let feature = |&(column, kind): &(u32, DenseKind)| {
+        let id = FeatureId::Column(column);
+        let values = sample(cases, MOST_SAMPLED).map(|case| case.value(id));
+        let values = values.filter(|value| !value.is_nan()).collect();
         let bins = match kind {
             DenseKind::Category => Bins::of_categories(values),
             DenseKind::Number | DenseKind::Baseline => Bins::of_numbers(values),
         };
-        BinnedFeature { id, cells: at * MOST_BINS..at * MOST_BINS + bins.count(), bins }
+        end += bins.count();
+        BinnedFeature { id, cells: end - bins.count()..end, bins }
     };
-    let features: Vec<_> = kinds.iter().enumerate().map(feature).collect();
+    let features: Vec<_> = columns.iter().map(feature).collect();
     let bins = |case: &CaseFeatures| {
         std::array::from_fn(|at| features.get(at).map_or(0, |f| f.bins.of(case.value(f.id)) as u8))
     };
@@ -123,18 +133,22 @@ fn sparse_block(indices: Vec<(u32, &[(usize, f64)])>, cases: usize) -> FeatureBl
 impl FeatureBlock {
     /// The sums in each cell, of some cases that each have `sums` and together `total`.
     pub fn histogram(&self, cases: &[u32], sums: &[Sums], total: Sums) -> Vec<Sums> {
+        let size = self.features.last().map_or(0, |feature| feature.cells.end);
         match &self.storage {
             Storage::Dense(bins) => {
-                let mut histogram = vec![[Sums::ZERO; MOST_BINS]; COLUMNS_IN_BLOCK];
+                let mut columns = [[Sums::ZERO; MOST_BINS + PADDING]; COLUMNS_IN_BLOCK];
                 for (&case, &sums) in cases.iter().zip(sums) {
-                    for (column, bin) in histogram.iter_mut().zip(bins[case as usize]) {
+                    for (column, bin) in columns.iter_mut().zip(bins[case as usize]) {
                         column[usize::from(bin)] += sums;
                     }
                 }
-                histogram.into_flattened()
+                let mut histogram = Vec::with_capacity(size);
+                for (feature, column) in self.features.iter().zip(&columns) {
+                    histogram.extend_from_slice(&column[..feature.cells.len()]);
+                }
+                histogram
             }
             Storage::Sparse { starts, cells } => {
-                let size = self.features.last().map_or(0, |feature| feature.cells.end);
                 let mut histogram = vec![Sums::ZERO; size];
                 for (&case, &sums) in cases.iter().zip(sums) {
                     for &cell in &cells[starts[case as usize]..starts[case as usize + 1]] {
@@ -172,7 +186,7 @@ impl FeatureBlock {
     }
 }
 
-fn partition(cases: &mut [u32], goes_first: impl Fn(usize) -> bool) -> usize {
+pub(super) fn partition(cases: &mut [u32], mut goes_first: impl FnMut(usize) -> bool) -> usize {
     let (mut firsts, mut rest) = (0, vec![0; cases.len()]);
     for at in 0..cases.len() {
         // Writing to both sides spares a branch that the processor could not foresee.

@@ -1,15 +1,14 @@
 //! Adds tree after tree, each fitted to what those before it got wrong.
 
-use rand::seq::SliceRandom;
-use rand::{RngCore, SeedableRng};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::forest::{Forest, LinkFunction, Tree};
 use super::grow::Grower;
-use super::objective::median;
 use super::split::{Sums, TOTAL};
-use super::{Binned, Objective};
+use super::{Binned, sampling};
+use crate::objective::{Objective, Target, median};
 use crate::{Boosting, Error, Progress};
 
 /// The search for the number of trees ends after so many that gain nothing.
@@ -20,16 +19,8 @@ const LEAST_GAIN: f64 = 1e-5;
 const LEAST_ROUNDS: u32 = 10;
 /// The number of trees where no cases can be held out.
 const UNVALIDATED_ROUNDS: u32 = 100;
-/// Each tree leaves out one case in so many, unless they are fewer than [`LEAST_SAMPLED_CASES`].
-const LEFT_OUT: u32 = 5;
-const LEAST_SAMPLED_CASES: usize = 20;
-/// With at least so many blocks of features, each tree reads half of them.
-const LEAST_SAMPLED_BLOCKS: usize = 6;
 /// Added to the curvature of each leaf.
 const PENALTY: f64 = 1.0;
-
-/// A case's place in the binned data, and its label.
-pub(crate) type LabelledPlace = (u32, f64);
 
 #[derive(Clone, Copy)]
 pub(crate) struct BoostingProblem<'a> {
@@ -43,7 +34,7 @@ pub(crate) struct BoostingProblem<'a> {
 impl BoostingProblem<'_> {
     /// Boosts on each fold's training cases in step, for as long as the loss on all their test
     /// cases falls. Gives the best number of trees, and the test cases' scores with so many.
-    pub fn validate(&self, folds: &[[Vec<LabelledPlace>; 2]]) -> Result<(u32, Vec<f64>), Error> {
+    pub fn validate(&self, folds: &[[Vec<Target>; 2]]) -> Result<(u32, Vec<f64>), Error> {
         if folds.is_empty() {
             return Ok((UNVALIDATED_ROUNDS.min(self.settings.rounds), Vec::new()));
         }
@@ -70,12 +61,12 @@ impl BoostingProblem<'_> {
         for (mut booster, sums) in boosters.into_iter().zip(best_sums) {
             booster.sums = sums;
             let link = booster.link();
-            scores.extend(booster.test.iter().map(|&(case, _)| link.apply(booster.sum(case))));
+            scores.extend(booster.test.iter().map(|target| link.apply(booster.sum(target.place))));
         }
         Ok((best_round, scores))
     }
 
-    pub fn fit(&self, train: &[LabelledPlace], rounds: u32) -> Result<Forest, Error> {
+    pub fn fit(&self, train: &[Target], rounds: u32) -> Result<Forest, Error> {
         let mut booster = Booster::new(*self, train, &[]);
         let tree = |_| self.progress.proceed().map(|()| booster.add_tree());
         let trees = (0..rounds).map(tree).collect::<Result<_, _>>()?;
@@ -85,29 +76,30 @@ impl BoostingProblem<'_> {
 
 struct Booster<'a> {
     problem: BoostingProblem<'a>,
-    train: &'a [LabelledPlace],
-    test: &'a [LabelledPlace],
+    train: &'a [Target],
+    test: &'a [Target],
     /// Tweedie's labels are divided by their mean, so that the penalty means the same in any unit.
     unit: f64,
     start: f64,
-    /// By case: its training label in that unit, and the sum of the trees so far.
-    labels: Vec<f64>,
+    /// By case: its training label in that unit with its weight, and the sum of the trees so far.
+    labels: Vec<(f64, f64)>,
     sums: Vec<f64>,
     random: ChaCha8Rng,
 }
 
 impl<'a> Booster<'a> {
-    fn new(
-        problem: BoostingProblem<'a>,
-        train: &'a [LabelledPlace],
-        test: &'a [LabelledPlace],
-    ) -> Booster<'a> {
-        let mean = train.iter().map(|target| target.1).sum::<f64>() / train.len() as f64;
+    fn new(problem: BoostingProblem<'a>, train: &'a [Target], test: &'a [Target]) -> Booster<'a> {
+        let mean = train.iter().map(|target| target.label).sum::<f64>() / train.len() as f64;
         let scaled = problem.objective == Objective::Tweedie && mean > 0.0;
         let unit = if scaled { mean } else { 1.0 };
-        let start = problem.objective.start(train.iter().map(|target| target.1 / unit).collect());
-        let mut labels = vec![0.0; problem.binned.cases];
-        train.iter().for_each(|&(case, label)| labels[case as usize] = label / unit);
+        let scaled = Vec::from_iter(
+            train.iter().map(|&target| Target { label: target.label / unit, ..target }),
+        );
+        let start = problem.objective.start(&scaled);
+        let mut labels = vec![(0.0, 0.0); problem.binned.cases];
+        scaled
+            .iter()
+            .for_each(|target| labels[target.place as usize] = (target.label, target.weight));
         let (sums, random) = (vec![start; labels.len()], ChaCha8Rng::seed_from_u64(problem.seed));
         Booster { problem, train, test, unit, start, labels, sums, random }
     }
@@ -118,8 +110,10 @@ impl<'a> Booster<'a> {
 
     fn test_loss(&self) -> f64 {
         let objective = self.problem.objective;
-        let loss =
-            |&(case, label): &LabelledPlace| objective.loss(label / self.unit, self.sum(case));
+        let loss = |target: &Target| {
+            Target { label: target.label / self.unit, ..*target }
+                .loss(objective, self.sum(target.place))
+        };
         self.test.iter().map(loss).sum()
     }
 
@@ -128,26 +122,23 @@ impl<'a> Booster<'a> {
         if self.problem.objective != Objective::Tweedie {
             return LinkFunction::Identity;
         }
-        let labels = || self.train.iter().map(|target| target.1);
-        let fitted: f64 = self.train.iter().map(|&(case, _)| libm::exp(self.sum(case))).sum();
+        let labels = || self.train.iter().map(|target| target.label);
+        let fitted: f64 = self.train.iter().map(|target| libm::exp(self.sum(target.place))).sum();
         let most = labels().fold(0.0, f64::max);
         LinkFunction::Exponential { scale: labels().sum::<f64>() / fitted, most }
     }
 
     fn add_tree(&mut self) -> Tree {
         let BoostingProblem { binned, objective, settings, .. } = self.problem;
-        let (fitted, others) = self.sample_cases();
-        let mut blocks = Vec::from_iter(&binned.blocks);
-        if blocks.len() >= LEAST_SAMPLED_BLOCKS {
-            blocks.shuffle(&mut self.random);
-            blocks.truncate(blocks.len().div_ceil(2));
-        }
+        let (fitted, mut others) = sampling::cases(self.train, &mut self.random);
+        others.extend(self.test.iter().map(|target| target.place));
+        let blocks = sampling::blocks(binned, &mut self.random);
         let (sums, per_gradient, per_curvature) = self.derivatives(&fitted);
         let penalty = PENALTY * per_curvature;
         let labels = &self.labels;
         let value = |cases: &[u32], total: Sums, sums: &[f64]| {
             let step = if objective == Objective::Absolute {
-                median(cases.iter().map(|&at| labels[at as usize] - sums[at as usize]).collect())
+                median(cases.iter().map(|&at| labels[at as usize].0 - sums[at as usize]).collect())
             } else {
                 -(total.gradient() / per_gradient) / (total.curvature() / per_curvature + PENALTY)
             };
@@ -158,20 +149,14 @@ impl<'a> Booster<'a> {
         grower.grow(settings.leaves as usize, value, &mut self.sums)
     }
 
-    /// The cases that the next tree learns from, and the rest.
-    fn sample_cases(&mut self) -> (Vec<u32>, Vec<u32>) {
-        let keep_all = self.train.len() < LEAST_SAMPLED_CASES;
-        let cases = self.train.iter().map(|target| target.0);
-        let (fitted, mut others): (Vec<u32>, Vec<u32>) =
-            cases.partition(|_| keep_all || !self.random.next_u32().is_multiple_of(LEFT_OUT));
-        others.extend(self.test.iter().map(|target| target.0));
-        (fitted, others)
-    }
-
     /// The derivatives by case as integers, and how many of those make a gradient or a curvature of 1.
     fn derivatives(&self, cases: &[u32]) -> (Vec<Sums>, f64, f64) {
         let objective = self.problem.objective;
-        let exact = |&case: &u32| objective.derivatives(self.labels[case as usize], self.sum(case));
+        let exact = |&case: &u32| {
+            let (label, weight) = self.labels[case as usize];
+            let (gradient, curvature) = objective.derivatives(label, self.sum(case));
+            (weight * gradient, weight * curvature)
+        };
         let exact: Vec<(f64, f64)> = cases.par_iter().with_min_len(8192).map(exact).collect();
         let per = |total: f64| TOTAL / total.max(1e-200);
         let per_gradient = per(exact.iter().map(|exact| exact.0.abs()).sum());

@@ -87,7 +87,7 @@ impl LinkFunction {
 
 impl Tree {
     /// The value of a case's leaf. `step` is told how each branch on the way changes the value.
-    fn descend(&self, case: CaseFeatures, mut step: impl FnMut(FeatureId, f64)) -> f64 {
+    pub fn descend(&self, case: CaseFeatures, mut step: impl FnMut(FeatureId, f64)) -> f64 {
         let mut node = &self.0[0];
         while let Some(Branch { feature, condition, missing_left, left }) = &node.branch {
             let value = case.value(*feature);

@@ -8,10 +8,9 @@ mod blocks;
 mod boost;
 mod forest;
 mod grow;
-mod objective;
+mod sampling;
 mod split;
 
 pub(crate) use blocks::Binned;
-pub(crate) use boost::{BoostingProblem, LabelledPlace};
+pub(crate) use boost::BoostingProblem;
 pub(crate) use forest::Forest;
-pub(crate) use objective::Objective;

@@ -9,6 +9,9 @@ use super::blocks::FeatureBlock;
 pub(super) const TOTAL: f64 = (1 << 30) as f64;
 /// Categories are ordered as if each had so many more cases, with no gradient.
 const CATEGORY_SMOOTHING: f64 = 10.0;
+/// The best of all ways to divide many categories gains much by chance, and can name single
+/// entities. So its gain counts for less: for half, with so many more categories than two.
+const CATEGORIES_TO_HALVE_GAIN: f64 = 16.0;
 
 /// A sum of gradients in the high half, and of curvatures in the low one: one addition does both.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -129,10 +132,16 @@ impl SplitSearch {
         let known = |&bin: &usize| bin != RARE && bins[bin].curvature() >= enough;
         let mut order: Vec<_> = (0..bins.len()).filter(known).map(|bin| (mean(bin), bin)).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (unsplit, handicap) = (
+            self.worth(self.total),
+            1.0 + order.len().saturating_sub(2) as f64 / CATEGORIES_TO_HALVE_GAIN,
+        );
+        let mut bar = unsplit + (*to_beat - unsplit) * handicap;
         let mut best = None;
         for _ in 0..2 {
             let ordered: Vec<Sums> = order.iter().map(|&(_, bin)| bins[bin]).collect();
-            if let Some((count, left)) = self.best_prefix(Sums::ZERO, &ordered, to_beat) {
+            if let Some((count, left)) = self.best_prefix(Sums::ZERO, &ordered, &mut bar) {
+                *to_beat = unsplit + (bar - unsplit) / handicap;
                 let mut chosen = vec![false; bins.len()];
                 order[..count].iter().for_each(|&(_, bin)| chosen[bin] = true);
                 best = Some((chosen, left));

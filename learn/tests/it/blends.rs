@@ -37,7 +37,11 @@ fn a_good_baseline_is_kept_and_amounts_are_never_negative() {
         *label = Label::Number(f64::from(row[3] - 20.0 * f32::from(row[2] > 0.0)).max(0.0));
     }
     let trained = table.train(Method::Auto(quick()));
-    assert_eq!(trained.weights.len(), 5);
+    let tried = Vec::from_iter(trained.weights.iter().map(|weight| weight.0));
+    assert_eq!(
+        tried,
+        [Component::Linear, Component::Trees, Component::Baseline, Component::TreesFromBaseline]
+    );
     assert!(weight(&trained, &[Component::Baseline, Component::TreesFromBaseline]) > 0.9);
     assert!(held_out(&trained, Metric::Rmse) < 5.0);
     let (far_below, missing) = ([0.0, 0.0, 1.0, -500.0], [0.0, 0.0, 1.0, f32::NAN]);

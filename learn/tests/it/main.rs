@@ -1,6 +1,7 @@
 //! The solvers, models and scores, on generated vectors.
 
 mod blends;
+mod forecasts;
 mod sample;
 mod scores;
 mod solvers;
