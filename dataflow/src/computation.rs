@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use klog_facts::Facts;
 use klog_kernel::{FrameCases, Graph, Settled};
-use klog_lang::{Limits, Plan};
+use klog_lang::{CaseSource, Limits, Plan};
 use timely::CommunicationConfig;
 
 use crate::cluster::Mesh;
@@ -151,7 +151,9 @@ impl Computation {
             let (Some(target), Some(wanted)) = (&frame.target, wanted.get(&frame.frame)) else {
                 continue;
             };
-            if is_first || !cases.kept().map(|(settings, _)| settings).eq(wanted) {
+            if target.cases == CaseSource::Question {
+                *cases = cases.keeping(target, wanted);
+            } else if is_first || !cases.kept().map(|(settings, _)| settings).eq(wanted) {
                 keep.push((
                     at,
                     wanted.iter().map(|s| (s.clone(), cases.get(s).is_none())).collect(),
@@ -194,6 +196,7 @@ impl Computation {
                 );
             }
         }
+        stepped.changes = Some(self.workers.shards().take_changes());
         let (graph, listing, hubs) = self.workers.shards().results();
         Ok((self, Derived { plan, layers, graph, listing, cases, hubs }, stepped))
     }

@@ -21,6 +21,8 @@ pub struct FeatureSpec {
 #[derive(Clone, Debug, Default)]
 pub struct Stepped {
     pub features: BTreeMap<FeatureSpec, Recomputed>,
+    /// What it added to the graph, unless it had nothing to do.
+    pub changes: Option<Graph>,
 }
 
 impl Stepped {

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use klog_kernel::{Forms, FrameLayers, Layer, LayerId, Layout};
-use klog_lang::{Atom, FramePlan, Node, NodeId, Plan, Port, Variant};
+use klog_lang::{Atom, CaseSource, FramePlan, Node, NodeId, Plan, Port, Variant};
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Content {
@@ -58,6 +58,7 @@ impl Layers {
                 if frame
                     .target
                     .iter()
+                    .filter(|target| target.cases != CaseSource::Question)
                     .flat_map(|target| &target.jobs)
                     .any(|job| job.signature == at)
                 {

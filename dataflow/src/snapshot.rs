@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use klog_facts::Facts;
-use klog_kernel::{Case, Cases, Problem, ProblemKind, Reader, Tuple, TupleError};
+use klog_kernel::{Case, Cases, Problem, ProblemKind, Reader, Tables, Tuple, TupleError};
 use klog_lang::{CheckedProgram, Frame, Limits, Row, Value};
 
 use crate::computation::{Computation, Start};
@@ -133,6 +133,14 @@ impl Snapshot {
     ) -> Result<Reader<'a>, Error> {
         let (Derived { layers, graph, hubs, .. }, at) = (&*self.derived, self.position(frame)?);
         Ok(Reader::new(&layers.layouts[at], graph, hubs[at].clone(), stop))
+    }
+
+    /// The rows of every signature, as a frame that is kept sees them.
+    pub fn tables(&self, frame: &Frame) -> Result<Tables<'_>, Error> {
+        Ok(Tables::new(
+            &self.derived.layers.layouts[self.position(Some(frame))?],
+            &self.derived.graph,
+        ))
     }
 
     /// The vectors of any tuples under any settings, in the order asked. Their frame must be kept.

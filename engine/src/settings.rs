@@ -77,6 +77,7 @@ fn frame(task: &Task) -> Frame {
         outcomes: task.outcomes.clone(),
         inputs: task.inputs.clone(),
         cases: task.cases.clone(),
+        question: task.question.clone(),
     }
 }
 

@@ -136,6 +136,28 @@ impl Census {
         }
     }
 
+    /// The slices up to `last` with a fact of a predicate that counts, the newest first. A slice
+    /// comes once for each such predicate.
+    pub fn newest<'a>(
+        &'a self,
+        interpretation: &'a Row,
+        last: Slice,
+        counts: impl Fn(&[u8]) -> bool + 'a,
+    ) -> impl Iterator<Item = Slice> + 'a {
+        let prefix = interpretation.as_bytes();
+        let mut cursor = self.slices.from(&[prefix, &(!last.ordinal()).to_be_bytes()].concat());
+        std::iter::from_fn(move || {
+            loop {
+                let (slice, name) = newest_first(cursor.within(prefix)?.0);
+                let is_counted = counts(name);
+                cursor.step();
+                if is_counted {
+                    return slice;
+                }
+            }
+        })
+    }
+
     /// The first integer and the first moment that any entry begins or ends in.
     pub fn kinds(&self, interpretation: &Row) -> [Option<Slice>; 2] {
         let first_from = |least: u64| {

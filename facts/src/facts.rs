@@ -124,6 +124,17 @@ impl Facts {
         self.census.last_slice(interpretation, outcomes)
     }
 
+    /// An interpretation's slices up to `last`, the newest first. Each comes once for every
+    /// predicate that has a fact in it, and whose name `counts`.
+    pub fn newest_slices<'a>(
+        &'a self,
+        interpretation: &'a Row,
+        last: Slice,
+        counts: impl Fn(&[u8]) -> bool + 'a,
+    ) -> impl Iterator<Item = Slice> + 'a {
+        self.census.newest(interpretation, last, counts)
+    }
+
     /// One of the facts' slices, if they have some and none of the kind of this one.
     pub fn unlike(&self, slice: Slice) -> Option<Slice> {
         let example = |row: Row| {

@@ -1,5 +1,6 @@
 //! Names as files spell them, and as programs do.
 
+pub use klog_lang::fold;
 use klog_lang::{Schema, nearest};
 
 use crate::error::quoted;
@@ -7,11 +8,6 @@ use crate::format::stem_and_extension;
 
 /// With fewer digits, as in `table1` and `table2`, files that lie side by side are different tables.
 pub const YEAR_DIGITS: usize = 4;
-
-/// A name without its case, spacing and punctuation: the form in which names are matched.
-pub fn fold(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
 
 /// A name as a program would write it: `Acted In` and `actedIn` are `acted_in`.
 pub fn snake_case(name: &str) -> String {

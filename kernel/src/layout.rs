@@ -145,7 +145,7 @@ impl Layout {
         match self.target.as_ref().map(|target| target.cases) {
             Some(CaseSource::Atoms) => self.is_target(signature),
             Some(CaseSource::Listed) => signature == self.listing(),
-            Some(CaseSource::Tuples) | None => false,
+            Some(CaseSource::Tuples | CaseSource::Question) | None => false,
         }
     }
 

@@ -15,6 +15,7 @@ mod picture;
 mod problems;
 mod reader;
 mod settings;
+mod tables;
 
 pub use answer::{
     Edge, Example, Explanation, Fact, Picture, Problem, ProblemKind, Stopped, TupleError, Vertex,
@@ -29,3 +30,4 @@ pub use nspdk::Hubs;
 pub use picture::Extent;
 pub use reader::{Reader, Tuple};
 pub use settings::{Counts, FEATURE_SCHEME, Match, Numbers, Settings};
+pub use tables::{Record, RowIndex, Tables, entity_beside};

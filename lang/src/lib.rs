@@ -9,6 +9,7 @@ mod exact_sum;
 mod limits;
 mod plan;
 mod program;
+mod question;
 mod read;
 mod row;
 mod schema;
@@ -31,6 +32,10 @@ pub use plan::{
     Variant,
 };
 pub use program::{Checked, CheckedProgram, FrameError, Hidden, Usage, check, check_script};
+pub use question::{
+    Aggregation, Amount, CheckedQuestion, Expression, Field, Function, Hop, Interval,
+    IntervalError, Operand, Operation, Question, Reference, TimeUnit, ValueKind, Way, Window, fold,
+};
 pub use read::{
     FactDefaults, FactError, FactNotes, SyntaxError, read_facts, read_term, read_terms,
 };

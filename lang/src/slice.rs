@@ -83,8 +83,29 @@ impl Slice {
 
     /// The seconds since 1970 of a moment that has no fraction of one.
     pub fn as_whole_second(self) -> Option<i64> {
-        let micros = (self.ordinal() as i64).wrapping_sub(MOMENT_ZERO);
-        (self.as_integer().is_none() && micros % 1_000_000 == 0).then_some(micros / 1_000_000)
+        self.as_microsecond().filter(|micros| micros % 1_000_000 == 0).map(|it| it / 1_000_000)
+    }
+
+    /// A moment's microseconds since 1970.
+    pub fn as_microsecond(self) -> Option<i64> {
+        self.as_integer().is_none().then(|| (self.ordinal() as i64).wrapping_sub(MOMENT_ZERO))
+    }
+
+    pub fn as_moment(self) -> Option<Timestamp> {
+        Timestamp::from_microsecond(self.as_microsecond()?).ok()
+    }
+
+    /// So many integers or microseconds later, but no further than slices of its kind go.
+    #[must_use]
+    pub fn plus(self, steps: i128) -> Slice {
+        let (least, greatest) = match self.as_integer() {
+            Some(_) => (1, Slice::FIRST_MOMENT - 1),
+            None => {
+                (Slice::moment(Timestamp::MIN).ordinal(), Slice::moment(Timestamp::MAX).ordinal())
+            }
+        };
+        let ordinal = (i128::from(self.ordinal()) + steps).clamp(least.into(), greatest.into());
+        Slice::from_ordinal(ordinal as u64).unwrap_or(self)
     }
 
     /// A number that sorts as the slice does. It is never zero.
@@ -162,6 +183,11 @@ impl Tick {
     /// The world that a case of this slice reads.
     pub fn of_case(slice: Option<Slice>) -> Tick {
         slice.map_or(Tick::LATEST, |slice| Tick::of_fact(Some(slice)))
+    }
+
+    /// The world that a forecast reads at this cut-off: that of all earlier slices.
+    pub fn before(cutoff: Slice) -> Tick {
+        Tick(2 * cutoff.ordinal() - 1)
     }
 
     /// The slice of either of its two ticks. `FIRST`, `LATEST` and `ALL` have none.

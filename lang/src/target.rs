@@ -13,6 +13,8 @@ pub struct Frame {
     pub outcomes: Vec<String>,
     pub inputs: Vec<String>,
     pub cases: Option<String>,
+    /// In place of targets.
+    pub question: Option<String>,
 }
 
 /// A frame's targets, checked against a program.
@@ -50,4 +52,7 @@ pub enum CaseSource {
     Atoms,
     /// The atoms of the predicate that the task names in `cases`.
     Listed,
+    /// The entities that a question is about. They are read from the graph when they are wanted,
+    /// so the dataflow keeps neither them nor their labels. The one job names their set.
+    Question,
 }

@@ -30,6 +30,18 @@ pub struct FeaturesQuery {
     pub bits: Option<u32>,
     /// The job whose label libsvm lines carry: the first by default.
     pub job: Option<String>,
+    /// A forecast's cut-offs. Repeat the parameter, or separate them with commas.
+    #[serde(default)]
+    #[param(required = false)]
+    pub cutoffs: Vec<String>,
+    /// One case's identifiers, in the order of the target's columns.
+    #[serde(default)]
+    #[param(required = false)]
+    pub id: Vec<String>,
+    /// For a question: a time, or `now`. It gives the features that a prediction then would have.
+    pub at: Option<String>,
+    /// The version whose list of history features to use: the live one by default.
+    pub model: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

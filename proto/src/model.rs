@@ -88,6 +88,8 @@ pub struct PredictQuery {
     pub model: Option<u64>,
     /// A slice, or `latest`.
     pub as_of: Option<String>,
+    /// For a question: a time, or `now`. A forecast is made just after the newest fact by default.
+    pub at: Option<String>,
     /// How many features to explain the score by, or `true` for ten.
     pub explain: Option<String>,
 }

@@ -1,15 +1,33 @@
 //! A task: what to predict, from which features, with which learner.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::{Learner, Threshold};
 
-/// Only `target` is needed. The server stores a task with every setting filled in.
+/// Only `target` or `question` is needed. The server stores a task with every setting filled in.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Task {
+    #[serde(default)]
     pub target: Targets,
+    /// In place of a target: `count(orders, next 30 days) > 0 for customers`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub question: Option<String>,
+    /// The time between a forecast's training cut-offs. By default it suits the number of cases.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub every: Option<Interval>,
+    /// How long after a forecast's window its rows may still arrive.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lateness: Option<Interval>,
+    /// By default `graph` for a target, and `history` for a question.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub features: Option<Vec<Family>>,
+    /// Further features, in the language of questions: `max(orders.total, last 90 days)`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub extra: Vec<String>,
     /// Predicates, or `relation.column`, that are known only once the target is.
     #[serde(default)]
     pub outcomes: Vec<String>,
@@ -39,6 +57,44 @@ impl Task {
     pub fn new(target: impl Into<String>) -> Task {
         Task { target: Targets::One(target.into()), ..Task::default() }
     }
+
+    pub fn asking(question: impl Into<String>) -> Task {
+        Task { question: Some(question.into()), ..Task::default() }
+    }
+}
+
+/// A length of time, such as `"7 days"`, or a number of integer slices.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(untagged, expecting = "a length of time is text such as \"7 days\", or a number of slices")]
+pub enum Interval {
+    Slices(u64),
+    Text(String),
+}
+
+impl From<&str> for Interval {
+    fn from(text: &str) -> Interval {
+        text.parse().map_or_else(|_| Interval::Text(text.into()), Interval::Slices)
+    }
+}
+
+impl fmt::Display for Interval {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Interval::Slices(count) => count.fmt(f),
+            Interval::Text(text) => text.fmt(f),
+        }
+    }
+}
+
+/// A family of features.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub enum Family {
+    /// Patterns in the graph around a case.
+    Graph,
+    /// An entity's columns, and counts, sums and means of its rows over time.
+    History,
 }
 
 /// `relation` or `relation.column`, or a list of them.

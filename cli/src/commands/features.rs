@@ -67,7 +67,7 @@ impl Features {
     }
 
     fn query(&self) -> Result<FeaturesQuery> {
-        let SelectionFlags { interpretations, from, to, window } = &self.selection;
+        let SelectionFlags { interpretations, from, to, window, cutoffs } = &self.selection;
         Ok(FeaturesQuery {
             format: Some(self.output_format.map_or_else(|| format_of(&self.output), Ok)?),
             interpretations: interpretations.clone(),
@@ -76,6 +76,8 @@ impl Features {
             window: *window,
             bits: self.bits,
             job: self.job.clone(),
+            cutoffs: cutoffs.iter().flatten().map(ToString::to_string).collect(),
+            ..FeaturesQuery::default()
         })
     }
 }

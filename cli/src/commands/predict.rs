@@ -40,6 +40,9 @@ pub struct Predict {
     /// Score in the world as of this slice, or latest
     #[arg(long, value_name = "SLICE", allow_negative_numbers = true)]
     as_of: Option<Slice>,
+    /// For a question: the time to predict at, or now [default: just after the newest fact]
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    at: Option<Slice>,
     /// Write the predictions into this relation
     #[arg(long, value_name = "RELATION")]
     store_as: Option<String>,
@@ -116,6 +119,7 @@ impl Predict {
             explain: self.explain.map(Wanted::Count),
             facts,
             as_of: self.as_of.clone(),
+            at: self.at.clone(),
             store_as: self.store_as.clone(),
             sort: self.sort,
             limit: self.limit,

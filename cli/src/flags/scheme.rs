@@ -36,6 +36,9 @@ pub struct SchemeFlags {
     /// For split: the last slice to test on
     #[arg(long, value_name = "SLICE", allow_negative_numbers = true)]
     test_to: Option<Slice>,
+    /// For split: a forecast's cut-offs to test on
+    #[arg(long, value_name = "TIMES", value_delimiter = ',', allow_negative_numbers = true)]
+    test_cutoffs: Option<Vec<Slice>>,
     /// List the prediction for each test case
     #[arg(long)]
     predictions: bool,
@@ -52,7 +55,10 @@ impl SchemeFlags {
             folds: self.folds,
             repeats: self.repeats,
             train: given(select(&self.train, &self.train_from, &self.train_to)),
-            test: given(select(&self.test, &self.test_from, &self.test_to)),
+            test: given(Selection {
+                cutoffs: self.test_cutoffs.clone(),
+                ..select(&self.test, &self.test_from, &self.test_to)
+            }),
             predictions: self.predictions.then_some(true),
             ..EvaluateRequest::default()
         }

@@ -18,16 +18,20 @@ pub struct SelectionFlags {
     /// The last so many labelled slices; under the rolling scheme, those before each test slice
     #[arg(long, value_name = "N")]
     pub window: Option<usize>,
+    /// A forecast's cut-offs
+    #[arg(long, value_name = "TIMES", value_delimiter = ',', allow_negative_numbers = true)]
+    pub cutoffs: Option<Vec<Slice>>,
 }
 
 impl SelectionFlags {
     pub fn selection(&self) -> Selection {
-        Selection { window: self.window, ..select(&self.interpretations, &self.from, &self.to) }
+        let (window, cutoffs) = (self.window, self.cutoffs.clone());
+        Selection { window, cutoffs, ..select(&self.interpretations, &self.from, &self.to) }
     }
 }
 
 pub(super) fn select(names: &[String], from: &Option<Slice>, to: &Option<Slice>) -> Selection {
     let interpretations =
         (!names.is_empty()).then(|| names.iter().cloned().map(Value::from).collect());
-    Selection { interpretations, from: from.clone(), to: to.clone(), window: None }
+    Selection { interpretations, from: from.clone(), to: to.clone(), ..Selection::default() }
 }

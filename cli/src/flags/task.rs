@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use klog_proto::{Counts, Match, Numbers, Targets, Task};
+use klog_proto::{Counts, Family, Interval, Match, Numbers, Targets, Task};
 
 use super::{LearnerFlags, choice};
 use crate::failure::{Failure, Result};
@@ -18,6 +18,21 @@ pub struct TaskFlags {
     /// What to predict: relations, or relation.column
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     target: Vec<String>,
+    /// What to predict, as a question: "count(orders, next 30 days) > 0 for customers"
+    #[arg(long, conflicts_with = "target")]
+    question: Option<String>,
+    /// The time between a forecast's training cut-offs, such as "7 days"
+    #[arg(long, value_name = "INTERVAL")]
+    every: Option<String>,
+    /// How long after a forecast's window its rows may still arrive
+    #[arg(long, value_name = "INTERVAL")]
+    lateness: Option<String>,
+    /// The families of features: graph, history
+    #[arg(long, value_name = "FAMILIES", value_delimiter = ',', value_parser = choice::<Family>)]
+    features: Option<Vec<Family>>,
+    /// A further feature: "max(orders.total, last 90 days)". Repeat it for more
+    #[arg(long, value_name = "AMOUNT")]
+    extra: Vec<String>,
     /// What else is known only once the target is
     #[arg(long, alias = "outcome", value_name = "NAMES", value_delimiter = ',')]
     outcomes: Vec<String>,
@@ -60,9 +75,9 @@ impl TaskFlags {
     }
 
     pub fn required(&self) -> Result<Task> {
-        if self.file.is_none() && self.target.is_empty() {
+        if !self.is_whole() {
             return Err(Failure::Usage(
-                "say what to predict, with --target NAME or --task FILE".into(),
+                "say what to predict, with --question TEXT, --target NAME or --task FILE".into(),
             ));
         }
         Ok(self.over(self.file.as_deref().map(read).transpose()?.unwrap_or_default()))
@@ -70,7 +85,7 @@ impl TaskFlags {
 
     /// Whether these flags describe a task afresh, rather than changes to one.
     pub fn is_whole(&self) -> bool {
-        self.file.is_some() || !self.target.is_empty()
+        self.file.is_some() || !self.target.is_empty() || self.question.is_some()
     }
 
     pub fn is_silent(&self) -> bool {
@@ -81,10 +96,16 @@ impl TaskFlags {
         let list = |own: &Vec<String>, base| if own.is_empty() { base } else { own.clone() };
         Task {
             target: match self.target.as_slice() {
+                [] if self.question.is_some() => Targets::default(),
                 [] => base.target,
                 [one] => Targets::One(one.clone()),
                 several => Targets::Several(several.to_vec()),
             },
+            question: self.question.clone().or(base.question.filter(|_| self.target.is_empty())),
+            every: self.every.as_deref().map(Interval::from).or(base.every),
+            lateness: self.lateness.as_deref().map(Interval::from).or(base.lateness),
+            features: self.features.clone().or(base.features),
+            extra: list(&self.extra, base.extra),
             outcomes: list(&self.outcomes, base.outcomes),
             inputs: list(&self.inputs, base.inputs),
             cases: self.cases.clone().or(base.cases),

@@ -96,5 +96,5 @@ pub fn selection(argument: &Argument, known: &[Example]) -> Outcome<Selection> {
     }
     let slice = |slice: Option<Slice>| slice.map(|slice| slice.to_string().as_str().into());
     let interpretations = Some(names.into_iter().map(wire).collect());
-    Ok(Selection { interpretations, from: slice(first), to: slice(last), window: None })
+    Ok(Selection { interpretations, from: slice(first), to: slice(last), ..Selection::default() })
 }

@@ -19,6 +19,8 @@ struct State {
     graph: Vec<Multiset>,
     /// What the step in progress has added to the graph.
     changes: Vec<Multiset>,
+    /// The same for the last whole step, until they are taken.
+    last_changes: Vec<Multiset>,
     listing: Vec<Multiset>,
     /// How many workers have reviewed their cases in this step, and those cases by frame.
     reviewed: usize,
@@ -34,6 +36,7 @@ impl Shards {
         let state = State {
             graph: graph.shards().into(),
             changes: none.clone(),
+            last_changes: none.clone(),
             listing: none,
             reviewed: 0,
             cases: vec![0; frames],
@@ -73,9 +76,18 @@ impl Shards {
         counts.for_each(|(frame, count)| state.cases[frame] += count);
         state.reviewed = (state.reviewed + 1) % self.count;
         (state.reviewed == 0).then(|| {
-            state.changes.fill(Multiset::default());
+            state.last_changes = std::mem::replace(&mut state.changes, self.none());
             state.cases.iter_mut().map(std::mem::take).max().unwrap_or_default()
         })
+    }
+
+    fn none(&self) -> Vec<Multiset> {
+        vec![Multiset::default(); self.count]
+    }
+
+    /// What the last step added to the graph, once every worker has replied.
+    pub fn take_changes(&self) -> Graph {
+        Graph::new(std::mem::replace(&mut self.state().last_changes, self.none()))
     }
 
     pub(super) fn share_hubs(&self, frame: usize, hubs: Hubs) {

@@ -47,6 +47,7 @@ fn selection(query: &FeaturesQuery) -> Selection {
         from: query.from.clone(),
         to: query.to.clone(),
         window: query.window,
+        cutoffs: None,
     }
 }
 
@@ -150,7 +151,7 @@ impl Features {
         } else {
             let ((interpretation, ids), (label, jobs)) =
                 (key_out(key), labels_json(data, key, case));
-            let Vector { indices, values } = vector.into_owned();
+            let Vector { indices, values, .. } = vector.into_owned();
             let line = CaseFeatures {
                 interpretation,
                 slice: case.slice.map(slice_out),
@@ -217,7 +218,7 @@ fn fold(vector: &Vector, bits: u32) -> Vector {
         pairs.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.iter().map(|p| p.1).sum()));
     let (indices, values): (Vec<u32>, Vec<f64>) =
         sums.filter(|&(_, sum): &(u32, f64)| sum != 0.0).unzip();
-    Vector { indices: indices.into(), values: values.into() }
+    Vector { indices: indices.into(), values: values.into(), ..Vector::default() }
 }
 
 #[cfg(test)]
@@ -229,7 +230,11 @@ mod tests {
         let odd = [0.0, -0.0, f64::MIN, -f64::MIN_POSITIVE, -1.234_567_890_123_456_7e-5];
         let values: Vec<f64> =
             (0..900).map(|n| f64::from(n % 300).sqrt()).chain(odd).chain(odd).collect();
-        let vector = Vector { indices: (1..=values.len() as u32).collect(), values: values.into() };
+        let vector = Vector {
+            indices: (1..=values.len() as u32).collect(),
+            values: values.into(),
+            ..Vector::default()
+        };
         let mut text = Vec::new();
         write_pairs(&vector, &mut text);
         let read = std::str::from_utf8(&text).unwrap().split(' ').skip(1).map(|pair| {
@@ -242,8 +247,12 @@ mod tests {
     #[test]
     fn folding_adds_the_values_that_meet() {
         let indices = [1, 2, 3, 4, 5, i32::MAX as u32].into();
-        let vector = Vector { indices, values: [1.0, 2.0, 0.5, 4.0, -2.0, 8.0].into() };
-        assert_eq!(fold(&vector, 2), Vector { indices: [1, 3].into(), values: [13.0, 0.5].into() });
+        let vector =
+            Vector { indices, values: [1.0, 2.0, 0.5, 4.0, -2.0, 8.0].into(), ..Vector::default() };
+        assert_eq!(
+            fold(&vector, 2),
+            Vector { indices: [1, 3].into(), values: [13.0, 0.5].into(), ..Vector::default() }
+        );
         assert_eq!(fold(&vector, INDEX_BITS), vector);
     }
 }

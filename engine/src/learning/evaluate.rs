@@ -117,6 +117,7 @@ fn summary(
     JobEvaluation {
         mean: scores::by_metric(|metric| metric.mean(&each)),
         pooled: scores::scores(labelling, &all),
+        baseline: None,
         folds: tested.iter().zip(&each).map(fold).collect(),
         curves: if curves { scores::curves(labelling, &all) } else { Vec::new() },
     }

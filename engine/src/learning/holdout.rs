@@ -56,8 +56,13 @@ pub fn test(data: TaskCases, trained: &Trained, selection: &Selection) -> Result
             ));
         }
         let pooled = scores::scores(&job.labelling, &scored);
-        let summary =
-            JobEvaluation { mean: pooled.clone(), pooled, folds: Vec::new(), curves: Vec::new() };
+        let summary = JobEvaluation {
+            mean: pooled.clone(),
+            pooled,
+            baseline: None,
+            folds: Vec::new(),
+            curves: Vec::new(),
+        };
         jobs.insert(job.labelling.name.clone(), summary);
     }
     let predictions =

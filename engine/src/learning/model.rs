@@ -93,6 +93,7 @@ pub(super) fn prediction(
         interpretation,
         case,
         slice: slice.map(wire::slice_out),
+        at: None,
         fold: None,
         estimate,
         jobs,

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use klog_lang::{Row, Slice, Target, Tick, Value};
 use serde::{Deserialize, Serialize};
 
-/// A sparse vector. Its indices ascend, from 1 to 2^31 - 1, and its values are finite and not 0.
+/// A case's features. The indices ascend, from 1 to 2^31 - 1, and their values are finite and not 0.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Vector {
     pub indices: Box<[u32]>,
     pub values: Box<[f64]>,
+    /// History features, where NaN is missing. This crate leaves them empty.
+    pub columns: Box<[f32]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,6 +44,13 @@ pub enum Label {
 /// Every change of a case's labels, by job and then by tick. Read it through [`Case::label_at`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Labels(pub(crate) Arc<[LabelStep]>);
+
+impl Labels {
+    /// The label of an only job, which is known from a tick on.
+    pub fn known_from(from: Tick, label: Label) -> Labels {
+        Labels([LabelStep { job: 0, from, label: Some(label) }].into())
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct LabelStep {

@@ -212,6 +212,18 @@ impl<'a> Records<'a> {
         }
     }
 
+    /// The count of the record whose whole key is the prefix in hand.
+    pub fn count(&self) -> i64 {
+        self.cursor.within(&self.prefix).filter(|(rest, _)| rest.is_empty()).map_or(0, |it| it.1)
+    }
+
+    /// The tick of the group's first record that has a slice.
+    pub fn first_dated(&mut self) -> Option<Tick> {
+        self.cursor.seek(&[&self.prefix[..], &2_u64.to_be_bytes()].concat());
+        let (tick, _) = split_tick(self.cursor.within(&self.prefix)?.0);
+        tick.slice().map(|_| tick)
+    }
+
     /// Visits the identifiers of each tuple in a group of `Slot::Tuples`.
     pub fn for_each_tuple(&mut self, mut visit: impl FnMut(&[u8])) {
         while let Some((rest, _)) = self.cursor.within(&self.prefix) {

@@ -49,6 +49,7 @@ impl Values {
         }
         self.collide();
         Vector {
+            columns: Box::default(),
             indices: self.features.iter().map(|feature| index_of(feature.0)).collect(),
             values: self.features.iter().map(|feature| feature.1).collect(),
         }

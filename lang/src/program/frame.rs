@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::CheckedProgram;
 use super::hidden::{Hidden, Parts, add, overlap};
 use crate::{
-    Atom, CaseColumn, CaseSource, ColumnKind, Frame, Job, Predicate, Signature, Target, nearest,
+    Atom, CaseColumn, CaseSource, ColumnKind, Frame, Job, Operand, Predicate, Signature, Target,
+    nearest,
 };
 
 /// Why a task does not fit a program.
@@ -69,7 +70,38 @@ impl CheckedProgram {
         Ok(self.framed(frame)?.outcomes)
     }
 
-    pub(crate) fn framed(&self, frame: &Frame) -> Result<Framed, FrameError> {
+    /// A question's cases, and what its value reads. A forecast hides nothing: its cases read
+    /// the world before their cut-off.
+    fn asked(&self, text: &str, inputs: &Parts) -> Result<(Target, Parts), FrameError> {
+        let question = self.question(text).map_err(|error| FrameError(error.message))?;
+        let (set, mut outcomes) = (&self.schema.signatures[question.set], Parts::new());
+        for operand in question.value.leaves().into_iter().filter(|_| question.horizon.is_none()) {
+            let Operand::Column { way, field } = operand else { continue };
+            let Some(table) = self.schema.get(&way.table) else { continue };
+            let column = table.position(&field.column);
+            let alone = Hidden::Columns(column.into_iter().collect());
+            // That another table has its row tells of the label too, unless that row is an input.
+            let (hidden, part) =
+                match way.hops.last().and_then(|hop| self.schema.get(&hop.relation)) {
+                    Some(link) if column == table.key() => (link, Hidden::Atom),
+                    _ if table.key().is_some() || inputs.contains_key(&table.predicate()) => {
+                        (table, alone)
+                    }
+                    _ => (table, Hidden::Atom),
+                };
+            add(&mut outcomes, hidden.predicate(), part);
+        }
+        let role = set.key().map(|key| set.columns[key].role.clone()).unwrap_or_default();
+        let target = Target {
+            columns: vec![CaseColumn { set: question.set, role }],
+            jobs: vec![Job { name: question.name, signature: question.set, column: None }],
+            cases: CaseSource::Question,
+        };
+        Ok((target, outcomes))
+    }
+
+    /// The cases of a task with targets, the targets as outcomes, and what lists the cases.
+    fn targeted(&self, frame: &Frame) -> Result<(Target, Parts, Option<Predicate>), FrameError> {
         let mut jobs: Vec<Job> = Vec::new();
         let mut outcomes = Parts::new();
         for name in &frame.targets {
@@ -87,8 +119,6 @@ impl CheckedProgram {
                 }
             }
         }
-        let targets: Vec<&Signature> =
-            jobs.iter().map(|job| &self.schema.signatures[job.signature]).collect();
         let columns = self.case_columns(&jobs)?;
         let cases =
             frame.cases.as_deref().map(|name| self.cases(name, columns.len())).transpose()?;
@@ -99,23 +129,38 @@ impl CheckedProgram {
             }
             None => CaseSource::Tuples,
         };
-        let derived: BTreeMap<_, _> = (targets.iter())
-            .filter(|signature| self.rules.contains_key(&signature.predicate()))
-            .map(|signature| (signature.predicate(), (*signature).clone()))
-            .collect();
+        Ok((Target { columns, jobs, cases: source }, outcomes, cases))
+    }
 
+    pub(crate) fn framed(&self, frame: &Frame) -> Result<Framed, FrameError> {
+        let mut inputs = self.parts("inputs", &frame.inputs)?;
+        let (target, mut outcomes, cases) = match &frame.question {
+            Some(text) => self.asked(text, &inputs).map(|(target, read)| (target, read, None))?,
+            None => self.targeted(frame)?,
+        };
+        let is_derived = |predicate: &&Predicate| self.rules.contains_key(*predicate);
+        let derived_labels: Vec<Predicate> = outcomes.keys().filter(is_derived).cloned().collect();
+        // A question's derived outcome waits for the end of its own slice, as any outcome does.
+        let signature_of = |predicate: &Predicate| {
+            let signature = self.schema.get(&predicate.name).filter(|_| frame.question.is_none());
+            Some((predicate.clone(), signature?.clone()))
+        };
+        let derived: BTreeMap<_, _> = derived_labels.iter().filter_map(signature_of).collect();
+        if frame.question.is_some() {
+            inputs.retain(|predicate, part| {
+                *part != Hidden::Atom || !outcomes.contains_key(predicate)
+            });
+        }
         for (predicate, hidden) in self.parts("outcomes", &frame.outcomes)? {
             add(&mut outcomes, predicate, hidden);
         }
-        let inputs = self.parts("inputs", &frame.inputs)?;
         if let Some(both) = inputs.keys().find(|p| overlap(&inputs[p], outcomes.get(p))) {
             let name = &both.name;
             return Err(FrameError(format!("`{name}` cannot be both an input and an outcome")));
         }
         let mut delayed = outcomes.clone();
         delayed.retain(|predicate, _| self.rules.contains_key(predicate));
-        self.hide_sources(derived.keys(), &inputs, &mut outcomes);
-        let target = Target { columns, jobs, cases: source };
+        self.hide_sources(derived_labels.iter(), &inputs, &mut outcomes);
         let whole = outcomes.iter().filter(|(_, hidden)| **hidden == Hidden::Atom);
         let named = frame.outcomes.iter().map(Atom::new);
         let whole_outcomes =
@@ -189,7 +234,9 @@ impl CheckedProgram {
             let first = |role: &Atom| columns.iter().position(|column| column.role == *role);
             columns.iter().map(|column| (column.set, first(&column.role))).collect()
         };
-        let first = jobs.first().ok_or_else(|| FrameError("a task needs a `target`".into()))?;
+        let first = jobs
+            .first()
+            .ok_or_else(|| FrameError("a task needs a `target` or a `question`".into()))?;
         let columns = columns_of(first);
         match jobs.iter().find(|job| shape(&columns_of(job)) != shape(&columns)) {
             None => Ok(columns),

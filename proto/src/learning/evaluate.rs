@@ -88,6 +88,9 @@ pub struct JobEvaluation {
     pub mean: Scores,
     /// The scores of all test cases together.
     pub pooled: Scores,
+    /// For a forecast, the scores of the question's own value over the last horizons.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Scores>,
     pub folds: Vec<FoldScores>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub curves: Vec<Curves>,

@@ -27,6 +27,9 @@ pub struct PredictRequest {
     /// A slice, or `latest`: the world to score in, in place of each case's own.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub as_of: Option<Slice>,
+    /// For a question: a time, or `now`. A forecast is made just after the newest fact by default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Slice>,
     /// A relation to write the predictions into.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub store_as: Option<String>,
@@ -144,6 +147,9 @@ pub struct Prediction {
     pub case: Vec<Value>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub slice: Option<Slice>,
+    /// For a question, the time at which it is made.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Slice>,
     /// In an evaluation, the fold that tested it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fold: Option<usize>,

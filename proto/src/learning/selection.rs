@@ -20,4 +20,7 @@ pub struct Selection {
     /// The last so many labelled slices.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub window: Option<usize>,
+    /// A forecast's cut-offs, listed outright. For a forecast, the fields above count cut-offs too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cutoffs: Option<Vec<Slice>>,
 }

@@ -97,6 +97,7 @@ fn live_predictions_on_movies_score_as_the_rolling_evaluation_does() {
         from: Some(1997.into()),
         to: Some(2005.into()),
         window: Some(2),
+        cutoffs: None,
         interpretations: None,
     };
     let rolling = task.evaluate(&EvaluateRequest { selection, ..Default::default() }).unwrap();

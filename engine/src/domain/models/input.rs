@@ -79,7 +79,9 @@ impl TrainingInput {
         let (task, data) = self.state.task(&self.task)?;
         let cases = learning::fingerprint(data, learner, selection)?;
         let parts = (cases, self.state.catalog.program_hash, &task.spec);
-        Ok(xxh3_64(&serde_json::to_vec(&parts).map_err(Error::internal)?))
+        // Stored models have fingerprints of frames that had no such field.
+        let text = serde_json::to_string(&parts).map_err(Error::internal)?;
+        Ok(xxh3_64(text.replace(r#","question":null"#, "").as_bytes()))
     }
 }
 

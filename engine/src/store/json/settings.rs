@@ -9,6 +9,16 @@ use super::stored::{Stored, stored};
 stored! {
     struct Settings for proto::Task {
         target: Targets,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        question: Option<String>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        every: Option<Interval>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        lateness: Option<Interval>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        features: Option<Vec<Family>>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        extra: Vec<String>,
         outcomes: Vec<String>,
         inputs: Vec<String>,
         cases: Option<String>,
@@ -34,6 +44,15 @@ stored! {
     }
 }
 
+stored! {
+    #[serde(untagged)]
+    enum Interval for proto::Interval {
+        Slices(count: u64),
+        Text(text: String),
+    }
+}
+
+stored! { enum Family for proto::Family { Graph, History, } }
 stored! { enum Match for proto::Match { Soft, Hard, } }
 
 stored! { enum Counts for proto::Counts { Sqrt, Linear, } }

@@ -60,6 +60,7 @@ pub async fn predict_one(
         model: query.model,
         explain: query.explain.as_deref().map(wanted).transpose()?,
         as_of: query.as_of.map(Slice::Text),
+        at: query.at.map(Slice::Text),
         ..PredictRequest::default()
     };
     answer(&app, task, request).await
