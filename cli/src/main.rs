@@ -2,6 +2,7 @@
 
 mod changes;
 mod commands;
+mod drafting;
 mod failure;
 mod files;
 mod flags;

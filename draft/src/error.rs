@@ -9,6 +9,20 @@ pub enum Error {
     /// The target's name fits no place in the data, or several, or one that cannot be predicted.
     #[error("{0}")]
     UnknownTarget(String),
+    /// The name after a question's `for` fits no table or column, or none that tells things apart.
+    #[error("{0}")]
+    UnknownSet(String),
+    #[error("no table has a column `{0}`")]
+    UnknownColumn(String),
+    /// The rows' times cannot be told.
+    #[error("{0}")]
+    Undated(String),
+    #[error("{0} holds facts, and a question is drafted from tables: write a program for it")]
+    NoTable(String),
+    #[error("{file} lacks the column `{column}`, which the other files of `{table}` have")]
+    UnlikeFiles { file: String, table: String, column: String },
+    #[error("the tables have no rows")]
+    NoRows,
 }
 
 impl Error {
@@ -17,6 +31,11 @@ impl Error {
         match self {
             Error::NoEntities => "no_entities",
             Error::UnknownTarget(_) => "unknown_target",
+            Error::UnknownSet(_) => "invalid_question",
+            Error::UnknownColumn(_) | Error::UnlikeFiles { .. } => "unknown_column",
+            Error::Undated(_) => "no_time",
+            Error::NoTable(_) => "no_table",
+            Error::NoRows => "no_rows",
         }
     }
 }

@@ -6,6 +6,7 @@
 //!
 //! `roles` decides what each column is, `parts` turns that into signatures, `target` and `leaks`
 //! make the task, `records` and `bridges` add rules for it, and `text` writes the program.
+//! [`draft_for_question`] drafts tables of events instead, and has its parts in `question`.
 
 mod bridges;
 mod error;
@@ -14,6 +15,7 @@ mod leaks;
 mod names;
 mod parts;
 mod property;
+mod question;
 mod records;
 mod roles;
 mod table;
@@ -27,6 +29,7 @@ use klog_proto::{Match, Task};
 pub use error::Error;
 use error::Result;
 use parts::Design;
+pub use question::draft_for_question;
 use table::Table;
 use target::{Place, Target};
 
@@ -53,6 +56,7 @@ pub struct Terms<'a> {
     pub author: &'a str,
     pub target: &'a str,
     pub slice_column: &'a str,
+    pub date_order: &'a str,
 }
 
 pub fn draft(readings: Vec<Reading>, options: &Options) -> Result<Draft> {

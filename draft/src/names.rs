@@ -3,6 +3,7 @@
 //! A user's table or column may be called anything, so a name must pass through `atom` or `call`
 //! before it stands in a program.
 
+use klog_formats::fold;
 use klog_lang::Value;
 
 use crate::words::joined;
@@ -47,4 +48,23 @@ pub fn call(name: &str, args: impl IntoIterator<Item = impl std::fmt::Display>) 
 pub fn distinct_name(wanted: &str, is_taken: impl Fn(&str) -> bool) -> String {
     let mut names = [wanted.to_owned()].into_iter().chain((2..).map(|n| format!("{wanted}_{n}")));
     names.find(|name| !is_taken(name) && !RESERVED.contains(&name.as_str())).unwrap_or_default()
+}
+
+/// What a column identifies, if it is called like `customer_id`. That is empty for plain `id`.
+pub fn identified(column: &str) -> Option<&str> {
+    let (stem, last) = column.rsplit_once('_').unwrap_or(("", column));
+    matches!(last, "id" | "key" | "uuid").then_some(stem)
+}
+
+/// Whether a column is called after the things of this name: `order` or `order_id`, for `orders`.
+pub fn is_named_after(column: &str, things: &str) -> bool {
+    let name = fold(identified(column).unwrap_or(column));
+    let stems = [name.as_str(), name.strip_suffix("id").unwrap_or(&name)];
+    let things = fold(things);
+    let plurals = |stem: &str| {
+        let ies = stem.strip_suffix('y').map(|start| format!("{start}ies"));
+        let people = (stem == "person").then(|| "people".into());
+        [stem.into(), format!("{stem}s"), format!("{stem}es")].into_iter().chain(ies).chain(people)
+    };
+    stems.into_iter().any(|stem| !stem.is_empty() && plurals(stem).any(|plural| plural == things))
 }

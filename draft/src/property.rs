@@ -11,10 +11,10 @@ use crate::table::Column;
 pub const DATES: &str = "dates";
 
 /// Last words of the names of columns whose numbers are no amounts.
-const CODES: &[&str] =
+pub const CODES: &[&str] =
     &["zip", "zipcode", "postcode", "code", "type", "class", "category", "status", "id"];
 /// Last words of the names of columns that tell one thing from another, and no more.
-const NAMES: &[&str] = &[
+pub const NAMES: &[&str] = &[
     "name",
     "firstname",
     "lastname",

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use klog_formats::{Reading, TableShape, fold, snake_case};
 use klog_lang::{Predicate, Slice, Value};
 
-use crate::names::distinct_name;
+use crate::names::{distinct_name, identified, is_named_after};
 
 /// A value within its interpretation, which is where identifiers belong.
 pub type Scoped = (Value, Value);
@@ -154,27 +154,11 @@ impl Column {
         self.present().all(|value| value.as_f64().is_some())
     }
 
-    /// What it identifies, if it is called like `customer_id`. That is empty for plain `id`.
     pub fn identified(&self) -> Option<&str> {
-        let (stem, last) = self.name.rsplit_once('_').unwrap_or(("", &self.name));
-        matches!(last, "id" | "key" | "uuid").then_some(stem)
+        identified(&self.name)
     }
 
-    /// Whether it is called after the things of this name: `order` or `order_id`, for `orders`.
     pub fn is_named_after(&self, things: &str) -> bool {
-        let name = fold(self.identified().unwrap_or(&self.name));
-        let stems = [name.as_str(), name.strip_suffix("id").unwrap_or(&name)];
-        let things = fold(things);
-        let plurals = |stem: &str| {
-            let ies = stem.strip_suffix('y').map(|start| format!("{start}ies"));
-            let people = (stem == "person").then(|| "people".into());
-            [stem.into(), format!("{stem}s"), format!("{stem}es")]
-                .into_iter()
-                .chain(ies)
-                .chain(people)
-        };
-        stems
-            .into_iter()
-            .any(|stem| !stem.is_empty() && plurals(stem).any(|plural| plural == things))
+        is_named_after(&self.name, things)
     }
 }

@@ -15,7 +15,7 @@ use crate::words::joined;
 
 const INTRO: &str = "Everything in it is a guess from the data, so read it, and edit it as you \
     like. Only signatures reach the graph that features are counted from.";
-const LAYOUTS: &str = "How the tables are read, by every command and by the server.";
+pub const LAYOUTS: &str = "How the tables are read, by every command and by the server.";
 
 pub fn program(
     design: &Design,
@@ -65,11 +65,16 @@ fn table_block(design: &Design, table: usize, target: Option<&Target>, leaks: &[
 
 fn signature(design: &Design, part: &Part) -> String {
     let columns: Vec<String> = part.args.iter().map(|arg| design.declaration(arg)).collect();
-    let mut head = call(&part.name, &columns);
+    declaration(&part.name, &columns, if part.derived { "intensional" } else { "extensional" })
+}
+
+/// A signature, with a line for each column if they do not fit on one.
+pub fn declaration(name: &str, columns: &[String], level: &str) -> String {
+    let mut head = call(name, columns);
     if head.len() > 76 && !columns.is_empty() {
-        head = format!("{}(\n    {}\n)", atom(&part.name), columns.join(",\n    "));
+        head = format!("{}(\n    {}\n)", atom(name), columns.join(",\n    "));
     }
-    format!("signature {head}::{}.", if part.derived { "intensional" } else { "extensional" })
+    format!("signature {head}::{level}.")
 }
 
 fn rule(design: &Design, part: &Part) -> String {
@@ -162,7 +167,7 @@ fn layouts(design: &Design, index: usize, parameters: &[(String, String)]) -> Ve
 }
 
 /// Words as comment lines. Line ends in the user's names are spaces like any other.
-fn comment(text: &str) -> String {
+pub fn comment(text: &str) -> String {
     let mut lines = vec![String::from("%")];
     for word in text.split_whitespace() {
         match lines.last_mut() {

@@ -16,6 +16,7 @@ use crate::error::Result;
 /// and a `Timestamp` stops short of it.
 const LAST_DAY: Range<i64> = 253_402_164_000_000_000..253_402_344_000_000_000;
 
+#[derive(Clone)]
 pub(super) enum Stored {
     Value(Value),
     Text(ByteArray),
@@ -65,7 +66,12 @@ fn take<T: DataType>(
 ) -> Result<Vec<Stored>> {
     let (mut levels, mut values) = (Vec::new(), Vec::new());
     let (rows, ..) = reader.read_records(count, Some(&mut levels), None, &mut values)?;
-    let mut values = values.into_iter().map(convert);
+    // Neighbouring rows mostly share their time, which is slow to spell.
+    let mut last: Option<(T::T, Stored)> = None;
+    let mut values = values.into_iter().map(|value| match &last {
+        Some((known, cell @ Stored::Value(Value::Atom(_)))) if *known == value => cell.clone(),
+        _ => last.insert((value.clone(), convert(value))).1.clone(),
+    });
     let cell = |row: usize| match optional && levels.get(row) == Some(&0) {
         true => Some(Stored::Value(Value::Missing)),
         false => values.next(),
