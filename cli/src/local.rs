@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use klog_engine::Domain;
+use klog_formats::ReadOptions;
 use klog_lang::{Checked, CheckedProgram, Limits, Severity};
 use klog_proto::{self as proto, Task};
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
-use crate::flags::{EngineFlags, ReadingFlags};
+use crate::flags::EngineFlags;
 use crate::output::{colour, counted, styled_note, warn};
 use crate::{files, progress};
 
@@ -63,7 +64,7 @@ pub fn load(
     program: &Program,
     facts: &[PathBuf],
     task: Option<&Task>,
-    reading: &ReadingFlags,
+    reading: &ReadOptions,
     engine: &EngineFlags,
 ) -> Result<ManuallyDrop<Domain>> {
     let limits = engine.limits();
@@ -72,8 +73,7 @@ pub fn load(
     if let Some(task) = task {
         domain.put_task(TASK, task)?;
     }
-    let (batch, _) =
-        files::read_facts(&files::expand(facts)?, &reading.options, &program.checked, &limits)?;
+    let (batch, _) = files::read_facts(&files::expand(facts)?, reading, &program.checked, &limits)?;
     let message = format!("Loading {}", counted(batch.changes.len() as u64, "fact"));
     let written = {
         let _spinner = progress::spinner(&message);

@@ -1,5 +1,6 @@
 //! `klog`: the server, its client, and the commands that embed the same engine with no server.
 
+mod answer;
 mod changes;
 mod commands;
 mod drafting;
@@ -26,7 +27,11 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// An incremental feature and prediction server for relational data
 #[derive(Parser)]
-#[command(name = "klog", version, after_help = "Example:\n  klog demo")]
+#[command(
+    name = "klog",
+    version,
+    after_help = "Examples:\n  klog ask \"count(orders, next 30 days) > 0 for customers\" tables/\n  klog demo"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

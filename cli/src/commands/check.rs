@@ -31,7 +31,7 @@ impl Check {
         let program = local::read_program(&self.program, &self.engine.limits())?;
         let sound = format!("{} has no errors.", self.program.display());
         let domain =
-            local::load(&program, &self.facts, task.as_ref(), &self.reading, &self.engine)?;
+            local::load(&program, &self.facts, task.as_ref(), &self.reading.options, &self.engine)?;
         if self.facts.is_empty() {
             let problems =
                 Problems { commit: 0, problems: Vec::new(), diagnostics: program.warnings };

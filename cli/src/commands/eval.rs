@@ -36,7 +36,8 @@ impl Eval {
     pub fn run(self, output: Output) -> Result {
         let task = self.task.required()?;
         let program = local::read_program(&self.program, &self.engine.limits())?;
-        let domain = local::load(&program, &self.facts, Some(&task), &self.reading, &self.engine)?;
+        let domain =
+            local::load(&program, &self.facts, Some(&task), &self.reading.options, &self.engine)?;
         let request = EvaluateRequest { curves: self.plots.wanted(), ..self.scheme.request() };
         let evaluation = progress::local("Evaluating", |progress| {
             domain.task(local::TASK)?.models().evaluate(&request, progress)

@@ -48,7 +48,8 @@ impl Features {
     pub fn run(self, output: Output) -> Result {
         let (task, query) = (self.task.required()?, self.query()?);
         let program = local::read_program(&self.program, &self.engine.limits())?;
-        let domain = local::load(&program, &self.facts, Some(&task), &self.reading, &self.engine)?;
+        let domain =
+            local::load(&program, &self.facts, Some(&task), &self.reading.options, &self.engine)?;
         let features = domain.task(local::TASK)?.features(&query)?;
         let path = &self.output;
         if path == Path::new("-") {

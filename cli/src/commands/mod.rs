@@ -1,5 +1,6 @@
 //! The subcommands, one to a file.
 
+mod ask;
 mod backup;
 mod check;
 mod completions;
@@ -29,6 +30,8 @@ use crate::output::Output;
 pub enum Command {
     /// Start a server on a made-up example, and show it learning and updating
     Demo(demo::Demo),
+    /// Ask a question of tables: backtest it, and predict, with no server
+    Ask(ask::Ask),
     /// Draft a program and a task from tables or facts
     Init(init::Init),
     /// Report every mistake in a program, and its problems on some facts
@@ -75,6 +78,7 @@ impl Command {
     pub fn run(self, output: Output) -> Result {
         match self {
             Command::Demo(command) => command.run(output),
+            Command::Ask(command) => command.run(output),
             Command::Init(command) => command.run(output),
             Command::Check(command) => command.run(output),
             Command::Eval(command) => command.run(output),

@@ -1,0 +1,169 @@
+//! The answer to a question, for a reader who knows the business and not klog.
+
+use klog_proto::{Evaluation, JobKind, Prediction, Scores, Slice, WeightedFeature};
+
+use super::Answer;
+use crate::drafting::Asked;
+use crate::output::{counted, joined, table};
+
+/// The width of the strongest driver's bar.
+const BAR: f64 = 12.0;
+
+/// The paragraphs of the report, with `top` predictions.
+pub fn report(answer: &Answer, asked: &Asked, top: usize) -> Vec<String> {
+    let kind = answer.training.job.as_ref().map_or(JobKind::Regression, |job| job.kind);
+    let guesses = asked.draft.guesses.iter().map(|guess| folded(guess));
+    let parts = [
+        Some(section("How the tables were read", &Vec::from_iter(guesses).join("\n"))),
+        backtest(&answer.evaluation, kind),
+        drivers(&answer.drivers, kind),
+        predictions(answer, asked.question.set(), kind, top),
+    ];
+    parts.into_iter().flatten().collect()
+}
+
+fn section(title: &str, body: &str) -> String {
+    body.lines()
+        .fold(title.into(), |text, line| format!("{text}\n  {line}").trim_end_matches(' ').into())
+}
+
+/// A sentence in lines that fit a terminal, the later ones indented.
+fn folded(text: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ') {
+        match lines.last_mut() {
+            Some(line) if line.len() + word.len() < 96 => line.extend([" ", word]),
+            _ => lines.push(word.into()),
+        }
+    }
+    lines.join("\n  ")
+}
+
+fn backtest(evaluation: &Evaluation, kind: JobKind) -> Option<String> {
+    let job = evaluation.job.as_ref()?;
+    let (first, last) = (job.folds.first()?, job.folds.last()?);
+    let times = match (&first.slice, last.last_slice.as_ref().or(last.slice.as_ref())) {
+        (Some(first), Some(last)) if first != last => format!(" from {first} to {last}"),
+        (Some(only), _) => format!(" at {only}"),
+        _ => String::new(),
+    };
+    let title = format!(
+        "Backtest on {}{times}, which the model had not seen",
+        counted(evaluation.cases, "case")
+    );
+    let heads = ["", "", "model"].into_iter().chain(job.baseline.as_ref().map(|_| "baseline"));
+    let mut rows = vec![Vec::from_iter(heads.map(String::from))];
+    let baseline = job.baseline.as_ref().map(|scores| figures(scores, kind));
+    for (at, (name, meaning, figure)) in figures(&job.pooled, kind).into_iter().enumerate() {
+        let Some(figure) = figure else { continue };
+        let other = baseline.as_ref().map(|all| all[at].2.clone().unwrap_or("-".into()));
+        rows.push([name.into(), meaning.into(), figure].into_iter().chain(other).collect());
+    }
+    let mut lines = vec![table(&rows, 2)];
+    lines.extend(share_of_yes(&job.pooled).filter(|_| kind == JobKind::Binary));
+    lines.extend(job.baseline.as_ref().and_then(|baseline| verdict(&job.pooled, baseline, kind)));
+    Some(section(&title, &lines.join("\n")))
+}
+
+/// The scores that say most about a kind of job: each one's name, meaning and value.
+fn figures(scores: &Scores, kind: JobKind) -> Vec<(&'static str, &'static str, Option<String>)> {
+    let percent = |share: Option<f64>| share.map(percent);
+    let auroc = scores.auroc.map(|auroc| format!("{auroc:.3}"));
+    match kind {
+        JobKind::Binary => vec![
+            ("AUROC", "how well it ranks: 0.5 is chance, 1 is perfect", auroc),
+            ("accuracy", "how often its yes or no is right", percent(scores.accuracy)),
+            ("precision", "how often its yes is right", percent(scores.precision)),
+            ("recall", "how many of the real yeses it finds", percent(scores.recall)),
+        ],
+        JobKind::Multiclass => vec![
+            ("accuracy", "how often it is right", percent(scores.accuracy)),
+            ("AUROC", "how well it ranks: 0.5 is chance, 1 is perfect", auroc),
+        ],
+        JobKind::Regression => vec![
+            ("RMSE", "its error, with large misses counting more", scores.rmse.map(amount)),
+            ("MAE", "its mean error", scores.mae.map(amount)),
+        ],
+    }
+}
+
+fn share_of_yes(scores: &Scores) -> Option<String> {
+    let [no, yes] = &scores.classes[..] else { return None };
+    let share = percent(yes.cases as f64 / (no.cases + yes.cases) as f64);
+    Some(format!("A yes is `{}`, which {share} of the cases were.", yes.class))
+}
+
+fn verdict(model: &Scores, baseline: &Scores, kind: JobKind) -> Option<String> {
+    let is_better = match kind {
+        JobKind::Binary => model.auroc? > baseline.auroc?,
+        JobKind::Multiclass => model.accuracy? > baseline.accuracy?,
+        JobKind::Regression => model.rmse? < baseline.rmse?,
+    };
+    let verdict = if is_better { "The model beats it" } else { "The model does not beat it here" };
+    Some(format!("The baseline expects the recent past to repeat. {verdict}."))
+}
+
+fn drivers(features: &[WeightedFeature], kind: JobKind) -> Option<String> {
+    let strongest = features.iter().map(|feature| feature.weight.abs()).reduce(f64::max)?;
+    let row = |feature: &WeightedFeature| {
+        let effect = if feature.weight < 0.0 { "lowers" } else { "raises" };
+        let class = feature.class.as_ref().filter(|_| kind == JobKind::Multiclass);
+        let effect = class.map_or(effect.into(), |class| format!("{effect} {class}"));
+        let bar = "#".repeat((BAR * feature.weight.abs() / strongest).ceil() as usize);
+        Some(vec![bar, effect, feature.description.clone()?])
+    };
+    let rows: Vec<_> = features.iter().filter_map(row).collect();
+    let title = "What drives it, and whether more of that raises or lowers the prediction";
+    (!rows.is_empty()).then(|| section(title, &table(&rows, 3)))
+}
+
+fn predictions(answer: &Answer, set: &str, kind: JobKind, top: usize) -> Option<String> {
+    let all = &answer.predictions;
+    let time = |prediction: &Prediction| prediction.at.clone().or(prediction.slice.clone());
+    let first = time(all.first().filter(|_| top > 0)?);
+    let is_one_time = all.iter().all(|prediction| time(prediction) == first);
+    let has_worlds = all.iter().any(|prediction| prediction.interpretation.0 != "default");
+    let is_used =
+        [has_worlds, true, !is_one_time, kind != JobKind::Binary, kind != JobKind::Regression];
+    let used = |cells: [String; 5]| {
+        Vec::from_iter(cells.into_iter().zip(is_used).filter(|c| c.1).map(|c| c.0))
+    };
+    let mut rows =
+        vec![used(["interpretation", set, "at", "prediction", "probability"].map(String::from))];
+    for prediction in all.iter().take(top) {
+        let estimate = prediction.estimate.as_ref()?;
+        rows.push(used([
+            prediction.interpretation.to_string(),
+            joined(&prediction.case),
+            joined(time(prediction)),
+            if kind == JobKind::Regression {
+                amount(estimate.score)
+            } else {
+                estimate.label.to_string()
+            },
+            joined(estimate.probability.map(percent)),
+        ]));
+    }
+    let at = first.filter(|_| is_one_time).map(|at: Slice| format!(", as of {at}"));
+    let (shown, all) = (rows.len() - 1, counted(all.len() as u64, "prediction"));
+    let title = format!("The top {shown} of {all}{}", at.unwrap_or_default());
+    Some(section(&title, &table(&rows, 1 + usize::from(has_worlds))))
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1}%", 100.0 * share)
+}
+
+/// A number with about four digits that matter, and commas between its thousands.
+fn amount(number: f64) -> String {
+    match number.abs() {
+        size if (1000.0..1e18).contains(&size) => {
+            let sign = if number < 0.0 { "-" } else { "" };
+            format!("{sign}{}", indicatif::HumanCount(size.round() as u64))
+        }
+        size if size >= 100.0 => format!("{number:.1}"),
+        size if size >= 1.0 || size == 0.0 => format!("{number:.2}"),
+        size if size >= 0.001 => format!("{number:.4}"),
+        _ => format!("{number:.2e}"),
+    }
+}
