@@ -60,6 +60,10 @@ impl Snapshot {
         &self.derived.plan.program
     }
 
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
     pub fn facts(&self) -> &Facts {
         &self.facts
     }

@@ -173,6 +173,12 @@ impl From<FrameError> for Error {
     }
 }
 
+impl From<klog_history::Misfit> for Error {
+    fn from(error: klog_history::Misfit) -> Error {
+        Error::invalid("invalid_task", error)
+    }
+}
+
 impl From<SliceError> for Error {
     fn from(error: SliceError) -> Error {
         Error::invalid("invalid_slice", error)

@@ -9,6 +9,7 @@
 //! status.
 
 mod background;
+mod cases;
 mod domain;
 mod error;
 mod export;

@@ -5,22 +5,41 @@
 
 use klog_dataflow::FeatureSpec;
 use klog_kernel::{self as kernel, Settings};
-use klog_lang::{CheckedProgram, Frame, Schema};
-use klog_proto::{Counts, Learner, Match, Numbers, Task};
+use klog_lang::{CheckedProgram, Frame, Schema, TimeUnit};
+use klog_proto::{Counts, Family, Learner, LearnerKind, Match, Numbers, Task};
 
+use crate::cases::{Featurizer, is_featurized};
 use crate::error::{Error, Result};
 use crate::learning::complete_learner;
+use crate::wire;
 
 /// The radius, distance and match of a task that names none.
 const AROUND_A_VIEWPOINT: (u32, u32, Match) = (1, 2, Match::Soft);
 const WHOLE_INTERPRETATIONS: (u32, u32, Match) = (2, 4, Match::Hard);
 
+const MOST_EXTRA: usize = 200;
+
 /// Checks a task against a program, and fills in every setting.
 pub fn complete(task: &Task, program: &CheckedProgram) -> Result<Task> {
+    check_question(task, program)?;
     let whole = program.target(&frame(task))?.columns.is_empty();
+    if is_featurized(task) {
+        Featurizer::new(program, task)?;
+    }
+    let mut learner = learner_of(task);
+    learner.kind = learner.kind.or(task.question.as_ref().map(|_| LearnerKind::Auto));
+    let mut learner = complete_learner(&learner)?;
+    let task = &Task {
+        features: task.features.clone().or(task.question.as_ref().map(|_| vec![Family::History])),
+        threshold: learner.threshold.take(),
+        learner: Some(learner),
+        ..task.clone()
+    };
+    if !has_family(task, Family::Graph) {
+        return Ok(task.clone());
+    }
     let (radius, distance, matching) =
         if whole { WHOLE_INTERPRETATIONS } else { AROUND_A_VIEWPOINT };
-    let mut learner = complete_learner(&learner_of(task))?;
     Ok(Task {
         radius: Some(at_most("radius", task.radius.unwrap_or(radius), Settings::MAX_RADIUS)?),
         distance: Some(at_most(
@@ -33,10 +52,65 @@ pub fn complete(task: &Task, program: &CheckedProgram) -> Result<Task> {
         counts: task.counts.or(Some(Counts::Sqrt)),
         numbers: task.numbers.or(Some(Numbers::Bins)),
         normalize: task.normalize.or(Some(true)),
-        threshold: learner.threshold.take(),
-        learner: Some(learner),
         ..task.clone()
     })
+}
+
+/// Checks a task's question, and the settings that go with one.
+fn check_question(task: &Task, program: &CheckedProgram) -> Result<()> {
+    let refuse = |field: &str, rule: &str| {
+        Err(Error::invalid("invalid_task", format!("`{field}` {rule}")).with("field", field))
+    };
+    let check = |text: &String| {
+        program.question(text).map_err(|it| wire::question_error(&it, text, "question"))
+    };
+    let question = task.question.as_ref().map(check).transpose()?;
+    if question.is_some() && !task.target.names().is_empty() {
+        return refuse("question", "stands in place of a `target`: give one of the two");
+    } else if question.is_some() && task.cases.is_some() {
+        return refuse("cases", "does not go with a `question`: pick its cases with `where`");
+    } else if task.features.as_ref().is_some_and(Vec::is_empty) && task.extra.is_empty() {
+        return refuse(
+            "features",
+            "must list `graph`, `history` or both, unless there is an `extra`",
+        );
+    } else if task.extra.len() > MOST_EXTRA {
+        return refuse("extra", &format!("can list at most {MOST_EXTRA} amounts"));
+    }
+    let horizon = question.and_then(|question| question.horizon);
+    for (field, given) in [("every", &task.every), ("lateness", &task.lateness)] {
+        let Some(length) = given.as_ref().map(|it| wire::interval_in(field, it)).transpose()?
+        else {
+            continue;
+        };
+        match horizon {
+            None => {
+                return refuse(
+                    field,
+                    "applies only to a forecast, whose question has a `next` window",
+                );
+            }
+            _ if length.count == 0 && field == "every" => {
+                return refuse(field, "must be more than 0");
+            }
+            Some(horizon)
+                if length.count > 0
+                    && (horizon.unit == TimeUnit::Slice) != (length.unit == TimeUnit::Slice) =>
+            {
+                return refuse(
+                    field,
+                    &format!("needs a unit just where the window `next {horizon}` has one"),
+                );
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+pub fn has_family(task: &Task, family: Family) -> bool {
+    let default = if task.question.is_some() { Family::History } else { Family::Graph };
+    task.features.as_ref().map_or(family == default, |listed| listed.contains(&family))
 }
 
 /// A task's learner, with the task's threshold unless it has its own.
@@ -47,7 +121,9 @@ pub fn learner_of(task: &Task) -> Learner {
 
 /// The vectors of a task that [`complete`] gave.
 pub fn feature_spec(task: &Task) -> FeatureSpec {
-    let mut kernel_points = task.kernel_points.clone().unwrap_or_default();
+    // With no roots, the graph's vectors are empty.
+    let roots = task.kernel_points.clone().filter(|_| has_family(task, Family::Graph));
+    let mut kernel_points = roots.unwrap_or_default();
     kernel_points.sort();
     kernel_points.dedup();
     let settings = Settings {

@@ -57,6 +57,20 @@ pub fn slice_out(slice: Slice) -> proto::Slice {
     slice.as_integer().map_or_else(|| proto::Slice::Text(slice.to_string()), proto::Slice::Integer)
 }
 
+pub fn interval_in(field: &str, interval: &proto::Interval) -> Result<lang::Interval> {
+    let bad =
+        |cause| Error::invalid("invalid_task", format!("`{field}`: {cause}")).with("field", field);
+    interval.to_string().parse().map_err(bad)
+}
+
+/// A mistake in a question or a further amount, drawn under its text.
+pub fn question_error(mistake: &lang::Diagnostic, text: &str, field: &str) -> Error {
+    let rendered = mistake.render(text, field, false);
+    let message = rendered.split_once("]: ").map_or(&*rendered, |(_, message)| message).to_owned();
+    let diagnostic = proto::Diagnostic { rendered, ..diagnostic_out(mistake, text) };
+    Error::invalid(mistake.code, message).with("field", field).with("diagnostics", [diagnostic])
+}
+
 /// A slice, or none for `latest`.
 pub fn as_of_in(text: &str) -> Result<Option<Slice>> {
     let invalid = |cause| Error::invalid("invalid_slice", format!("`as_of`: {cause}, or `latest`"));

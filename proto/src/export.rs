@@ -60,6 +60,9 @@ pub enum FeatureFormat {
 pub struct CaseFeatures {
     pub interpretation: Value,
     pub slice: Option<Slice>,
+    /// A forecast's cut-off.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Slice>,
     pub case: Vec<Value>,
     /// Null if the case is unlabelled, or the task has several jobs.
     pub label: Value,

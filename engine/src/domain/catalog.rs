@@ -1,14 +1,16 @@
 //! A domain's program, tasks and models: all of it that is not facts.
 
 use std::collections::BTreeMap;
+use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 
 use klog_dataflow::FeatureSpec;
-use klog_kernel::FEATURE_SCHEME;
-use klog_lang::{CheckedProgram, Frame, FrameError};
-use klog_proto::{Column, Task};
+use klog_kernel::{Case, FEATURE_SCHEME};
+use klog_lang::{CheckedProgram, Frame, FrameError, Row};
+use klog_proto::{Column, Prediction, Task};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::cases::{Featurizer, World};
 use crate::error::{Error, Result};
 use crate::learning::Trained;
 use crate::settings::feature_spec;
@@ -32,8 +34,36 @@ pub struct TaskEntry {
     pub retraining: Arc<Mutex<()>>,
     /// Why the task does not fit the program, if a later program broke it.
     pub fault: Option<Error>,
-    /// The same for each model.
-    model_faults: BTreeMap<u64, Error>,
+    /// Each model under the present program, or why it does not fit that.
+    usable: BTreeMap<u64, Result<Arc<UsableModel>>>,
+}
+
+/// A model under a program that it fits.
+pub struct UsableModel {
+    pub stored: Arc<ModelVersion>,
+    /// What gives its cases their features, unless the dataflow alone does.
+    pub featurizer: Option<Featurizer>,
+}
+
+impl Deref for UsableModel {
+    type Target = ModelVersion;
+
+    fn deref(&self) -> &ModelVersion {
+        &self.stored
+    }
+}
+
+impl UsableModel {
+    pub fn columns(&self) -> &[klog_history::Column] {
+        self.featurizer.as_ref().map_or(&[], |featurizer| &featurizer.columns.list)
+    }
+
+    /// The prediction for a case whose features were read in a world.
+    pub fn predict(&self, (key, case): (&Row, &Case), world: World) -> Prediction {
+        let mut prediction = self.trained.predict(key, case.slice, &case.vector);
+        self.featurizer.iter().for_each(|featurizer| featurizer.date(&mut prediction, world));
+        prediction
+    }
 }
 
 /// A model keeps the feature settings that it was trained with, whatever becomes of its task.
@@ -106,8 +136,10 @@ impl Catalog {
     /// The columns of each signature that a frame predicts.
     pub fn target_columns(&self, frame: &Frame) -> Result<Vec<Vec<Column>>, FrameError> {
         let schema = self.program.schema();
-        let mut signatures: Vec<_> =
-            self.program.target(frame)?.jobs.iter().map(|job| job.signature).collect();
+        // A question's model fits while its question and its columns do.
+        let jobs =
+            self.program.target(frame)?.jobs.into_iter().filter(|_| frame.question.is_none());
+        let mut signatures: Vec<_> = jobs.map(|job| job.signature).collect();
         signatures.dedup();
         Ok(signatures.into_iter().map(|at| columns_out(schema, &schema.signatures[at])).collect())
     }
@@ -120,18 +152,31 @@ impl Catalog {
                 let message = format!("the task `{name}` no longer fits the program: {cause}");
                 Error::conflict("task_outdated", message)
             });
-            let fault = |(&version, model): (&u64, &Arc<ModelVersion>)| {
-                let cause = self.misfit(model)?;
-                let message =
-                    format!("model {version} of `{name}` cannot serve: {cause}; train again");
-                Some((version, Error::conflict("model_outdated", message)))
+            let usable = |(&version, model): (&u64, &Arc<ModelVersion>)| {
+                let fault = |cause| {
+                    let message =
+                        format!("model {version} of `{name}` cannot serve: {cause}; train again");
+                    Error::conflict("model_outdated", message)
+                };
+                (version, self.usable(model).map(Arc::new).map_err(fault))
             };
-            task.model_faults = task.models.iter().filter_map(fault).collect();
+            task.usable = task.models.iter().map(usable).collect();
         }
         self.tasks = tasks;
     }
 
-    pub fn misfit(&self, model: &ModelVersion) -> Option<String> {
+    /// A model under the program, or why it does not fit that.
+    pub fn usable(&self, model: &Arc<ModelVersion>) -> Result<UsableModel, String> {
+        self.misfit(model).map_or(Ok(()), Err)?;
+        let featurizer = model.record.columns.clone().map(|columns| {
+            Featurizer::new(&self.program, &model.record.settings)?
+                .with_columns(&self.program, columns)
+        });
+        let featurizer = featurizer.transpose().map_err(|error| error.to_string())?;
+        Ok(UsableModel { stored: model.clone(), featurizer })
+    }
+
+    fn misfit(&self, model: &ModelVersion) -> Option<String> {
         if model.record.feature_scheme != FEATURE_SCHEME {
             return Some("it was trained on another release's features".into());
         }
@@ -152,7 +197,7 @@ impl TaskEntry {
             models: BTreeMap::new(),
             retraining: Arc::default(),
             fault: None,
-            model_faults: BTreeMap::new(),
+            usable: BTreeMap::new(),
         }
     }
 
@@ -166,12 +211,12 @@ impl TaskEntry {
     }
 
     /// The live model, if there is one and it can serve.
-    pub fn live(&self) -> Option<&Arc<ModelVersion>> {
+    pub fn live(&self) -> Option<&Arc<UsableModel>> {
         self.usable_model(Some(self.record.live?)).ok()
     }
 
     pub fn live_fault(&self) -> Option<&Error> {
-        self.model_faults.get(&self.record.live?)
+        self.usable.get(&self.record.live?)?.as_ref().err()
     }
 
     pub fn model(&self, version: u64) -> Result<&Arc<ModelVersion>> {
@@ -184,11 +229,14 @@ impl TaskEntry {
     }
 
     /// A version, or else the live one, if it can serve.
-    pub fn usable_model(&self, version: Option<u64>) -> Result<&Arc<ModelVersion>> {
+    pub fn usable_model(&self, version: Option<u64>) -> Result<&Arc<UsableModel>> {
         let version = version.or(self.record.live).ok_or_else(|| {
             let advice = if self.models.is_empty() { "train one" } else { "train or promote one" };
             Error::conflict("no_model", format!("`{}` has no live model: {advice}", self.name))
         })?;
-        self.model_faults.get(&version).map_or_else(|| self.model(version), |e| Err(e.clone()))
+        self.model(version)?;
+        let usable =
+            self.usable.get(&version).ok_or_else(|| Error::internal("a model is not reviewed"));
+        usable?.as_ref().map_err(Error::clone)
     }
 }

@@ -17,6 +17,7 @@ use klog_facts::Facts;
 
 use super::catalog::Catalog;
 use super::facts::{Write, WriteGroup};
+use super::histories::Histories;
 use super::task::Feed;
 use super::{Domain, DomainSetup, DomainState, Shared};
 use crate::error::{Error, Result};
@@ -157,12 +158,15 @@ impl Committer {
 
     /// Shows readers and subscribers the dataflow as it is now, after a step if there was one.
     pub fn publish(&mut self, stepped: Option<&Stepped>) {
-        let after = Arc::new(DomainState::new(
-            self.flow.snapshot().clone(),
-            self.catalog.clone(),
-            self.store.commit(),
-        ));
-        let before = self.shared.state.swap(after.clone());
+        let (before, snapshot) = (self.state(), self.flow.snapshot().clone());
+        let mut after = DomainState::new(snapshot, self.catalog.clone(), self.store.commit());
+        let changes = stepped.and_then(|stepped| stepped.changes.as_ref());
+        // The commit is durable by now, and must be published even if this fails.
+        let histories =
+            catch_unwind(AssertUnwindSafe(|| Histories::following(&before, &after, changes, true)));
+        after.histories = Arc::new(histories.unwrap_or_default());
+        let after = Arc::new(after);
+        self.shared.state.store(after.clone());
         self.feeds.retain(|task, _| after.catalog.tasks.contains_key(task));
         for task in after.catalog.tasks.keys() {
             let feed = self.feeds.entry(task.clone()).or_insert_with(|| Feed::new(after.commit));

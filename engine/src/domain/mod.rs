@@ -12,6 +12,7 @@
 mod catalog;
 mod committer;
 mod facts;
+mod histories;
 mod info;
 mod models;
 mod program;

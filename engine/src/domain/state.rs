@@ -1,12 +1,15 @@
 //! A domain at one commit. An answer made from one state reflects one commit and one model.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use klog_dataflow::{FeatureSpec, Snapshot};
 use klog_lang::Value;
 use klog_proto::TaskInfo;
 
 use super::catalog::{Catalog, ModelVersion, TaskEntry};
+use super::histories::Histories;
+use crate::cases::{Asked, Dataset, Purpose};
 use crate::error::{Error, Result};
 use crate::learning::TaskCases;
 
@@ -17,6 +20,8 @@ pub struct DomainState {
     pub snapshot: Snapshot,
     /// Whether the vectors of every task and live model are kept. Just after a restart they are not.
     pub has_vectors: bool,
+    /// These are of the snapshot's facts.
+    pub histories: Arc<Histories>,
     /// How many facts are stored.
     pub facts: u64,
     /// What a request means that names no interpretation: the only one, or else `default`.
@@ -28,30 +33,46 @@ impl DomainState {
         let default_interpretation = snapshot.default_interpretation();
         let facts = snapshot.facts().counts().map(|(_, count)| count).sum();
         let has_vectors = catalog.specs().all(|spec| snapshot.cases(spec).is_some());
-        DomainState { commit, catalog, snapshot, has_vectors, facts, default_interpretation }
+        let histories = Arc::default();
+        DomainState {
+            commit,
+            catalog,
+            snapshot,
+            has_vectors,
+            histories,
+            facts,
+            default_interpretation,
+        }
     }
 
-    /// The same commit and catalog, with another snapshot.
+    /// The same commit and catalog, with another snapshot of the same facts.
     pub fn with(&self, snapshot: Snapshot) -> DomainState {
-        DomainState::new(snapshot, self.catalog.clone(), self.commit)
+        let has_vectors = self.catalog.specs().all(|spec| snapshot.cases(spec).is_some());
+        DomainState { snapshot, has_vectors, ..self.clone() }
     }
 
     /// The cases under some settings, if their vectors are kept.
     pub fn data(&self, spec: &FeatureSpec) -> Option<TaskCases<'_>> {
         let cases = self.snapshot.cases(spec)?;
-        Some(TaskCases { commit: self.commit, snapshot: &self.snapshot, cases })
+        Some(TaskCases { commit: self.commit, snapshot: &self.snapshot, cases, featurizer: None })
     }
 
-    /// The cases under a model's settings, in a state that is known to keep them.
-    pub fn model_data(&self, model: &ModelVersion) -> Result<TaskCases<'_>> {
-        self.data(&model.spec).ok_or_else(|| Error::internal("a model has no vectors"))
-    }
-
-    /// A task, and its cases under its present settings, in a state that has its vectors.
-    pub fn task(&self, name: &str) -> Result<(&TaskEntry, TaskCases<'_>)> {
+    /// The cases of a task's present settings, in a state that has its vectors.
+    pub fn dataset(&self, name: &str, purpose: Purpose<'_>, stop: &AtomicBool) -> Result<Dataset> {
         let task = self.catalog.task(name)?;
-        let data = self.data(task.usable_spec()?);
-        Ok((task, data.ok_or_else(|| Error::internal("a task has no vectors"))?))
+        task.usable_spec()?;
+        Dataset::new((self.commit, &self.snapshot), (&task.record.settings, None), purpose, stop)
+    }
+
+    /// The cases with a model's features, in a state that is known to keep its vectors.
+    pub fn model_dataset(
+        &self,
+        model: &ModelVersion,
+        purpose: Purpose<'_>,
+        stop: &AtomicBool,
+    ) -> Result<Dataset> {
+        let recipe = (&model.record.settings, model.record.columns.as_ref());
+        Dataset::new((self.commit, &self.snapshot), recipe, purpose, stop)
     }
 
     pub fn task_infos(&self) -> Vec<TaskInfo> {
@@ -65,6 +86,9 @@ impl DomainState {
             .cases_of(&task.spec.frame)
             .filter(|_| task.fault.is_none())
             .map(|cases| cases.len() as u64);
+        let asked = Asked::new(&self.catalog.program, &task.record.settings, &task.spec.frame);
+        let case_count =
+            asked.ok().flatten().map_or(case_count, |it| it.count(&self.snapshot).ok());
         let faults = task.fault.iter().chain(task.live_fault()).map(Error::to_string);
         let listing = task.spec.frame.cases.as_ref();
         let unlisted = listing.filter(|_| case_count == Some(0) && self.facts > 0).map(|name| {

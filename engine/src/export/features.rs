@@ -3,16 +3,19 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::io::{self, Write};
+use std::sync::Arc;
 
-use klog_dataflow::{FeatureSpec, Snapshot};
-use klog_kernel::{Case, Label, Vector};
+use klog_dataflow::Snapshot;
+use klog_history::Columns;
+use klog_kernel::{Case, Cases, Label, Vector};
 use klog_lang::{Row, Value};
-use klog_proto::{self as proto, CaseFeatures, FeatureFormat, FeaturesQuery, Selection};
+use klog_learn::FeatureId;
+use klog_proto::{CaseFeatures, FeatureFormat, FeaturesQuery};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::learning::{TaskCases, labels_json, select};
-use crate::wire::{key_out, parameter_value, slice_out};
+use crate::learning::{TaskCases, labels_json, number};
+use crate::wire::{key_out, slice_out};
 
 /// About how many values one thread prints at a time.
 const CHUNK_VALUES: usize = 30_000;
@@ -23,7 +26,11 @@ const INDEX_BITS: u32 = 31;
 pub struct Features {
     commit: u64,
     snapshot: Snapshot,
-    spec: FeatureSpec,
+    /// Holds none of them, but knows their target.
+    target: Cases,
+    /// The history features, which come before the graph's.
+    columns: Arc<Columns>,
+    is_forecast: bool,
     cases: Vec<(Row, Case)>,
     format: FeatureFormat,
     bits: Option<u32>,
@@ -31,24 +38,6 @@ pub struct Features {
     job: usize,
     /// That job's classes in all cases, in standard order, unless all are integers.
     classes: Vec<Value>,
-}
-
-fn selection(query: &FeaturesQuery) -> Selection {
-    let interpretations: Option<Vec<proto::Value>> = match &query.interpretations[..] {
-        [] => None,
-        [list] => Some(
-            serde_json::from_str(list)
-                .unwrap_or_else(|_| list.split(',').map(parameter_value).collect()),
-        ),
-        names => Some(names.iter().map(|name| parameter_value(name)).collect()),
-    };
-    Selection {
-        interpretations,
-        from: query.from.clone(),
-        to: query.to.clone(),
-        window: query.window,
-        cutoffs: None,
-    }
 }
 
 fn job_named(data: TaskCases, name: &str) -> Result<usize> {
@@ -70,23 +59,31 @@ fn classes(data: TaskCases, job: usize) -> Vec<Value> {
 }
 
 impl Features {
-    /// `data` holds the cases of `spec`.
+    /// `cases` are of the task that `data` is of.
     pub(crate) fn new(
         data: TaskCases,
-        spec: &FeatureSpec,
+        mut cases: Vec<(Row, Case)>,
         query: &FeaturesQuery,
     ) -> Result<Features> {
         if query.bits.is_some_and(|bits| !(1..=INDEX_BITS).contains(&bits)) {
             let message = format!("`bits` must be from 1 to {INDEX_BITS}");
             return Err(Error::invalid("invalid_parameter", message));
         }
-        let selected = select(data, &selection(query))?;
+        if data.is_forecast() {
+            cases.iter_mut().for_each(|(key, _)| *key = key.prefix(2));
+            cases.sort_by(|a, b| (a.1.slice, &a.0).cmp(&(b.1.slice, &b.0)));
+        }
         let job = query.job.as_ref().map_or(Ok(0), |name| job_named(data, name))?;
         Ok(Features {
             commit: data.commit,
             snapshot: data.snapshot.clone(),
-            spec: spec.clone(),
-            cases: selected.into_iter().map(|(key, case)| (key.clone(), case.clone())).collect(),
+            target: data.cases.like([]),
+            columns: data
+                .featurizer
+                .map(|featurizer| featurizer.columns.clone())
+                .unwrap_or_default(),
+            is_forecast: data.is_forecast(),
+            cases,
             format: query.format.unwrap_or_default(),
             bits: query.bits,
             job,
@@ -109,10 +106,17 @@ impl Features {
 
     /// Writes in large pieces, so `out` needs no buffer.
     pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let cases = self.snapshot.cases(&self.spec);
-        let cases = cases.ok_or_else(|| io::Error::other("a task has no vectors"))?;
-        let data = TaskCases { commit: self.commit, snapshot: &self.snapshot, cases };
-        let values: usize = self.cases.iter().map(|(_, case)| case.vector.values.len() + 8).sum();
+        let data = TaskCases {
+            commit: self.commit,
+            snapshot: &self.snapshot,
+            cases: &self.target,
+            featurizer: None,
+        };
+        let values = self
+            .cases
+            .iter()
+            .map(|(_, case)| case.vector.values.len() + self.columns.list.len() + 8);
+        let values: usize = values.sum();
         let chunk = (CHUNK_VALUES * self.len() / values.max(1)).max(1);
         let print = |cases: &[(Row, Case)], texts: &mut [Vec<u8>]| {
             texts.iter_mut().for_each(Vec::clear);
@@ -141,9 +145,8 @@ impl Features {
         case: &Case,
         text: &mut Vec<u8>,
     ) -> io::Result<()> {
-        let vector = self
-            .bits
-            .map_or(Cow::Borrowed(&*case.vector), |bits| Cow::Owned(fold(&case.vector, bits)));
+        let vector = numbered(&case.vector);
+        let vector = self.bits.map(|bits| Cow::Owned(fold(&vector, bits))).unwrap_or(vector);
         if self.format == FeatureFormat::Libsvm {
             let labelled = key.values().next().is_some_and(|name| data.snapshot.is_labelled(&name));
             text.extend(self.libsvm_label(case.label(self.job).filter(|_| labelled)).as_bytes());
@@ -154,7 +157,8 @@ impl Features {
             let Vector { indices, values, .. } = vector.into_owned();
             let line = CaseFeatures {
                 interpretation,
-                slice: case.slice.map(slice_out),
+                slice: case.slice.filter(|_| !self.is_forecast).map(slice_out),
+                at: case.slice.filter(|_| self.is_forecast).map(slice_out),
                 case: ids,
                 label,
                 jobs,
@@ -179,6 +183,21 @@ impl Features {
             },
         }
     }
+}
+
+/// The columns that have a value as the indices from 1, and the graph's indices moved up behind them.
+fn numbered(vector: &Vector) -> Cow<'_, Vector> {
+    let Vector { indices, values, columns } = vector;
+    if columns.is_empty() {
+        return Cow::Borrowed(vector);
+    }
+    let known = (0..).zip(columns).filter(|(_, value)| !value.is_nan());
+    let known = known.map(|(column, value)| (FeatureId::Column(column), f64::from(*value)));
+    let all = known
+        .chain(indices.iter().zip(values).map(|(&index, &value)| (FeatureId::Index(index), value)));
+    let (indices, values): (Vec<u32>, Vec<f64>) =
+        all.map(|(feature, value)| (number(feature, columns.len()), value)).unzip();
+    Cow::Owned(Vector { indices: indices.into(), values: values.into(), ..Vector::default() })
 }
 
 /// A value's text, after its colon. The padding lets it be copied without a look at its length.

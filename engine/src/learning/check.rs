@@ -39,6 +39,7 @@ pub fn fingerprint(data: TaskCases, learner: &Learner, selection: &Selection) ->
         }
         bytes.extend(member.case.vector.indices.iter().flat_map(|index| index.to_le_bytes()));
         bytes.extend(member.case.vector.values.iter().flat_map(|value| value.to_le_bytes()));
+        bytes.extend(member.case.vector.columns.iter().flat_map(|value| value.to_le_bytes()));
         hash.update(&(bytes.len() as u64).to_le_bytes());
         hash.update(&bytes);
     }
@@ -61,7 +62,7 @@ pub fn check(
         let is_complete = |slice: Slice| filling.is_none_or(|filling| slice < filling);
         dated.retain(|member| member.case.slice.is_some_and(is_complete));
         let learner = learner_for(data, learner, None)?;
-        for first in first_held_out(&dated, selected.len()) {
+        for first in first_held_out(&dated, selected.len(), data.is_forecast()) {
             let attempt = |window| {
                 let plan = FoldPlan::hold_out(data, &dated, first, window)?;
                 run_plan(data, learner.clone(), &EvaluateRequest::default(), plan, progress)
@@ -81,7 +82,8 @@ pub fn check(
                 }));
             }
         }
-        if selected.len() < 2 * LEAST_HELD_OUT {
+        // Any other fold of a forecast would know its future.
+        if selected.len() < 2 * LEAST_HELD_OUT || data.is_forecast() {
             return Ok(None);
         }
     }
@@ -92,12 +94,16 @@ pub fn check(
 
 /// The slices from which to hold cases out, in the order to try them: the newest, unless slices
 /// are like timestamps, and then ever larger blocks, up to half of the cases.
-fn first_held_out(dated: &[Member], selected: usize) -> Vec<Slice> {
+fn first_held_out(dated: &[Member], selected: usize, is_forecast: bool) -> Vec<Slice> {
     let half = dated.len() / 2;
     let least = selected.div_ceil(FOLDS).max(LEAST_HELD_OUT).min(half);
     let doubled = |&size: &usize| (size < half).then(|| half.min(2 * size));
     let blocks = std::iter::successors((half >= LEAST_HELD_OUT).then_some(least), doubled);
-    let sizes = (slices(dated).len() <= MOST_TIMES).then_some(1).into_iter().chain(blocks);
+    let newest =
+        dated.iter().rev().take_while(|it| it.case.slice == dated[dated.len() - 1].case.slice);
+    let is_enough = !is_forecast || newest.count() >= least.min(FOLDS * LEAST_HELD_OUT);
+    let sizes =
+        (is_enough && slices(dated).len() <= MOST_TIMES).then_some(1).into_iter().chain(blocks);
     let first = |size: usize| dated.get(dated.len().checked_sub(size)?)?.case.slice;
     let mut firsts: Vec<Slice> = sizes.filter_map(first).collect();
     firsts.dedup();

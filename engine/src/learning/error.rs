@@ -5,7 +5,7 @@
 
 use crate::error::{Error, ErrorKind};
 
-pub(super) fn no_cases(message: impl ToString) -> Error {
+pub fn no_cases(message: impl ToString) -> Error {
     Error::new(ErrorKind::TooFewCases, "no_cases", message)
 }
 

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use klog_history::ColumnKind;
 use klog_learn::{self as learn, Cut, END_OF_TIME, Evaluated, Progress, Scored, TestedFold};
 use klog_proto::{
     Estimate, EvaluateRequest, Evaluation, FoldScores, JobEvaluation, Learner, Prediction, Scheme,
+    Scores,
 };
 
 use super::labels::Labelling;
@@ -57,7 +59,7 @@ pub(super) fn run_plan(
         learner,
         job,
         jobs,
-        predictions: listed.then(|| predictions(&cases.members, &results)),
+        predictions: listed.then(|| predictions(data, &cases.members, &results)),
         warnings,
     })
 }
@@ -117,14 +119,32 @@ fn summary(
     JobEvaluation {
         mean: scores::by_metric(|metric| metric.mean(&each)),
         pooled: scores::scores(labelling, &all),
-        baseline: None,
+        baseline: baseline(labelling, plan, &all),
         folds: tested.iter().zip(&each).map(fold).collect(),
         curves: if curves { scores::curves(labelling, &all) } else { Vec::new() },
     }
 }
 
+/// The scores of the column that guesses the label. A case that lacks it gets the mean guess.
+fn baseline(labelling: &Labelling, plan: &FoldPlan, tested: &[Scored]) -> Option<Scores> {
+    let column = plan.cases.data.columns().iter().position(|it| it.kind() == ColumnKind::Baseline);
+    let column = column.filter(|_| labelling.label_kind().outputs() == 1)?;
+    let guess = |scored: &Scored| {
+        Some(f64::from(plan.cases.members[scored.example.row].case.vector.columns[column]))
+            .filter(|it| it.is_finite())
+    };
+    let usual = learn::average(tested.iter().filter_map(guess))?;
+    let guessed =
+        |scored: &Scored| Scored { scores: vec![guess(scored).unwrap_or(usual)], ..*scored };
+    Some(scores::scores(labelling, &Vec::from_iter(tested.iter().map(guessed))))
+}
+
 /// A prediction for each case of each fold, with the jobs for which it has a label.
-fn predictions(members: &[Member], results: &[(&Labelling, Vec<TestedFold>)]) -> Vec<Prediction> {
+fn predictions(
+    data: TaskCases,
+    members: &[Member],
+    results: &[(&Labelling, Vec<TestedFold>)],
+) -> Vec<Prediction> {
     let mut estimates: BTreeMap<(usize, usize), BTreeMap<String, Estimate>> = BTreeMap::new();
     for (labelling, folds) in results {
         for fold in folds {
@@ -138,7 +158,8 @@ fn predictions(members: &[Member], results: &[(&Labelling, Vec<TestedFold>)]) ->
     }
     let prediction = |((cut, row), jobs): ((usize, usize), _)| {
         let member = &members[row];
-        let listed = prediction(member.key, member.case.slice, results.len(), jobs);
+        let mut listed = prediction(member.key, member.case.slice, results.len(), jobs);
+        data.featurizer.inspect(|featurizer| featurizer.date(&mut listed, None));
         Prediction { fold: Some(cut + 1), ..listed }
     };
     estimates.into_iter().map(prediction).collect()

@@ -9,7 +9,7 @@ use klog_proto::{
 };
 
 use super::evaluate::run_plan;
-use super::labelled::sparse;
+use super::labelled::features;
 use super::schemes::FoldPlan;
 use super::selection::{Bounds, select};
 use super::{TaskCases, Trained, by_job, scores};
@@ -46,7 +46,7 @@ pub fn test(data: TaskCases, trained: &Trained, selection: &Selection) -> Result
         let labelled = cases.iter().filter_map(|(_, case)| Some((case, case.label(at)?)));
         let score = |(row, (case, label)): (usize, (&&klog_kernel::Case, _))| {
             let example = Example { row, label: job.labelling.encode(&label)? };
-            Some(Scored { example, scores: job.model.scores(sparse(&case.vector)) })
+            Some(Scored { example, scores: job.model.scores(features(&case.vector)) })
         };
         let scored: Vec<Scored> = labelled.clone().enumerate().filter_map(score).collect();
         let unknown = labelled.count() - scored.len();

@@ -1,14 +1,17 @@
 //! The labelled cases of one request, and the plain numbers that `klog_learn` takes them as.
 //!
 //! A case's place among them is its row, its tick is its time, and its interpretation is its group.
+//! A forecast's group is its entity.
 
 use std::collections::BTreeSet;
 
+use klog_history::{Column, ColumnKind};
 use klog_kernel::{Label, Vector};
-use klog_lang::{Row, Target, Tick};
-use klog_learn::{self as learn, Matrix, Pool, Progress, Sparse, Study};
+use klog_lang::{Row, Tick};
+use klog_learn::{self as learn, CaseFeatures, DenseKind, Matrix, Pool, Progress, Sparse, Study};
 use klog_proto::{Cost, Learner};
 
+use super::TaskCases;
 use super::labels::Labelling;
 use super::learner::recipe;
 use super::selection::Member;
@@ -17,30 +20,51 @@ use crate::error::Result;
 pub(super) struct LabelledCases<'a> {
     pub members: Vec<Member<'a>>,
     pub jobs: Vec<Labelling>,
+    pub data: TaskCases<'a>,
 }
 
-pub(super) fn sparse(vector: &Vector) -> Sparse<'_> {
-    Sparse { indices: &vector.indices, values: &vector.values }
+pub(super) fn features(vector: &Vector) -> CaseFeatures<'_> {
+    let sparse = Sparse { indices: &vector.indices, values: &vector.values };
+    CaseFeatures { columns: &vector.columns, sparse }
 }
 
 impl<'a> LabelledCases<'a> {
-    pub fn new(target: &Target, members: Vec<Member<'a>>) -> Result<LabelledCases<'a>> {
+    pub fn new(data: TaskCases<'a>, members: Vec<Member<'a>>) -> Result<LabelledCases<'a>> {
         let labelling = |(at, job): (usize, &klog_lang::Job)| {
             Labelling::new(&job.name, members.iter().filter_map(|m| m.labels[at].as_ref()))
         };
-        let jobs = target.jobs.iter().enumerate().map(labelling).collect::<Result<_>>()?;
-        Ok(LabelledCases { members, jobs })
+        let jobs =
+            data.cases.target().jobs.iter().enumerate().map(labelling).collect::<Result<_>>()?;
+        Ok(LabelledCases { members, jobs, data })
     }
 
     pub fn matrix(&self) -> Matrix<'a> {
-        Matrix::new(self.members.iter().map(|member| sparse(&member.case.vector)).collect())
+        self.matrix_of(self.members.iter().map(|member| &*member.case.vector))
+    }
+
+    /// The matrix of a vector for each member.
+    pub fn matrix_of<'v>(&self, vectors: impl Iterator<Item = &'v Vector>) -> Matrix<'v> {
+        let kind = |column: &Column| match column.kind() {
+            ColumnKind::Number => DenseKind::Number,
+            ColumnKind::Baseline => DenseKind::Baseline,
+            ColumnKind::Category(_) => DenseKind::Category,
+        };
+        match self.data.columns() {
+            [] => Matrix::new(vectors.map(|vector| features(vector).sparse).collect()),
+            columns => Matrix::with_columns(
+                columns.iter().map(kind).collect(),
+                &Vec::from_iter(vectors.map(features)),
+            ),
+        }
     }
 
     pub fn pool(&self) -> Pool<'_> {
-        let names: BTreeSet<Row> = self.members.iter().map(|member| member.key.prefix(1)).collect();
+        let cells = if self.data.is_forecast() { 2 } else { 1 };
+        let names: BTreeSet<Row> =
+            self.members.iter().map(|member| member.key.prefix(cells)).collect();
         let names = Vec::from_iter(names);
         let case = |member: &Member| {
-            let own = member.key.prefix(1);
+            let own = member.key.prefix(cells);
             learn::Case { time: member.tick().0, group: names.partition_point(|name| *name < own) }
         };
         let label = |job: usize, row: usize, time| {
@@ -95,6 +119,13 @@ impl<'a> LabelledCases<'a> {
                 job.name
             )
         };
-        self.jobs.iter().enumerate().filter(two_valued).map(warning).collect()
+        let asked = |(_, job): (usize, &Labelling)| {
+            format!(
+                "`{0}` is learned by regression, though it has only two values: if they are classes, ask `{0} = 1`",
+                job.name
+            )
+        };
+        let jobs = self.jobs.iter().enumerate().filter(two_valued);
+        if self.data.is_asked() { jobs.map(asked).collect() } else { jobs.map(warning).collect() }
     }
 }

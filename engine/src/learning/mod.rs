@@ -4,6 +4,7 @@
 //! a request's selection becomes `LabelledCases`, those become a pool with a study for each job,
 //! and what the studies find becomes an answer. Its functions block, and store nothing.
 
+mod backtest;
 mod check;
 mod error;
 mod evaluate;
@@ -24,17 +25,22 @@ mod tune;
 
 use std::collections::BTreeMap;
 
+use crate::cases::Featurizer;
 use klog_dataflow::Snapshot;
+use klog_history::Column;
 use klog_kernel::Cases;
 
+pub use backtest::backtest;
 pub use check::{check, fingerprint};
+pub use error::no_cases;
 pub use evaluate::evaluate;
-pub use explain::{explain, strongest_features};
+pub use explain::{MOST_RANKING_CASES, explain, feature, number, strongest_features, words};
 pub use holdout::{evaluate_folds, test};
 pub use klog_learn::Progress;
 pub use labels::labels_json;
 pub use learner::complete_learner;
 pub use model::Trained;
+pub use schemes::check_settings;
 pub use selection::select;
 pub use stacking::stack;
 pub use train::train;
@@ -46,6 +52,23 @@ pub struct TaskCases<'a> {
     pub commit: u64,
     pub snapshot: &'a Snapshot,
     pub cases: &'a Cases,
+    /// What gave them their features, unless the dataflow alone did.
+    pub featurizer: Option<&'a Featurizer>,
+}
+
+impl<'a> TaskCases<'a> {
+    pub fn columns(self) -> &'a [Column] {
+        self.featurizer.map_or(&[], |featurizer| &featurizer.columns.list)
+    }
+
+    pub fn is_asked(self) -> bool {
+        self.featurizer.is_some_and(|featurizer| featurizer.asked.is_some())
+    }
+
+    /// If so, a case's slice is its cut-off, and its key ends with that.
+    pub fn is_forecast(self) -> bool {
+        self.featurizer.is_some_and(Featurizer::is_forecast)
+    }
 }
 
 /// Arranges results as answers have them: a task's only job stands alone, and several go by name.

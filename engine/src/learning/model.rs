@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::by_job;
-use super::labelled::sparse;
+use super::labelled::features;
 use super::labels::Labelling;
 use crate::wire;
 
@@ -42,7 +42,7 @@ impl Trained {
     }
 
     pub fn predict(&self, key: &Row, slice: Option<Slice>, vector: &Vector) -> Prediction {
-        self.present(key, slice, self.jobs.iter().map(|job| job.model.scores(sparse(vector))))
+        self.present(key, slice, self.jobs.iter().map(|job| job.model.scores(features(vector))))
     }
 
     /// The prediction that each job's scores make.

@@ -41,7 +41,7 @@ impl<'a> FoldPlan<'a> {
 
     /// One fold, which tests the cases from a slice on. `members` are in order, and all in slices.
     pub fn hold_out(
-        data: TaskCases,
+        data: TaskCases<'a>,
         members: &[Member<'a>],
         first: Slice,
         window: Option<usize>,
@@ -71,8 +71,12 @@ impl<'a> FoldPlan<'a> {
     }
 
     /// A plan of these cases that has no cuts yet.
-    pub fn uncut(data: TaskCases, scheme: Scheme, labelled: Labelled<'a>) -> Result<FoldPlan<'a>> {
-        let cases = LabelledCases::new(data.cases.target(), labelled.0)?;
+    pub fn uncut(
+        data: TaskCases<'a>,
+        scheme: Scheme,
+        labelled: Labelled<'a>,
+    ) -> Result<FoldPlan<'a>> {
+        let cases = LabelledCases::new(data, labelled.0)?;
         let warnings = labelled.1.into_iter().chain(cases.warnings()).collect();
         Ok(FoldPlan { scheme, cases, cuts: Vec::new(), warnings })
     }
@@ -98,7 +102,7 @@ fn default_scheme(data: TaskCases, request: &EvaluateRequest, bounds: &Bounds) -
     })
 }
 
-fn check_settings(scheme: Scheme, request: &EvaluateRequest) -> Result<()> {
+pub fn check_settings(scheme: Scheme, request: &EvaluateRequest) -> Result<()> {
     if scheme != Scheme::Folds && (request.folds.is_some() || request.repeats.is_some()) {
         return Err(bad("`folds` and `repeats` apply only to the scheme `folds`"));
     }

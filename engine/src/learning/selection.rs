@@ -65,7 +65,11 @@ impl Bounds {
             to: selection.to.as_ref().map(wire::last_slice_in).transpose()?,
             window: selection.window,
         };
-        if bounds.window == Some(0) {
+        if selection.cutoffs.is_some() {
+            return Err(bad(
+                "`cutoffs` applies only to a forecast, whose question has a `next` window: use `from` and `to`",
+            ));
+        } else if bounds.window == Some(0) {
             return Err(bad("`window` must be 1 or more"));
         }
         for slice in bounds.from.into_iter().chain(bounds.to) {
@@ -109,6 +113,9 @@ impl Bounds {
             data.cases.iter().filter(|(k, case)| self.has(k) && self.spans(case.slice));
         let cause = match note {
             Some(note) => note,
+            None if data.cases.is_empty() && data.is_asked() => {
+                "no entity is there, meets the question's conditions and has a label".into()
+            }
             None if data.cases.is_empty() => {
                 "the task has no cases: send its facts first, or, if rules derive its entities \
                  from what the target reads, list that under `inputs`"
@@ -127,7 +134,9 @@ impl Bounds {
 
     /// The same for each job. Naming a slice with `to` declares it complete.
     fn filling(&self, data: TaskCases, cases: &[(&Row, &Case)]) -> Vec<Option<Slice>> {
-        let of_job = |job| self.to.is_none().then(|| first_filling(data, cases, job)).flatten();
+        // A question's case has a label only once that is complete.
+        let may_fill = self.to.is_none() && !data.is_asked();
+        let of_job = |job| may_fill.then(|| first_filling(data, cases, job)).flatten();
         (0..data.cases.target().jobs.len()).map(of_job).collect()
     }
 

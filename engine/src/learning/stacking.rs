@@ -12,7 +12,7 @@ use klog_proto::{Learner, Prediction};
 
 use super::TaskCases;
 use super::error::no_cases;
-use super::labelled::{LabelledCases, sparse};
+use super::labelled::{LabelledCases, features};
 use super::labels::Labelling;
 use super::model::{Trained, TrainedJob};
 use super::selection::Member;
@@ -42,7 +42,7 @@ pub fn stack(
         for (at, job) in trained.jobs.iter().enumerate() {
             let held_out = held_out.get(&(key, at)).cloned();
             out_of_fold |= held_out.is_some();
-            let own = held_out.unwrap_or_else(|| job.model.scores(sparse(&case.vector)));
+            let own = held_out.unwrap_or_else(|| job.model.scores(features(&case.vector)));
             arguments(job, &own).iter().for_each(|argument| fact.push(argument));
             scores.push(own);
         }
@@ -87,7 +87,7 @@ fn hold_out<'a>(
         seen.map(|(key, case)| Member { key, case, labels: labels(case) }).collect();
     members.sort_by_key(Member::tick);
     let jobs = trained.jobs.iter().map(|job| job.labelling.clone()).collect();
-    let cases = LabelledCases { members, jobs };
+    let cases = LabelledCases { members, jobs, data };
     let (pool, matrix) = (cases.pool(), cases.matrix());
     progress.expect(trained.jobs.len());
     let mut scores = HashMap::new();

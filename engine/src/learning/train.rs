@@ -1,6 +1,6 @@
 //! Trains a model for each job, on the labelled cases of a selection.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use klog_learn::{Component, Example, LabelKind, Method, Progress, Study, TrainedModel};
 use klog_proto::{JobTraining, Learner, Threshold, TrainRequest, Training};
@@ -23,7 +23,7 @@ pub fn train(
 ) -> Result<(Trained, Training)> {
     let learner = learner_for(data, learner, request.learner.as_ref())?;
     let (members, note) = Bounds::new(data, &request.selection)?.labelled(data)?;
-    let cases = LabelledCases::new(data.cases.target(), members)?;
+    let cases = LabelledCases::new(data, members)?;
     let (pool, matrix) = (cases.pool(), cases.matrix());
     let mut warnings: Vec<String> = note.into_iter().chain(cases.warnings()).collect();
     progress.expect(Study::TRAINING_STEPS * cases.jobs.len());
@@ -35,10 +35,12 @@ pub fn train(
     }
     let (job, jobs) = by_job(reports);
     let (slices, slice_count) = slices_out(&cases.members);
+    let names: BTreeSet<_> = cases.members.iter().map(|member| member.key.prefix(1)).collect();
     let training = Training {
         commit: data.commit,
         cases: cases.members.len() as u64,
-        interpretations: pool.groups(pool.rows()).len() as u64,
+        interpretations: names.len() as u64,
+        cutoffs: if data.is_forecast() { slices.clone() } else { Vec::new() },
         slices,
         slice_count,
         learner,

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use klog_kernel::{Match, Settings, Vector};
 use klog_lang::Row;
-use klog_learn::{self as learn, Matrix, Metric, Pool, Progress};
+use klog_learn::{self as learn, Metric, Pool, Progress};
 use klog_proto::{self as proto, Cost, Learner, ScoreName, Trial, TuneRequest};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::TaskCases;
 use super::error::no_cases;
-use super::labelled::{LabelledCases, sparse};
+use super::labelled::LabelledCases;
 use super::learner::{check_factor, learner_for};
 use super::scores::{metric_in, metric_out};
 use super::search::{Shape, Space, bad};
@@ -57,7 +57,7 @@ pub fn tune(
         let count = members.len();
         warnings.push(format!("settings were compared on {MOST_CASES} of the {count} cases"));
     }
-    let cases = &LabelledCases::new(data.cases.target(), sample(members))?;
+    let cases = &LabelledCases::new(data, sample(members))?;
     let metric = request.score.map_or_else(|| Metric::main(cases.jobs[0].label_kind()), metric_in);
     let (pool, costs) = (cases.pool(), costs(request)?);
     let tuner =
@@ -130,7 +130,7 @@ impl Tuner<'_> {
             ));
             return Ok(Vec::new());
         };
-        let matrix = Matrix::new(vectors.iter().map(|vector| sparse(vector)).collect());
+        let matrix = self.cases.matrix_of(vectors.iter().map(|vector| &**vector));
         let mut judged = Vec::new();
         for (labelling, study) in
             self.cases.studies(&self.pool, &matrix, self.learner, self.progress)

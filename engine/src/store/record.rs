@@ -1,5 +1,8 @@
 //! The small records, as the engine holds them. How they are stored is in `json`.
 
+use std::sync::Arc;
+
+use klog_history::Columns;
 use klog_proto::{Check, Column, Task, Training};
 
 /// What a domain's last commit was, and which of its other records belong to it.
@@ -41,6 +44,8 @@ pub struct ModelRecord {
     pub settings: Task,
     pub training: Training,
     pub feature_scheme: u32,
+    /// Its history features, if it has a question or any of those.
+    pub columns: Option<Arc<Columns>>,
     /// A hash of the program's text.
     pub program: u64,
     /// The columns of each target's signature.

@@ -70,6 +70,12 @@ impl CheckedProgram {
         Ok(self.framed(frame)?.outcomes)
     }
 
+    /// A frame's cases, with what it hides of each predicate, stored or derived. Unlike
+    /// [`target`](Self::target), this does not check that the rules can be planned.
+    pub fn cases_and_outcomes(&self, frame: &Frame) -> Result<(Target, Parts), FrameError> {
+        self.framed(frame).map(|framed| (framed.target, framed.outcomes))
+    }
+
     /// A question's cases, and what its value reads. A forecast hides nothing: its cases read
     /// the world before their cut-off.
     fn asked(&self, text: &str, inputs: &Parts) -> Result<(Target, Parts), FrameError> {

@@ -203,7 +203,8 @@ impl CheckedProgram {
         (self.schema.signatures[index].columns.len() == predicate.arity).then_some(index)
     }
 
-    pub(crate) fn is_read(&self, predicate: &Predicate) -> bool {
+    /// Whether a rule reads or derives it.
+    pub fn is_read(&self, predicate: &Predicate) -> bool {
         self.reads.contains_key(predicate) || self.rules.contains_key(predicate)
     }
 

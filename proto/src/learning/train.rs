@@ -45,6 +45,9 @@ pub struct Training {
     /// How many slices there were, if `slices` does not list them all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub slice_count: Option<u64>,
+    /// A forecast's cut-offs, which are its `slices`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cutoffs: Vec<Slice>,
     pub learner: Learner,
     /// The task's job, if it has only one.
     #[serde(flatten)]

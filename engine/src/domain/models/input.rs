@@ -10,6 +10,7 @@ use klog_lang::Frame;
 use klog_proto::{Learner, Selection, TrainRequest};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::cases::{Dataset, Purpose};
 use crate::domain::DomainState;
 use crate::error::{Error, Result};
 use crate::learning::{self, Progress, Trained};
@@ -21,13 +22,21 @@ pub struct TrainingInput {
     pub state: Arc<DomainState>,
     pub task: String,
     pub learner: Learner,
+    pub dataset: Dataset,
     /// What training and evaluation should warn of.
     pub warnings: Vec<String>,
 }
 
 impl TrainingInput {
-    pub fn new(state: Arc<DomainState>, task: String) -> Result<TrainingInput> {
-        let (entry, data) = state.task(&task)?;
+    pub fn new(
+        state: Arc<DomainState>,
+        task: String,
+        purpose: Purpose<'_>,
+        progress: &Progress,
+    ) -> Result<TrainingInput> {
+        let (entry, dataset) =
+            (state.catalog.task(&task)?, state.dataset(&task, purpose, progress.cancel_flag())?);
+        let data = dataset.data();
         let learner = learner_of(&entry.record.settings);
         let visible = [ProblemKind::VisibleLabel];
         let problems = state.snapshot.problems(
@@ -43,17 +52,24 @@ impl TrainingInput {
                 problem.count
             )
         };
-        let sources = dated_sources(&state.snapshot, &entry.spec.frame, data.cases);
-        let warnings = problems.into_iter().map(warn).chain(sources).collect();
-        Ok(TrainingInput { warnings, state, task, learner })
+        let sources = dated_sources(&state.snapshot, &entry.spec.frame, data.cases)
+            .filter(|_| !data.is_asked());
+        let warnings =
+            problems.into_iter().map(warn).chain(sources).chain(dataset.warnings.clone()).collect();
+        Ok(TrainingInput { warnings, state, task, learner, dataset })
     }
 
+    /// The request's selection must be the one that this input was made for.
     pub fn train(
         &self,
         request: &TrainRequest,
         progress: &Progress,
     ) -> Result<(ModelRecord, Trained)> {
-        let (task, data) = self.state.task(&self.task)?;
+        let (task, data) = (self.state.catalog.task(&self.task)?, self.dataset.data());
+        let request = &TrainRequest {
+            selection: self.dataset.remaining(&request.selection),
+            ..request.clone()
+        };
         let (trained, mut training) = learning::train(data, &self.learner, request, progress)?;
         if progress.is_cancelled() {
             return Err(Error::cancelled());
@@ -64,6 +80,7 @@ impl TrainingInput {
             created: Timestamp::now().as_second(),
             settings: task.record.settings.clone(),
             feature_scheme: FEATURE_SCHEME,
+            columns: data.featurizer.map(|featurizer| featurizer.columns.clone()),
             program: self.state.catalog.program_hash,
             target_columns: self.state.catalog.target_columns(&task.spec.frame)?,
             fingerprint: self.fingerprint(learner, &request.selection)?,
@@ -76,8 +93,8 @@ impl TrainingInput {
 
     /// Equal for two trainings only if they would make the same model under the same program.
     pub fn fingerprint(&self, learner: &Learner, selection: &Selection) -> Result<u64> {
-        let (task, data) = self.state.task(&self.task)?;
-        let cases = learning::fingerprint(data, learner, selection)?;
+        let (task, data) = (self.state.catalog.task(&self.task)?, self.dataset.data());
+        let cases = learning::fingerprint(data, learner, &self.dataset.remaining(selection))?;
         let parts = (cases, self.state.catalog.program_hash, &task.spec);
         // Stored models have fingerprints of frames that had no such field.
         let text = serde_json::to_string(&parts).map_err(Error::internal)?;

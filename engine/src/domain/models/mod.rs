@@ -16,9 +16,10 @@ use klog_proto::{EvaluateRequest, Evaluation, ModelInfo, ModelList, TrainAnswer,
 
 use self::input::TrainingInput;
 pub(super) use self::reasons::explain;
-use super::catalog::{ModelVersion, TaskEntry};
+use super::catalog::{ModelVersion, TaskEntry, UsableModel};
 use super::committer::Committer;
 use super::{Domain, DomainState};
+use crate::cases::Purpose;
 use crate::error::{Error, Result};
 use crate::learning::{self, Progress, Trained};
 use crate::store::ModelRecord;
@@ -42,16 +43,21 @@ enum Promotion {
 
 impl ModelsHandle {
     pub fn train(&self, request: &TrainRequest, progress: &Progress) -> Result<TrainAnswer> {
-        let (record, trained) = self.training_input()?.train(request, progress)?;
+        let input = self.training_input(Purpose::Training(&request.selection), progress)?;
+        let (record, trained) = input.train(request, progress)?;
+        drop(input);
         let (promoted, training) = (request.promote != Some(false), record.training.clone());
         let promotion = if promoted { Promotion::Promoted } else { Promotion::Withheld };
         Ok(TrainAnswer { model: self.add_model(record, trained, promotion)?, promoted, training })
     }
 
     pub fn evaluate(&self, request: &EvaluateRequest, progress: &Progress) -> Result<Evaluation> {
-        let TrainingInput { state, learner, warnings, .. } = self.training_input()?;
-        let mut evaluation =
-            learning::evaluate(state.task(&self.task)?.1, &learner, request, progress)?;
+        let TrainingInput { dataset, learner, warnings, .. } =
+            self.training_input(Purpose::Evaluation(request), progress)?;
+        let mut evaluation = match &dataset.backtest {
+            Some(folds) => learning::backtest(dataset.data(), folds, &learner, request, progress)?,
+            None => learning::evaluate(dataset.data(), &learner, request, progress)?,
+        };
         evaluation.warnings.extend(warnings);
         Ok(evaluation)
     }
@@ -84,14 +90,14 @@ impl ModelsHandle {
         &self,
         version: Option<u64>,
         progress: &Progress,
-    ) -> Result<(DomainState, Arc<ModelVersion>)> {
+    ) -> Result<(DomainState, Arc<UsableModel>)> {
         let state = self.domain.state_with_vectors()?;
         let model = state.catalog.task(&self.task)?.usable_model(version)?.clone();
         Ok((state.with(state.snapshot.with_vectors(&model.spec, progress.cancel_flag())?), model))
     }
 
-    fn training_input(&self) -> Result<TrainingInput> {
-        TrainingInput::new(self.domain.state_with_vectors()?, self.task.clone())
+    fn training_input(&self, purpose: Purpose<'_>, progress: &Progress) -> Result<TrainingInput> {
+        TrainingInput::new(self.domain.state_with_vectors()?, self.task.clone(), purpose, progress)
     }
 
     fn add_model(
@@ -106,7 +112,7 @@ impl ModelsHandle {
             let version = task.record.versions + 1;
             let model = ModelVersion::new(version, record, trained);
             // The program may have changed while the model was training.
-            if let Some(cause) = committer.catalog.misfit(&model) {
+            if let Err(cause) = committer.catalog.usable(&model) {
                 return Err(Error::conflict("model_outdated", format!("during training, {cause}")));
             }
             task.record.versions = version;

@@ -3,12 +3,14 @@
 use klog_dataflow::Snapshot;
 use klog_kernel::{Case, Explanation, Tuple};
 use klog_lang::{Row, Tick};
+use klog_learn::FeatureId;
 use klog_proto::{self as proto, StrongestFeatures, StrongestQuery};
 
 use super::ModelsHandle;
-use crate::domain::catalog::ModelVersion;
+use crate::cases::World;
+use crate::domain::catalog::UsableModel;
 use crate::error::{Error, Result};
-use crate::learning::{self, Progress};
+use crate::learning::{self, MOST_RANKING_CASES, Progress};
 
 /// How many of the facts behind a feature are listed.
 const FACTS_LISTED: usize = 20;
@@ -27,29 +29,53 @@ impl ModelsHandle {
     ) -> Result<StrongestFeatures> {
         let count = query.limit.unwrap_or(FEATURES_LISTED).min(MOST_LISTED);
         let (state, model) = self.state_for(Some(version), progress)?;
-        let mut describe = |tuples: Vec<_>| describe(&state.snapshot, &model, &tuples, progress);
-        learning::strongest_features(
-            state.model_data(&model)?,
-            (version, &model.trained),
+        let cases = examples(&state.snapshot, &model, progress)?;
+        let mut describe = |cases: Vec<(&Row, &Case, Vec<u32>)>| {
+            describe(&state.snapshot, &model, cases, None, progress)
+        };
+        let features = learning::strongest_features(
+            &cases,
+            (&model.trained, model.columns()),
             count,
             &mut describe,
-        )
+        )?;
+        Ok(StrongestFeatures { commit: state.commit, model: version, ..features })
     }
+}
+
+/// Present cases with a model's features: all whose vectors are kept, and else a sample.
+fn examples(
+    snapshot: &Snapshot,
+    model: &UsableModel,
+    progress: &Progress,
+) -> Result<Vec<(Row, Case)>> {
+    let snapshot = &snapshot.with_vectors(&model.spec, progress.cancel_flag())?;
+    let kept = snapshot.cases(&model.spec).into_iter().flat_map(|cases| cases.iter());
+    let mut cases: Vec<_> = kept.map(|(key, case)| (key.clone(), case.clone())).collect();
+    let Some(featurizer) = &model.featurizer else { return Ok(cases) };
+    if let Some(asked) = &featurizer.asked {
+        let times = featurizer.default_times(snapshot);
+        cases = asked.cases(snapshot, None, |key| times.get(&key.prefix(1)).copied())?;
+    }
+    let step = cases.len().div_ceil(MOST_RANKING_CASES).max(1);
+    let mut cases: Vec<_> = cases.into_iter().step_by(step).collect();
+    featurizer.fill(snapshot, None, &mut cases, None, progress.cancel_flag())?;
+    Ok(cases)
 }
 
 /// For each case, each job's explanation by `count` features; or none at all for a count of zero.
 pub fn explain(
     snapshot: &Snapshot,
-    model: &ModelVersion,
-    (cases, at): (&[(Row, Case)], Option<Tick>),
+    model: &UsableModel,
+    (cases, world): (&[(Row, Case)], World),
     count: usize,
     progress: &Progress,
 ) -> Result<Vec<Vec<proto::Explanation>>> {
     if count == 0 {
         return Ok(Vec::new());
     }
-    let absent = model.trained.most_absent_reasons();
-    let reasons = |(_, case): &(Row, Case)| (case.vector.indices.len() + absent).min(count);
+    let others = model.trained.most_absent_reasons() + model.columns().len();
+    let reasons = |(_, case): &(Row, Case)| (case.vector.indices.len() + others).min(count);
     let described: usize = cases.iter().map(reasons).sum();
     if described > MOST_DESCRIBED {
         let message = format!(
@@ -58,27 +84,66 @@ pub fn explain(
         );
         return Err(Error::invalid("too_much_to_explain", message));
     }
-    let all_cases = || {
-        let complete = snapshot.with_vectors(&model.spec, progress.cancel_flag())?;
-        complete
-            .cases(&model.spec)
-            .cloned()
-            .ok_or_else(|| Error::internal("a model has no vectors"))
+    let elsewhere = |lacked| {
+        let cases = examples(snapshot, model, progress)?;
+        learning::words(&cases, lacked, &mut |cases| {
+            describe(snapshot, model, cases, None, progress)
+        })
     };
-    learning::explain(all_cases, &model.trained, (cases, at), count, &mut |tuples| {
-        describe(snapshot, model, &tuples, progress)
+    learning::explain(elsewhere, (&model.trained, model.columns()), cases, count, &mut |cases| {
+        describe(snapshot, model, cases, world, progress)
     })
 }
 
 fn describe(
     snapshot: &Snapshot,
-    model: &ModelVersion,
-    tuples: &[(Tuple, Vec<u32>)],
+    model: &UsableModel,
+    cases: Vec<(&Row, &Case, Vec<u32>)>,
+    world: World,
     progress: &Progress,
 ) -> Result<Vec<Vec<Explanation>>> {
-    let mut reader = snapshot.reader(Some(&model.spec.frame), progress.cancel_flag())?;
-    let described = reader
-        .explain(&model.spec.settings, tuples, FACTS_LISTED)
-        .map_err(|_| Error::cancelled())?;
-    Ok(described.into_iter().map(Result::unwrap_or_default).collect())
+    let (names, mut tuples, mut described) = (model.columns(), Vec::new(), Vec::new());
+    for (key, case, numbers) in cases {
+        progress.proceed()?;
+        let (mut columns, mut indices) = (Vec::new(), Vec::new());
+        for number in numbers {
+            match learning::feature(number, names.len()) {
+                FeatureId::Column(column) => columns.push(column as usize),
+                FeatureId::Index(index) => indices.push(index),
+            }
+        }
+        let (mut tuple, mut rows) =
+            (Tuple { key: key.clone(), at: world.map(Tick::of_case) }, Vec::new());
+        if let Some(featurizer) = &model.featurizer {
+            tuple = featurizer.tuple(key, case, world);
+            rows = featurizer.rows_behind(
+                snapshot,
+                (key, featurizer.moment(case.slice, world)),
+                &columns,
+                FACTS_LISTED,
+            )?;
+        }
+        let named = |(column, (facts, fact_count)): (usize, _)| Explanation {
+            index: column as u32 + 1,
+            words: names[column].name.clone(),
+            facts,
+            fact_count,
+        };
+        described.push(Vec::from_iter(columns.into_iter().zip(rows).map(named)));
+        tuples.push((tuple, indices));
+    }
+    if tuples.iter().any(|(_, indices)| !indices.is_empty()) {
+        let mut reader = snapshot.reader(Some(&model.spec.frame), progress.cancel_flag())?;
+        let of_graph = reader
+            .explain(&model.spec.settings, &tuples, FACTS_LISTED)
+            .map_err(|_| Error::cancelled())?;
+        let renumbered = |it: Explanation| Explanation {
+            index: learning::number(FeatureId::Index(it.index), names.len()),
+            ..it
+        };
+        for (all, own) in described.iter_mut().zip(of_graph) {
+            all.extend(own.unwrap_or_default().into_iter().map(renumbered));
+        }
+    }
+    Ok(described)
 }

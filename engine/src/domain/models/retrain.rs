@@ -8,6 +8,7 @@ use klog_proto::{
 
 use super::input::TrainingInput;
 use super::{ModelsHandle, Promotion};
+use crate::cases::Purpose;
 use crate::domain::catalog::{ModelVersion, TaskEntry};
 use crate::error::{Error, Result};
 use crate::learning::{self, Progress};
@@ -26,10 +27,10 @@ impl ModelsHandle {
         let turn = self.domain.state().catalog.task(&self.task)?.retraining.clone();
         let _turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
 
-        let input = self.training_input()?;
-        let entry = input.state.catalog.task(&self.task)?;
         let selection =
             Selection { window: request.window, to: request.to.clone(), ..Selection::default() };
+        let input = self.training_input(Purpose::Training(&selection), progress)?;
+        let entry = input.state.catalog.task(&self.task)?;
         let run = Retraining { input: &input, entry, request };
         match trained_already(entry, input.fingerprint(&input.learner, &selection)?) {
             // The bounds may be other than they were, so a refused model is judged again.
@@ -42,8 +43,8 @@ impl ModelsHandle {
             }
             Some(model) => Ok(run.unchanged(model)),
             None => {
-                let data = input.state.task(&self.task)?.1;
-                let check = learning::check(data, &input.learner, &selection, progress)?;
+                let (data, remaining) = (input.dataset.data(), input.dataset.remaining(&selection));
+                let check = learning::check(data, &input.learner, &remaining, progress)?;
                 let (record, trained) = input
                     .train(&TrainRequest { selection, ..TrainRequest::default() }, progress)?;
                 let record = ModelRecord { check, retrained: true, ..record };
@@ -61,7 +62,11 @@ impl ModelsHandle {
 /// refused, or someone rolled it back, which cron must not undo.
 fn trained_already(task: &TaskEntry, fingerprint: u64) -> Option<&Arc<ModelVersion>> {
     let newest = task.models.values().next_back().filter(|model| model.record.retrained);
-    task.live().into_iter().chain(newest).find(|model| model.record.fingerprint == fingerprint)
+    task.live()
+        .map(|live| &live.stored)
+        .into_iter()
+        .chain(newest)
+        .find(|model| model.record.fingerprint == fingerprint)
 }
 
 struct Retraining<'a> {
@@ -145,10 +150,11 @@ fn objection(check: &Check, live: Option<&Check>, request: &RetrainRequest) -> O
 }
 
 fn summary(record: &ModelRecord) -> String {
+    let slice_word = if record.training.cutoffs.is_empty() { "slice" } else { "cut-off" };
     let slices = match &record.training.slices[..] {
         [] => String::new(),
-        [only] => format!(" of slice {only}"),
-        [first, .., last] => format!(" of slices {first} to {last}"),
+        [only] => format!(" of {slice_word} {only}"),
+        [first, .., last] => format!(" of {slice_word}s {first} to {last}"),
     };
     let check = match &record.check {
         None => "too few to check".into(),
@@ -156,10 +162,10 @@ fn summary(record: &ModelRecord) -> String {
             format!("{score_name} {score:.3} by cross-validation")
         }
         Some(Check { score_name, score, slice: Some(first), last_slice: Some(last), .. }) => {
-            format!("{score_name} {score:.3} on slices {first} to {last}")
+            format!("{score_name} {score:.3} on {slice_word}s {first} to {last}")
         }
         Some(Check { score_name, score, slice: Some(slice), .. }) => {
-            format!("{score_name} {score:.3} on slice {slice}")
+            format!("{score_name} {score:.3} on {slice_word} {slice}")
         }
     };
     format!("{} cases{slices}, {check}", record.training.cases)

@@ -7,14 +7,15 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use klog_dataflow::Stepped;
-use klog_kernel::{Case, Cases};
+use klog_kernel::{Case, Cases, Graph};
 use klog_lang::Row;
 use klog_proto::{CaseRef, Update};
 use tokio::sync::broadcast;
 
 use super::TaskHandle;
+use super::changed::Deferred;
 use crate::domain::DomainState;
-use crate::domain::catalog::ModelVersion;
+use crate::domain::catalog::UsableModel;
 use crate::error::{Error, Result};
 use crate::wire::key_out;
 
@@ -23,13 +24,18 @@ const EVENTS_KEPT: usize = 1024;
 /// Kept events keep their vectors alive, so they may hold only this many values together.
 const VALUES_KEPT: usize = 2_000_000;
 
+/// About as much memory as so many values stays alive with a state that a later one has replaced.
+const VALUES_OF_A_STATE: usize = 8000;
+
 pub struct Event {
     commit: u64,
-    model: Option<Arc<ModelVersion>>,
+    model: Option<Arc<UsableModel>>,
     recomputed: u64,
     complete: bool,
     /// The changed cases by key, with `None` for a case that is gone.
     cases: Vec<(Row, Option<Case>)>,
+    /// In place of those, for a model whose vectors the dataflow does not keep.
+    deferred: Option<Deferred>,
 }
 
 pub struct Feed {
@@ -76,15 +82,20 @@ impl Feed {
     pub fn announce(
         &mut self,
         task: &str,
-        before: &DomainState,
-        after: &DomainState,
+        before: &Arc<DomainState>,
+        after: &Arc<DomainState>,
         stepped: Option<&Stepped>,
     ) {
-        let version = |state| live(state, task).map(|(model, _)| model.version);
+        let version = |state: &Arc<DomainState>| live(state, task).map(|(model, _)| model.version);
         let promoted = version(before) != version(after);
         // If nobody has ever subscribed, nobody holds the last model's predictions.
         if promoted && self.sender.is_some() {
             self.push(Event::complete(after, task));
+        } else if self.sender.is_none()
+            && live(after, task).is_some_and(|(model, _)| model.featurizer.is_some())
+        {
+            // Such events would keep old states alive, for nobody.
+            *self = Feed::new(after.commit);
         } else if after.commit > before.commit {
             self.push(Event::between(before, after, task, stepped));
         }
@@ -107,7 +118,7 @@ impl Feed {
     }
 
     /// A promotion makes no commit, so one at the commit `after` may have been missed too.
-    fn since(&self, after: u64, state: &DomainState, task: &str) -> Vec<Arc<Event>> {
+    fn since(&self, after: u64, state: &Arc<DomainState>, task: &str) -> Vec<Arc<Event>> {
         if !(self.since..=state.commit).contains(&after) {
             return vec![Arc::new(Event::complete(state, task))];
         }
@@ -116,28 +127,35 @@ impl Feed {
     }
 }
 
-fn live<'a>(state: &'a DomainState, task: &str) -> Option<(&'a Arc<ModelVersion>, &'a Cases)> {
+fn live<'a>(state: &'a DomainState, task: &str) -> Option<(&'a Arc<UsableModel>, &'a Cases)> {
     let model = state.catalog.tasks.get(task)?.live()?;
     Some((model, state.snapshot.cases(&model.spec)?))
 }
 
 impl Event {
-    fn complete(state: &DomainState, task: &str) -> Event {
+    fn complete(state: &Arc<DomainState>, task: &str) -> Event {
         let (model, cases) = live(state, task).unzip();
-        let cases = cases.into_iter().flat_map(Cases::iter);
+        let is_deferred = model.is_some_and(|model| model.featurizer.is_some());
+        let cases = cases.filter(|_| !is_deferred).into_iter().flat_map(Cases::iter);
         Event {
             commit: state.commit,
             model: model.cloned(),
             recomputed: 0,
             complete: true,
+            deferred: is_deferred.then(|| Deferred {
+                task: task.into(),
+                before: None,
+                after: state.clone(),
+                step: None,
+            }),
             cases: cases.map(|(key, case)| (key.clone(), Some(case.clone()))).collect(),
         }
     }
 
     /// Without a step to say which cases changed, as after a change of program, all are compared.
     fn between(
-        before: &DomainState,
-        after: &DomainState,
+        before: &Arc<DomainState>,
+        after: &Arc<DomainState>,
         task: &str,
         stepped: Option<&Stepped>,
     ) -> Event {
@@ -151,7 +169,20 @@ impl Event {
             model,
             complete: false,
             cases: Vec::new(),
+            deferred: None,
         };
+        if event.model.as_ref().is_some_and(|model| model.featurizer.is_some()) {
+            let keys = step.map(|step| step.changed.clone()).unwrap_or_default();
+            let step = stepped
+                .map(|stepped| (stepped.changes.clone().unwrap_or_else(|| Graph::empty(1)), keys));
+            event.deferred = Some(Deferred {
+                task: task.into(),
+                before: Some(before.clone()),
+                after: after.clone(),
+                step,
+            });
+            return event;
+        }
         let (Some((_, old)), Some((_, new))) = (live(before, task), live(after, task)) else {
             return event;
         };
@@ -171,30 +202,40 @@ impl Event {
 
     fn values(&self) -> usize {
         let vectors = self.cases.iter().filter_map(|(_, case)| case.as_ref());
-        8 * self.cases.len() + vectors.map(|case| case.vector.values.len()).sum::<usize>()
+        let steps = self.deferred.iter().flat_map(|deferred| &deferred.step);
+        let records: u64 =
+            steps.flat_map(|(changes, _)| changes.shards()).map(|shard| shard.len()).sum();
+        let states =
+            self.deferred.as_ref().map_or(0, |_| VALUES_OF_A_STATE + 16 * records as usize);
+        states + 8 * self.cases.len() + vectors.map(|case| case.vector.values.len()).sum::<usize>()
     }
 
     /// Scores the changed cases.
-    pub fn update(&self) -> Update {
+    pub fn update(&self) -> Result<Update> {
+        let featurized =
+            self.model.as_ref().and_then(|model| Some((model, model.featurizer.as_ref()?)));
+        let deferred = self.deferred.as_ref().zip(featurized);
+        let deferred =
+            deferred.map(|(it, (model, featurizer))| it.cases(model, featurizer)).transpose()?;
         let (mut predictions, mut removed) = (Vec::new(), Vec::new());
-        for (key, case) in &self.cases {
+        for (key, case) in deferred.as_ref().unwrap_or(&self.cases) {
             match case.as_ref().zip(self.model.as_ref()) {
-                Some((case, model)) => {
-                    predictions.push(model.trained.predict(key, case.slice, &case.vector))
-                }
+                Some((case, model)) => predictions.push(model.predict((key, case), None)),
                 None => {
                     let (interpretation, case) = key_out(key);
                     removed.push(CaseRef { interpretation: Some(interpretation), case });
                 }
             }
         }
-        Update {
+        Ok(Update {
             commit: self.commit,
             model: self.model.as_ref().map(|model| model.version),
-            cases_recomputed: self.recomputed,
+            cases_recomputed: deferred
+                .filter(|_| !self.complete)
+                .map_or(self.recomputed, |_| predictions.len() as u64),
             complete: self.complete,
             predictions,
             removed,
-        }
+        })
     }
 }

@@ -1,19 +1,25 @@
 //! One task: its settings, its vectors, its predictions and their subscribers.
 
+mod asked;
+mod changed;
+mod export;
 mod feed;
+mod lookup;
 mod paging;
 mod predict;
 mod stacking;
 
-use klog_proto::{FeaturesQuery, Selection, Task, TaskInfo};
+use std::sync::atomic::AtomicBool;
+
+use klog_proto::{Selection, Task, TaskInfo};
 
 pub(super) use self::feed::Feed;
 pub use self::feed::{Event, Subscription};
 use super::catalog::{Catalog, TaskEntry};
 use super::committer::Committer;
 use super::{Domain, ModelsHandle};
+use crate::cases::{Featurizer, Purpose, is_featurized};
 use crate::error::{Error, Result};
-use crate::export::features::Features;
 use crate::learning::select;
 use crate::settings::complete;
 use crate::store::TaskRecord;
@@ -42,16 +48,11 @@ impl TaskHandle {
         ModelsHandle { domain: self.domain.clone(), task: self.name.clone() }
     }
 
-    /// The vectors of the selected cases, ready to be written.
-    pub fn features(&self, query: &FeaturesQuery) -> Result<Features> {
-        let state = self.domain.state_with_vectors()?;
-        let (entry, data) = state.task(&self.name)?;
-        Features::new(data, &entry.spec, query)
-    }
-
     /// How many of the task's cases a selection has.
     pub fn count_cases(&self, selection: &Selection) -> Result<usize> {
-        Ok(select(self.domain.state_with_vectors()?.task(&self.name)?.1, selection)?.len())
+        let (state, purpose) = (self.domain.state_with_vectors()?, Purpose::Export(selection));
+        let dataset = state.dataset(&self.name, purpose, &AtomicBool::new(false))?;
+        Ok(select(dataset.data(), &dataset.remaining(selection))?.len())
     }
 
     /// Deletes the task and its models.
@@ -69,6 +70,10 @@ impl TaskHandle {
 impl Committer {
     pub fn put_task(&mut self, name: &str, task: &Task) -> Result<TaskInfo> {
         let settings = complete(task, &self.catalog.program)?;
+        if is_featurized(&settings) {
+            Featurizer::new(&self.catalog.program, &settings)?
+                .check_units(&self.state().snapshot)?;
+        }
         let entry = match self.catalog.tasks.get(name).cloned() {
             Some(mut entry) => {
                 entry.set(settings);

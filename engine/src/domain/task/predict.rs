@@ -1,24 +1,26 @@
 //! Predictions. A case's vector is read from the published state; that of a tuple that is no case,
-//! of another world or under another model's settings is computed from its graph. Only a what-if
-//! needs the dataflow.
+//! of another world or under another model's settings is computed from its graph, as are history
+//! features and all of a question's cases. Only a what-if needs the dataflow.
 
 use std::sync::Arc;
 
 use klog_formats::{ReadOptions, batch_from_json};
-use klog_kernel::{Case, Tuple, TupleError, case_key};
-use klog_lang::{Batch, Row, Tick};
-use klog_proto::{CaseRef, Explanation, PredictAnswer, PredictRequest, Selection, Wanted};
+use klog_kernel::Case;
+use klog_lang::{Batch, Row};
+use klog_proto::{Explanation, PredictAnswer, PredictRequest, Wanted};
 
 use super::TaskHandle;
+use super::lookup::{Selected, keys, selected};
 use super::paging::{Page, is_paged, keep_page};
+use crate::cases::World;
 use crate::domain::DomainState;
-use crate::domain::catalog::ModelVersion;
+use crate::domain::catalog::UsableModel;
 use crate::domain::committer::Committer;
-use crate::domain::facts::read_as_of;
+use crate::domain::histories::Histories;
 use crate::domain::models::explain;
-use crate::error::{Error, Result};
-use crate::learning::{Progress, TaskCases, select};
-use crate::wire::{interpretation_in, value_in};
+use crate::error::Result;
+use crate::learning::Progress;
+use crate::wire::interpretation_in;
 
 /// This many cases of a quick model take less time to score than to hand to another thread.
 const FEW_CASES: usize = 16;
@@ -26,8 +28,9 @@ const FEW_CASES: usize = 16;
 /// A request's cases, with the model and the commit that they are to be scored under.
 struct Found {
     state: Arc<DomainState>,
-    model: Arc<ModelVersion>,
+    model: Arc<UsableModel>,
     cases: Vec<(Row, Case)>,
+    world: World,
     page: Page,
     /// By case and job, if they were asked for.
     explanations: Vec<Vec<Explanation>>,
@@ -49,7 +52,7 @@ impl TaskHandle {
                 self.domain.call(move |committer| committer.suppose(&batch))?
             }
         };
-        let mut found = find(&state, &self.name, request, progress)?;
+        let mut found = find(state, &self.name, request, progress)?;
         found.warnings.extend(warnings);
         Ok(found.score())
     }
@@ -59,8 +62,18 @@ impl TaskHandle {
         if is_paged(request) || request.cases.as_ref().is_none_or(|cases| cases.len() > FEW_CASES) {
             return Ok(None);
         }
-        let found = published(self.domain.state(), &self.name, request)?;
-        Ok(found.filter(|found| found.model.trained.is_quick()).map(Found::score))
+        let state = self.domain.state();
+        let model = state.catalog.task(&self.name)?.usable_model(request.model)?;
+        if !model.trained.is_quick() || request.store_as.is_some() {
+            return Ok(None);
+        }
+        let is_history_alone =
+            model.featurizer.as_ref().is_some_and(|it| it.asked.is_some() && !it.has_graph);
+        if is_history_alone && is_plain(request) && state.histories.of(&self.name, model).is_some()
+        {
+            return Ok(Some(find(state, &self.name, request, &Progress::default())?.score()));
+        }
+        Ok(published(state, &self.name, request)?.map(Found::score))
     }
 
     /// Facts that name no interpretation are of the one that the request is about.
@@ -84,13 +97,29 @@ fn published(
     request: &PredictRequest,
 ) -> Result<Option<Found>> {
     let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
-    let plain = request.facts.is_none() && request.as_of.is_none() && explained(request) == 0;
+    let plain = is_plain(request) && model.featurizer.is_none();
     let Some(data) = state.data(&model.spec).filter(|_| plain) else { return Ok(None) };
     let case = |key: Row| data.cases.get(&key).cloned().map(|case| (key, case));
     let cases: Option<_> = keys(&state, data, request)?.into_iter().map(case).collect();
     let Some(mut cases) = cases else { return Ok(None) };
     let page = keep_page(&mut cases, request, state.commit, &model)?;
-    Ok(Some(Found { state, model, cases, page, explanations: Vec::new(), warnings: Vec::new() }))
+    Ok(Some(Found {
+        state,
+        model,
+        cases,
+        world: None,
+        page,
+        explanations: Vec::new(),
+        warnings: Vec::new(),
+    }))
+}
+
+/// Whether a request asks for no other world, and for no reasons.
+fn is_plain(request: &PredictRequest) -> bool {
+    request.facts.is_none()
+        && request.as_of.is_none()
+        && request.at.is_none()
+        && explained(request) == 0
 }
 
 /// How many features each prediction is to be explained by.
@@ -98,87 +127,48 @@ pub fn explained(request: &PredictRequest) -> usize {
     request.explain.map_or(0, Wanted::count)
 }
 
-pub fn keys(state: &DomainState, data: TaskCases, request: &PredictRequest) -> Result<Vec<Row>> {
-    let Some(cases) = &request.cases else {
-        return Ok(select(data, &request.selection)?
-            .into_iter()
-            .map(|(key, _)| key.clone())
-            .collect());
-    };
-    if request.selection != Selection::default() {
-        return Err(Error::invalid("invalid_selection", "give `cases` or a selection, not both"));
-    }
-    let key = |CaseRef { interpretation, case }: &CaseRef| {
-        let interpretation = match interpretation {
-            Some(named) => interpretation_in(named)?,
-            None => state.default_interpretation.clone(),
-        };
-        if data.cases.target().columns.is_empty() && !case.is_empty() {
-            let message = "a case of this task is a whole interpretation: name it with \
-                `interpretation`, and give no identifiers";
-            return Err(Error::invalid("invalid_case", message));
-        }
-        let ids = case.iter().map(value_in).collect::<Result<Vec<_>>>()?;
-        Ok(case_key(data.cases.target(), &interpretation, &ids))
-    };
-    cases.iter().map(key).collect()
-}
-
 impl Committer {
     /// The state that a batch would lead to, and its warnings. It is taken back within this call, so
     /// no other reader can see it.
     fn suppose(&mut self, batch: &Batch) -> Result<(Arc<DomainState>, Vec<String>)> {
-        let (state, flow) = (self.state(), self.flow()?);
-        let supposed = flow.stage(batch).and_then(|staged| flow.step().map(|_| staged.warnings));
-        let snapshot = flow.snapshot().clone();
+        let flow = self.flow()?;
+        let supposed = flow.stage(batch).and_then(|staged| Ok((flow.step()?, staged.warnings)));
+        let (snapshot, before) = (flow.snapshot().clone(), self.state());
         self.revert();
-        Ok((Arc::new(state.with(snapshot)), supposed?))
+        let (stepped, warnings) = supposed?;
+        let mut after = DomainState::new(snapshot, before.catalog.clone(), before.commit);
+        after.histories =
+            Arc::new(Histories::following(&before, &after, stepped.changes.as_ref(), false));
+        Ok((Arc::new(after), warnings))
     }
 }
 
-/// The request's cases, with those vectors computed that the state lacks.
+/// The request's cases, in the order and with the reasons that it asks for.
 fn find(
-    state: &DomainState,
+    state: Arc<DomainState>,
     task: &str,
     request: &PredictRequest,
     progress: &Progress,
 ) -> Result<Found> {
     let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
-    let as_of = request.as_of.as_ref().map(ToString::to_string);
-    let (at, stop) =
-        (read_as_of(state, as_of.as_deref())?.map(Tick::of_case), progress.cancel_flag());
-    let state = Arc::new(state.with(state.snapshot.with_frame(&model.spec, stop)?));
-    let (snapshot, commit) = (&state.snapshot, state.commit);
-    let cases = snapshot
-        .cases_of(&model.spec.frame)
-        .ok_or_else(|| Error::internal("a model has no cases"))?;
-    let keys = keys(&state, TaskCases { commit, snapshot, cases }, request)?;
-
-    let kept = snapshot.cases(&model.spec).filter(|_| at.is_none());
-    let known = |key: &Row| kept?.get(key);
-    let unknown = keys.iter().filter(|key| known(key).is_none());
-    let tuples: Vec<Tuple> = unknown.map(|key| Tuple { key: key.clone(), at }).collect();
-    let computed = snapshot.vectors(&model.spec, &tuples, stop)?;
-    let (mut computed, mut cases, mut absent) = (computed.into_iter(), Vec::new(), 0);
-    for key in keys {
-        match known(&key).cloned().map(Ok).or_else(|| computed.next()) {
-            Some(Err(TupleError::AbsentEntity { .. })) if request.cases.is_none() => absent += 1,
-            Some(case) => cases.push((key, case?)),
-            None => return Err(Error::internal("a tuple got no answer")),
+    let state = match state.snapshot.cases_of(&model.spec.frame) {
+        Some(_) => state,
+        None => {
+            Arc::new(state.with(state.snapshot.with_frame(&model.spec, progress.cancel_flag())?))
         }
-    }
-    let left_out = |as_of| format!("{absent} selected cases are not in the world as of {as_of}");
-    let warnings = as_of.filter(|_| absent > 0).map(left_out).into_iter().collect();
-    let page = keep_page(&mut cases, request, commit, &model)?;
-    let explanations = explain(snapshot, &model, (&cases, at), explained(request), progress)?;
-    Ok(Found { state, model, cases, page, explanations, warnings })
+    };
+    let Selected { mut cases, world, warnings } =
+        selected(&state, (task, &model), request, progress)?;
+    let page = keep_page(&mut cases, request, state.commit, &model)?;
+    let explanations =
+        explain(&state.snapshot, &model, (&cases, world), explained(request), progress)?;
+    Ok(Found { state, model, cases, world, page, explanations, warnings })
 }
 
 impl Found {
     fn score(self) -> PredictAnswer {
-        let Found { state, model, cases, page, explanations, warnings } = self;
-        let predict =
-            |(key, case): &(Row, Case)| model.trained.predict(key, case.slice, &case.vector);
+        let Found { state, model, cases, world, page, explanations, warnings } = self;
+        let predict = |(key, case): &(Row, Case)| model.predict((key, case), world);
         let mut predictions: Vec<_> = cases.iter().map(predict).collect();
         for (prediction, explanations) in predictions.iter_mut().zip(explanations) {
             model.trained.attach(prediction, explanations);

@@ -8,6 +8,9 @@ mod settings;
 mod stored;
 mod training;
 
+use std::sync::Arc;
+
+use klog_history::Columns;
 use klog_proto as proto;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -83,6 +86,8 @@ stored! {
         settings: Settings,
         training: Training,
         feature_scheme: u32,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        columns: Option<Arc<Columns>>,
         program: u64,
         target_columns: Vec<Vec<Column>>,
         fingerprint: u64,

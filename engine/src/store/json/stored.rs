@@ -79,7 +79,7 @@ macro_rules! stored_as_held {
         }
     )*};
 }
-stored_as_held!(bool, u32, u64, i64, f64, String);
+stored_as_held!(bool, u32, u64, i64, f64, String, std::sync::Arc<klog_history::Columns>);
 
 impl Stored for serde_json::Value {
     type Held = klog_proto::Value;

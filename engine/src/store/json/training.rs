@@ -16,6 +16,8 @@ stored! {
         slices: Vec<Slice>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         slice_count: Option<u64>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        cutoffs: Vec<Slice>,
         learner: Learner,
         #[serde(flatten)]
         job: Option<JobTraining>,

@@ -79,7 +79,7 @@ async fn relay(app: &App, mut subscription: Subscription, outlet: &Outlet) -> io
 
 async fn frame(event: Arc<Event>) -> io::Result<Bytes> {
     let write = move || {
-        let update = event.update();
+        let update = event.update().map_err(io::Error::other)?;
         Ok(format!("id: {}\ndata: {}\n\n", update.commit, serde_json::to_string(&update)?).into())
     };
     tokio::task::spawn_blocking(write).await?

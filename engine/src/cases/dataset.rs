@@ -1,0 +1,223 @@
+//! The cases of one request to train, evaluate or export, with their labels and features.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use klog_dataflow::{FeatureSpec, Snapshot};
+use klog_history::Columns;
+use klog_kernel::{Case, Cases};
+use klog_lang::{Interval, Row, Slice};
+use klog_proto::{EvaluateRequest, Scheme, Selection, Task};
+
+use super::cutoffs::{Backtest, Chosen, stride};
+use super::forecast::{Forecast, Wanted};
+use super::{Asked, Featurizer, is_featurized};
+use crate::error::{Error, Result};
+use crate::learning::{TaskCases, check_settings};
+use crate::settings::feature_spec;
+use crate::wire;
+
+#[derive(Clone, Copy)]
+pub enum Purpose<'a> {
+    Training(&'a Selection),
+    Evaluation(&'a EvaluateRequest),
+    /// As for training, but cases with no label count too, and listed cut-offs are taken whole.
+    Export(&'a Selection),
+}
+
+pub struct Dataset {
+    commit: u64,
+    pub snapshot: Snapshot,
+    cases: Cases,
+    /// None where the dataflow's vectors are all there is.
+    pub featurizer: Option<Arc<Featurizer>>,
+    /// The folds, if it is for a forecast's evaluation.
+    pub backtest: Option<Backtest>,
+    pub warnings: Vec<String>,
+}
+
+/// Cases with no history features yet.
+#[derive(Default)]
+struct Bare {
+    cases: Vec<(Row, Case)>,
+    /// The columns are chosen on the cases before this slice.
+    surveyed_before: Option<Slice>,
+    backtest: Option<Backtest>,
+    warnings: Vec<String>,
+}
+
+impl Dataset {
+    /// The snapshot must keep the task's vectors. Without `columns`, they are chosen anew.
+    pub fn new(
+        (commit, snapshot): (u64, &Snapshot),
+        (task, columns): (&Task, Option<&Arc<Columns>>),
+        purpose: Purpose<'_>,
+        stop: &AtomicBool,
+    ) -> Result<Dataset> {
+        let kept = kept_cases(snapshot, &feature_spec(task))?;
+        let featurizer =
+            is_featurized(task).then(|| Featurizer::new(snapshot.program(), task)).transpose()?;
+        let (snapshot, cases) = (snapshot.clone(), kept.clone());
+        let mut dataset = Dataset {
+            commit,
+            snapshot,
+            cases,
+            featurizer: None,
+            backtest: None,
+            warnings: Vec::new(),
+        };
+        let Some(featurizer) = featurizer else { return Ok(dataset) };
+        let snapshot = &dataset.snapshot;
+        featurizer.check_units(snapshot)?;
+        let Bare { mut cases, surveyed_before, backtest, mut warnings } = match &featurizer.asked {
+            Some(asked) if let Some(horizon) = asked.question.horizon => {
+                forecasts(snapshot, (asked, horizon), purpose)?
+            }
+            Some(asked) => one_offs(snapshot, asked, purpose)?,
+            None => in_own_slices(
+                kept.iter().map(|(key, case)| (key.clone(), case.clone())).collect(),
+                purpose,
+            )?,
+        };
+        let featurizer = match columns {
+            Some(columns) => featurizer.with_columns(snapshot.program(), columns.clone())?,
+            None => {
+                let is_early = |(_, case): &&(Row, Case)| {
+                    surveyed_before.is_none_or(|end| case.slice < Some(end))
+                };
+                let any = cases.iter().any(|case| is_early(&case));
+                featurizer.surveyed(snapshot, cases.iter().filter(|case| !any || is_early(case)))?
+            }
+        };
+        featurizer.fill(snapshot, None, &mut cases, None, stop)?;
+        warnings.extend(featurizer.columns.left_out.clone());
+        (dataset.cases, dataset.featurizer) = (kept.like(cases), Some(Arc::new(featurizer)));
+        Ok(Dataset { backtest, warnings, ..dataset })
+    }
+
+    pub fn data(&self) -> TaskCases<'_> {
+        let Dataset { commit, snapshot, cases, featurizer, .. } = self;
+        TaskCases { commit: *commit, snapshot, cases, featurizer: featurizer.as_deref() }
+    }
+
+    /// What is still to be applied of the selection that it was made for.
+    pub fn remaining(&self, selection: &Selection) -> Selection {
+        if self.data().is_forecast() { Selection::default() } else { selection.clone() }
+    }
+}
+
+fn kept_cases<'a>(snapshot: &'a Snapshot, spec: &FeatureSpec) -> Result<&'a Cases> {
+    snapshot.cases(spec).ok_or_else(|| Error::internal("a task has no vectors"))
+}
+
+fn one_offs(snapshot: &Snapshot, asked: &Asked, purpose: Purpose<'_>) -> Result<Bare> {
+    let (cases, visible) = asked.one_offs(snapshot, &asked.entities(snapshot, None)?)?;
+    let warning = format!(
+        "{visible} entities are no cases, because `{}` is known before their own slice",
+        asked.question.name
+    );
+    Ok(Bare {
+        warnings: Vec::from_iter((visible > 0).then_some(warning)),
+        ..in_own_slices(cases, purpose)?
+    })
+}
+
+/// Cases that selections are applied to later. Their columns are chosen on those that train.
+fn in_own_slices(cases: Vec<(Row, Case)>, purpose: Purpose<'_>) -> Result<Bare> {
+    let after = |selection: &Selection| {
+        selection.to.as_ref().map(|to| Ok::<_, Error>(wire::last_slice_in(to)?.plus(1))).transpose()
+    };
+    let surveyed_before = match purpose {
+        Purpose::Training(selection) | Purpose::Export(selection) => after(selection)?,
+        Purpose::Evaluation(request) => {
+            let from = request.test.as_ref().unwrap_or(&request.selection).from.as_ref();
+            let trained = request.train.as_ref().map(after).transpose()?.flatten();
+            let mut slices: Vec<Slice> = cases.iter().filter_map(|(_, case)| case.slice).collect();
+            slices.sort_unstable();
+            from.map(wire::slice_in)
+                .transpose()?
+                .or(trained)
+                .or(slices.get(slices.len() / 2).copied())
+        }
+    };
+    Ok(Bare { cases, surveyed_before, ..Bare::default() })
+}
+
+fn forecasts(
+    snapshot: &Snapshot,
+    (asked, horizon): (&Asked, Interval),
+    purpose: Purpose<'_>,
+) -> Result<Bare> {
+    let forecast_of = |selection: &Selection| {
+        Forecast::new(asked, horizon, snapshot, selection.interpretations.as_deref())
+    };
+    let (selection, is_export) = match purpose {
+        Purpose::Training(selection) => (selection, false),
+        Purpose::Export(selection) => (selection, true),
+        Purpose::Evaluation(request) => return backtested(snapshot, forecast_of, request),
+    };
+    let forecast = forecast_of(selection)?;
+    let chosen = Chosen::new(&forecast, snapshot.facts(), selection)?;
+    let whole = chosen.listed.clone().filter(|_| is_export);
+    let cutoffs =
+        whole.clone().map_or_else(|| forecast.closed(&chosen), |listed| Ok(chosen.keep(listed)))?;
+    let stride = if whole.is_some() { 1 } else { stride(forecast.count(&cutoffs)) };
+    let wanted =
+        Wanted { cutoffs: &cutoffs, stride, declared: chosen.to, keeps_unlabelled: is_export };
+    check_count(snapshot, forecast.count(&cutoffs) / stride)?;
+    let warnings = forecast.warnings.iter().cloned().chain(sampled(stride)).collect();
+    Ok(Bare { cases: forecast.cases(&wanted)?, warnings, ..Bare::default() })
+}
+
+fn backtested<'a>(
+    snapshot: &Snapshot,
+    forecast_of: impl Fn(&Selection) -> Result<Forecast<'a>>,
+    request: &EvaluateRequest,
+) -> Result<Bare> {
+    if request.folds.is_some()
+        || request.repeats.is_some()
+        || matches!(request.scheme, Some(Scheme::Folds | Scheme::LeaveOneOut))
+    {
+        let message = "a forecast is tested on later cut-offs than it trains on, since any other fold would know its future: use `rolling` or `split`";
+        return Err(Error::invalid("invalid_scheme", message));
+    }
+    let [train, test] =
+        [&request.train, &request.test].map(|side| side.as_ref().unwrap_or(&request.selection));
+    let tester = forecast_of(test)?;
+    let other =
+        (train.interpretations != test.interpretations).then(|| forecast_of(train)).transpose()?;
+    let trainer = other.as_ref().unwrap_or(&tester);
+    let (backtest, [train, test]) = tester.backtest(trainer, snapshot.facts(), request)?;
+    check_settings(backtest.scheme, request)?;
+
+    let tested: Vec<Slice> = backtest.folds.iter().flat_map(|fold| fold.tested.clone()).collect();
+    let trained: BTreeSet<Slice> =
+        backtest.folds.iter().flat_map(|fold| fold.trained.clone()).collect();
+    let trained: Vec<Slice> =
+        trained.into_iter().filter(|it| tested.binary_search(it).is_err()).collect();
+    let stride = stride(trainer.count(&trained));
+    check_count(snapshot, tester.count(&tested))?;
+    let wanted =
+        |cutoffs, stride, declared| Wanted { cutoffs, stride, declared, keeps_unlabelled: false };
+    let mut cases = trainer.cases(&wanted(&trained, stride, train.to.or(test.to)))?;
+    cases.extend(tester.cases(&wanted(&tested, 1, test.to))?);
+    cases.sort_by(|a, b| a.0.cmp(&b.0));
+    let surveyed_before =
+        backtest.folds.first().and_then(|fold| Some(fold.trained.last()?.plus(1)));
+    let warnings = tester.warnings.iter().cloned().chain(sampled(stride)).collect();
+    Ok(Bare { cases, surveyed_before, backtest: Some(backtest), warnings })
+}
+
+fn sampled(stride: usize) -> Option<String> {
+    (stride > 1).then(|| format!("there are so many training cases that one in {stride} was taken"))
+}
+
+fn check_count(snapshot: &Snapshot, count: usize) -> Result<()> {
+    let (count, limit) = (count as u64, snapshot.limits().cases);
+    if count > limit {
+        Err(klog_dataflow::Error::TooManyCases { count, limit }.into())
+    } else {
+        Ok(())
+    }
+}

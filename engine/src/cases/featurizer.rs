@@ -1,0 +1,256 @@
+//! Gives cases their features, for a task that has a question or history features.
+//!
+//! Training, serving and exports all come through here, so they agree bit for bit.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use klog_dataflow::{FeatureSpec, Snapshot};
+use klog_history::{Columns, Kept, Memo, Moment, Plan, Reader, Survey, Transition, in_parallel};
+use klog_kernel::{Case, Fact, Tuple, Vector};
+use klog_lang::{Amount, Atom, CheckedProgram, Row, Slice, ValueKind};
+use klog_proto::{Family, Prediction, Task};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::clock::{after_newest, check_unit};
+use super::{Asked, CASES_AT_ONCE};
+use crate::error::{Error, Result};
+use crate::settings::{feature_spec, has_family};
+use crate::wire;
+
+/// The columns are chosen on at most so many cases.
+const SURVEYED: usize = 1000;
+
+/// The world in which cases are read: that of a slice, the latest, or else each case's own.
+pub type World = Option<Option<Slice>>;
+
+/// A task's settings under one program, with a list of columns once it has been given one.
+pub struct Featurizer {
+    pub spec: FeatureSpec,
+    pub asked: Option<Asked>,
+    pub has_graph: bool,
+    has_history: bool,
+    /// Each with its text, and the case's entity that it is about.
+    extra: Vec<(String, usize, Amount, ValueKind)>,
+    pub columns: Arc<Columns>,
+    plan: Plan,
+    /// The predicates whose facts move a forecast's time on.
+    timely: Vec<Atom>,
+}
+
+/// Whether a task's cases need more than the vectors that the dataflow keeps.
+pub fn is_featurized(task: &Task) -> bool {
+    task.question.is_some() || has_family(task, Family::History) || !task.extra.is_empty()
+}
+
+impl Featurizer {
+    /// It has no columns yet.
+    pub fn new(program: &CheckedProgram, task: &Task) -> Result<Featurizer> {
+        let spec = feature_spec(task);
+        let asked = Asked::new(program, task, &spec.frame)?;
+        let entities = program.cases_and_outcomes(&spec.frame)?.0.columns;
+        let further = |text: &String| {
+            let mut tries =
+                entities.iter().enumerate().map(|(at, it)| Ok((at, program.amount(it.set, text)?)));
+            let first = tries.next().ok_or_else(|| Error::internal("a case has no entity"))?;
+            let found = first.or_else(|mistake| tries.find(Result::is_ok).unwrap_or(Err(mistake)));
+            let (at, (amount, kind)) =
+                found.map_err(|mistake| wire::question_error(&mistake, text, "extra"))?;
+            Ok((text.clone(), at, amount, kind))
+        };
+        if entities.is_empty() {
+            let message = "history features and `extra` are about entities, and a case of this task is a whole interpretation";
+            return Err(Error::invalid("invalid_task", message).with("field", "features"));
+        }
+        let extra = task.extra.iter().map(further).collect::<Result<_>>()?;
+        let (has_graph, has_history) =
+            (has_family(task, Family::Graph), has_family(task, Family::History));
+        let (columns, plan, timely) = Default::default();
+        Ok(Featurizer { spec, asked, has_graph, has_history, extra, columns, plan, timely })
+    }
+
+    /// The same with a list of columns, such as a model's.
+    pub fn with_columns(
+        self,
+        program: &CheckedProgram,
+        columns: Arc<Columns>,
+    ) -> Result<Featurizer> {
+        let plan = Plan::of_columns(program, &self.spec.frame, &columns.list)?;
+        // Stored predictions are dated at their own time, and must not move it on.
+        let is_idle = |predicate: &klog_lang::Predicate| {
+            program.signature_of(predicate).is_some_and(|at| {
+                let table = &program.schema().signatures[at];
+                let is_asked = self.asked.iter().any(|asked| asked.plan.reads(at));
+                table.key().is_none()
+                    && table.serial().is_none()
+                    && table.link().is_none()
+                    && !plan.reads(at)
+                    && !is_asked
+                    && !program.is_read(predicate)
+            })
+        };
+        let timely =
+            program.stored().into_iter().filter(|it| !is_idle(it)).map(|it| it.name).collect();
+        Ok(Featurizer { columns, plan, timely, ..self })
+    }
+
+    /// The same with the columns that suit some training cases.
+    pub fn surveyed<'c>(
+        self,
+        snapshot: &Snapshot,
+        cases: impl Iterator<Item = &'c (Row, Case)>,
+    ) -> Result<Featurizer> {
+        let mut sample: Vec<_> =
+            cases.map(|(key, case)| (xxh3_64(key.as_bytes()), key, case.slice)).collect();
+        if sample.len() > SURVEYED {
+            sample.select_nth_unstable(SURVEYED);
+            sample.truncate(SURVEYED);
+        }
+        sample.sort_unstable();
+        let sample: Vec<_> = sample
+            .into_iter()
+            .map(|(_, key, slice)| (key.clone(), self.moment(slice, None)))
+            .collect();
+        let survey = Survey {
+            program: snapshot.program(),
+            frame: &self.spec.frame,
+            tables: snapshot.tables(&self.spec.frame)?,
+            sample: &sample,
+            question: self.asked.as_ref().map(|asked| &asked.question),
+            extra: &self.extra,
+            is_whole: self.has_history,
+        };
+        let columns = Arc::new(survey.columns()?);
+        self.with_columns(snapshot.program(), columns)
+    }
+
+    /// Refuses lengths of time that do not suit the facts' slices.
+    pub fn check_units(&self, snapshot: &Snapshot) -> Result<()> {
+        let further = self.extra.iter().flat_map(|(_, _, amount, _)| amount.leaves());
+        let operands = self.asked.iter().flat_map(|asked| asked.question.operands()).chain(further);
+        let windows =
+            operands.filter_map(|operand| Some(("a window", operand.window()?.interval()?)));
+        let settings = self
+            .asked
+            .iter()
+            .flat_map(|asked| [("`every`", asked.every), ("`lateness`", asked.lateness)]);
+        let settings =
+            settings.filter_map(|(what, length)| Some((what, length.filter(|it| it.count > 0)?)));
+        windows
+            .chain(settings)
+            .try_for_each(|(what, length)| check_unit(snapshot.facts(), what, length))
+    }
+
+    pub fn is_forecast(&self) -> bool {
+        self.asked.as_ref().is_some_and(Asked::is_forecast)
+    }
+
+    /// When a case of this slice is read. A forecast's slice is its cut-off.
+    pub fn moment(&self, slice: Option<Slice>, world: World) -> Moment {
+        match slice.filter(|_| self.is_forecast()) {
+            Some(cutoff) => Moment::cutoff(cutoff),
+            None => Moment::own(world.unwrap_or(slice)),
+        }
+    }
+
+    /// The time of an interpretation's forecasts, if a request names none.
+    pub fn default_time(&self, snapshot: &Snapshot, name: &Row) -> Option<Slice> {
+        after_newest(snapshot.facts(), name, |own| {
+            self.timely.iter().any(|it| it.as_bytes() == own)
+        })
+    }
+
+    /// The same for each interpretation that has one.
+    pub fn default_times(&self, snapshot: &Snapshot) -> BTreeMap<Row, Slice> {
+        let names = snapshot.facts().names().filter(|_| self.is_forecast());
+        names.filter_map(|name| Some((name.clone(), self.default_time(snapshot, &name)?))).collect()
+    }
+
+    /// Gives cases their features. Those of one entity should come together. `kept` must be of this
+    /// snapshot and these columns.
+    pub fn fill(
+        &self,
+        snapshot: &Snapshot,
+        kept: Option<&Kept>,
+        cases: &mut [(Row, Case)],
+        world: World,
+        stop: &AtomicBool,
+    ) -> Result<()> {
+        if self.asked.is_some() && self.has_graph {
+            let tuples: Vec<Tuple> =
+                cases.iter().map(|(key, case)| self.tuple(key, case, world)).collect();
+            for ((_, case), computed) in
+                cases.iter_mut().zip(snapshot.vectors(&self.spec, &tuples, stop)?)
+            {
+                case.vector = computed?.vector;
+            }
+        }
+        let (tables, memo) = (snapshot.tables(&self.spec.frame)?, Memo::default());
+        let start = || Reader::new(&self.plan, tables, kept, &memo);
+        let columns = in_parallel(cases, CASES_AT_ONCE, start, |reader, (key, case)| {
+            (!stop.load(Ordering::Relaxed))
+                .then(|| reader.turn_to(key, self.moment(case.slice, world)).columns())
+        });
+        for ((_, case), columns) in cases.iter_mut().zip(columns) {
+            let (columns, Vector { indices, values, .. }) =
+                (columns.ok_or_else(Error::cancelled)?, &*case.vector);
+            case.vector =
+                Arc::new(Vector { indices: indices.clone(), values: values.clone(), columns });
+        }
+        Ok(())
+    }
+
+    /// Says when a question's prediction is made. A forecast's has its cut-off as its slice so far.
+    pub fn date(&self, prediction: &mut Prediction, world: World) {
+        if self.is_forecast() {
+            prediction.case.truncate(1);
+            prediction.at = prediction.slice.take();
+        } else if self.asked.is_some() {
+            prediction.at =
+                world.map_or_else(|| prediction.slice.clone(), |at| at.map(wire::slice_out));
+        }
+    }
+
+    /// A case as the graph's features take it.
+    pub fn tuple(&self, key: &Row, case: &Case, world: World) -> Tuple {
+        match &self.asked {
+            Some(_) => Tuple { key: key.prefix(2), at: Some(self.moment(case.slice, world).world) },
+            None => Tuple { key: key.clone(), at: world.map(klog_lang::Tick::of_case) },
+        }
+    }
+
+    /// For each of some columns of a case, the newest rows that it was counted from, and their number.
+    pub fn rows_behind(
+        &self,
+        snapshot: &Snapshot,
+        (key, moment): (&Row, Moment),
+        columns: &[usize],
+        most: usize,
+    ) -> Result<Vec<(Vec<Fact>, u64)>> {
+        let memo = Memo::default();
+        let mut reader = Reader::new(&self.plan, snapshot.tables(&self.spec.frame)?, None, &memo);
+        reader.turn_to(key, moment);
+        Ok(columns.iter().map(|&column| reader.rows_behind(column, most)).collect())
+    }
+
+    /// The series that serving reads, gathered from a snapshot.
+    pub fn keep(&self, snapshot: &Snapshot) -> Result<Kept> {
+        let names: Vec<Row> = snapshot.facts().names().collect();
+        Ok(Kept::new(&self.plan, snapshot.tables(&self.spec.frame)?, &names))
+    }
+
+    /// The same series after a step.
+    pub fn follow(&self, kept: &Kept, step: Transition<'_>) -> Kept {
+        kept.after(&self.plan, step)
+    }
+
+    /// For each of a case's entities, the keys of those that a step's facts are about.
+    pub fn touched(&self, step: Transition<'_>) -> Vec<std::collections::BTreeSet<Row>> {
+        let mut touched = step.entities(&self.plan, !self.is_forecast());
+        for (asked, own) in self.asked.iter().zip(&mut touched) {
+            own.extend(step.entities(&asked.plan, !self.is_forecast()).into_iter().flatten());
+        }
+        touched
+    }
+}
