@@ -26,6 +26,7 @@ pub use domain::{Domain, Event, FactsHandle, LiveModel, ModelsHandle, Subscripti
 pub use error::{Error, ErrorKind, Result};
 pub use export::facts::StoredFacts;
 pub use export::features::Features;
+pub use export::table::inert;
 pub use json::read_json;
 pub use klog_dataflow::{Cluster, Peer};
 pub use klog_learn::Progress;

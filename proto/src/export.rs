@@ -11,7 +11,7 @@ use crate::{Slice, Value};
 #[into_params(parameter_in = Query)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct FeaturesQuery {
-    /// `ndjson` by default.
+    /// `ndjson` by default. `csv` and `parquet` hold the history features, in named columns.
     #[param(inline)]
     pub format: Option<FeatureFormat>,
     /// Repeat the parameter, or separate the names with commas.
@@ -52,6 +52,17 @@ pub enum FeatureFormat {
     #[serde(alias = "json")]
     Ndjson,
     Libsvm,
+    /// A table of the history features, by name.
+    Csv,
+    /// The same table.
+    Parquet,
+}
+
+impl FeatureFormat {
+    /// Whether it has named columns, rather than vectors.
+    pub fn is_table(self) -> bool {
+        matches!(self, FeatureFormat::Csv | FeatureFormat::Parquet)
+    }
 }
 
 /// One line of the vectors as NDJSON.

@@ -4,6 +4,7 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use klog_engine::inert;
 use klog_proto::{Prediction, Value};
 
 use crate::failure::{Failure, Result};
@@ -16,8 +17,7 @@ pub fn check(path: &Path, tables: &[PathBuf]) -> Result {
             .is_ok_and(|table| fs::canonicalize(path).is_ok_and(|own| own == table))
     };
     if tables.iter().any(is_it) {
-        let message =
-            format!("{} is one of the tables: write the predictions elsewhere", path.display());
+        let message = format!("{} is one of the tables: write elsewhere", path.display());
         return Err(Failure::Usage(message));
     }
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
@@ -59,11 +59,4 @@ fn cell(value: &Value) -> String {
         Some(text) => inert(text.into()),
         None => value.to_string(),
     }
-}
-
-/// Text that a spreadsheet would run as a formula gets a quote in front.
-fn inert(text: String) -> String {
-    let is_formula =
-        text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
-    if is_formula { format!("'{text}") } else { text }
 }

@@ -1,4 +1,4 @@
-//! Vectors as NDJSON or libsvm. Printing numbers is most of the work, so it is done in parallel.
+//! A task's cases with their features: as vectors in NDJSON or libsvm, or as a table.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -11,15 +11,13 @@ use klog_kernel::{Case, Cases, Label, Vector};
 use klog_lang::{Row, Value};
 use klog_learn::FeatureId;
 use klog_proto::{CaseFeatures, FeatureFormat, FeaturesQuery};
-use rayon::prelude::*;
 
+use super::printing::print_lines;
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::learning::{TaskCases, labels_json, number};
 use crate::wire::{key_out, slice_out};
 
-/// About how many values one thread prints at a time.
-const CHUNK_VALUES: usize = 30_000;
-const CHUNKS_AT_ONCE: usize = 8;
 const INDEX_BITS: u32 = 31;
 
 /// A task's selected cases at one commit, ready to be written.
@@ -58,6 +56,19 @@ fn classes(data: TaskCases, job: usize) -> Vec<Value> {
     if are_integers { Vec::new() } else { classes.into_iter().collect() }
 }
 
+/// Refuses a table of features that have no names.
+fn check_table(data: TaskCases, query: &FeaturesQuery) -> Result<()> {
+    let message = if data.featurizer.is_none_or(|it| it.has_graph && it.columns.list.is_empty()) {
+        "CSV and Parquet hold history features, and this task has only the graph's, which have no \
+         names: use the format libsvm or ndjson, or add `history` to the task's `features`"
+    } else if query.bits.is_some() {
+        "`bits` folds the indices of libsvm and ndjson, and the columns of CSV and Parquet have none"
+    } else {
+        return Ok(());
+    };
+    Err(Error::invalid("invalid_parameter", message))
+}
+
 impl Features {
     /// `cases` are of the task that `data` is of.
     pub(crate) fn new(
@@ -68,6 +79,9 @@ impl Features {
         if query.bits.is_some_and(|bits| !(1..=INDEX_BITS).contains(&bits)) {
             let message = format!("`bits` must be from 1 to {INDEX_BITS}");
             return Err(Error::invalid("invalid_parameter", message));
+        }
+        if query.format.is_some_and(FeatureFormat::is_table) {
+            check_table(data, query)?;
         }
         if data.is_forecast() {
             cases.iter_mut().for_each(|(key, _)| *key = key.prefix(2));
@@ -95,7 +109,7 @@ impl Features {
         self.commit
     }
 
-    /// The number of cases, and so of lines.
+    /// The number of cases.
     pub fn len(&self) -> usize {
         self.cases.len()
     }
@@ -105,37 +119,29 @@ impl Features {
     }
 
     /// Writes in large pieces, so `out` needs no buffer.
-    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
+    pub fn write(&self, out: &mut (impl Write + Send)) -> io::Result<()> {
         let data = TaskCases {
             commit: self.commit,
             snapshot: &self.snapshot,
             cases: &self.target,
             featurizer: None,
         };
-        let values = self
-            .cases
-            .iter()
-            .map(|(_, case)| case.vector.values.len() + self.columns.list.len() + 8);
-        let values: usize = values.sum();
-        let chunk = (CHUNK_VALUES * self.len() / values.max(1)).max(1);
-        let print = |cases: &[(Row, Case)], texts: &mut [Vec<u8>]| {
-            texts.iter_mut().for_each(Vec::clear);
-            cases.par_chunks(chunk).zip(texts).try_for_each(|(cases, text)| {
-                cases.iter().try_for_each(|(key, case)| self.write_line(data, key, case, text))
-            })
-        };
-        // One round is printed while the one before it is written.
-        let [mut ready, mut next] = [(); 2].map(|()| vec![Vec::new(); CHUNKS_AT_ONCE]);
-        for cases in self.cases.chunks(chunk * CHUNKS_AT_ONCE).chain([&[][..]]) {
-            let mut printed = Ok(());
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| printed = print(cases, &mut next));
-                ready.iter().try_for_each(|text| out.write_all(text))
-            })?;
-            printed?;
-            std::mem::swap(&mut ready, &mut next);
+        let table = || Table::new(data, &self.cases, &self.columns.list, self.is_forecast);
+        match self.format {
+            FeatureFormat::Csv => table().write_csv(out),
+            FeatureFormat::Parquet => table().write_parquet(out),
+            FeatureFormat::Ndjson | FeatureFormat::Libsvm => {
+                let values = |(_, case): &(Row, Case)| {
+                    case.vector.values.len() + self.columns.list.len() + 8
+                };
+                print_lines(
+                    &self.cases,
+                    self.cases.iter().map(values).sum(),
+                    out,
+                    |_, (key, case), text| self.write_line(data, key, case, text),
+                )
+            }
         }
-        out.flush()
     }
 
     fn write_line(

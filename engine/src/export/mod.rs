@@ -6,3 +6,5 @@
 pub mod facts;
 pub mod features;
 pub mod graph;
+mod printing;
+pub mod table;

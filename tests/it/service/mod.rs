@@ -5,6 +5,7 @@ mod durability;
 mod endings;
 mod events;
 mod exports;
+mod feature_tables;
 mod formats;
 mod guards;
 mod jobs;

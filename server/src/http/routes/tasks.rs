@@ -49,12 +49,18 @@ pub async fn delete_task(_: Admin, State(app): Shared, InTask(task): InTask) -> 
     app.writes.answer(move || task.delete().map(|()| Deleted { deleted: task.name().into() })).await
 }
 
-/// A line for each case: a `CaseFeatures`, or libsvm. The header `Klog-Commit` names their commit.
+/// A line for each case, as a `CaseFeatures` or in libsvm, or a table of their history features.
+/// The header `Klog-Commit` names their commit.
 #[utoipa::path(
     get,
     path = "/v1/domains/{domain}/tasks/{task}/features",
     params(FeaturesQuery),
-    responses((status = 200, content((String = "application/x-ndjson"), (String = "text/plain"))))
+    responses((status = 200, content(
+        (String = "application/x-ndjson"),
+        (String = "text/plain"),
+        (String = "text/csv"),
+        (String = "application/vnd.apache.parquet")
+    )))
 )]
 pub async fn get_features(
     State(app): Shared,
@@ -62,7 +68,12 @@ pub async fn get_features(
     Query(query): Query<FeaturesQuery>,
 ) -> Result<Response> {
     let slot = app.streams.take()?;
-    let content_type = if query.format == Some(FeatureFormat::Libsvm) { TEXT } else { NDJSON };
+    let content_type = match query.format.unwrap_or_default() {
+        FeatureFormat::Ndjson => NDJSON,
+        FeatureFormat::Libsvm => TEXT,
+        FeatureFormat::Csv => "text/csv; charset=utf-8",
+        FeatureFormat::Parquet => "application/vnd.apache.parquet",
+    };
     let (features, slot) = blocking(move || Ok((task.features(&query)?, slot))).await?;
     Ok(at_commit(features.commit(), content_type, written(slot, move |out| features.write(out))))
 }
