@@ -16,6 +16,7 @@ from klog import _features, _frames
 from klog._features import Features
 from klog._frames import Frame, Library
 from klog._transport import Json, Request, Transport, json_request
+from klog._values import Repeated, interval, listed
 
 
 class Client:
@@ -114,8 +115,15 @@ class Task(_Resource):
     """What to predict, and the models that have learnt it."""
 
     def put(self, settings: Mapping[str, Any] | None = None, **fields: Any) -> Json:
-        """Creates or replaces the task, as in `put(target="churned", radius=1)`."""
-        return self._transport.call(json_request("PUT", self._path, {**(settings or {}), **fields}))
+        """Creates or replaces the task, as in `put(target="churned", radius=1)`.
+
+        Or with a question: `put(question="count(orders, next 30 days) > 0 for customers")`.
+        `every` and `lateness` are text such as "7 days", a `timedelta`, or a number of slices.
+        """
+        task = {**(settings or {}), **fields}
+        task |= {name: interval(task.get(name)) for name in ("every", "lateness")}
+        task |= _lists(task, "features", "extra")
+        return self._transport.call(json_request("PUT", self._path, task))
 
     def train(self, **fields: Any) -> Json:
         return self._transport.call(self._post("train", fields))
@@ -142,6 +150,7 @@ class Task(_Resource):
 
         Those are one identifier, a list of identifiers or of tuples, or a frame with a column for
         each of the target's identifiers. `sort="score", limit=100` gives the hundred highest.
+        A question is answered `at` a time: by default, just after the newest fact.
         """
         answer = self._transport.call(self._post("predict", fields | _about(cases, interpretation)))
         return _frames.of_predictions(answer["predictions"], self._frames)
@@ -163,8 +172,24 @@ class Task(_Resource):
 
     def features(self, *, indices: ArrayLike | None = None, **selection: Any) -> Features:
         """The vectors of a selection. To get the columns of an earlier call, pass its `indices`."""
-        request = Request("GET", f"{self._path}/features", _spelt(selection))
-        return _features.gather(self._transport.lines(request), indices, self._frames)
+        lines = self._transport.lines(self._export(selection))
+        return _features.gather(lines, indices, self._frames)
+
+    def feature_frame(self, **selection: Any) -> Frame:
+        """The history features in named columns, after each case's identifiers, time and label.
+
+        By default the cases are those that `train` would take. `cutoffs` lists others, and `at`
+        gives the features that a prediction then would have, for one `id` or for everyone. The
+        columns are those of the live model, or of the version `model`.
+        """
+        file = self._transport.download(self._export(selection | {"format": "parquet"}))
+        return _frames.of_parquet(file, self._frames)
+
+    def _export(self, selection: Mapping[str, Any]) -> Request:
+        query = _spelt(selection)
+        if query.get("id") is not None:
+            query["id"] = Repeated(listed(query["id"]))
+        return Request("GET", f"{self._path}/features", query)
 
     def _post(self, route: str, fields: Mapping[str, Any]) -> Request:
         return json_request("POST", f"{self._path}/{route}", _spelt(fields))
@@ -179,7 +204,12 @@ def _text(text: str) -> bytes:
 def _spelt(fields: Mapping[str, Any]) -> Json:
     spelt = {"from" if name == "from_" else name: value for name, value in fields.items()}
     selections = [name for name in ("train", "test") if isinstance(spelt.get(name), Mapping)]
-    return spelt | {name: _spelt(spelt[name]) for name in selections}
+    return spelt | _lists(spelt, "cutoffs") | {name: _spelt(spelt[name]) for name in selections}
+
+
+def _lists(fields: Mapping[str, Any], *names: str) -> Json:
+    """Those of some fields that are given, each as a list."""
+    return {name: listed(fields[name]) for name in names if fields.get(name) is not None}
 
 
 def _about(cases: Any, interpretation: Any) -> Json:
@@ -189,9 +219,7 @@ def _about(cases: Any, interpretation: Any) -> Json:
 
 
 def _listed(cases: Any) -> Iterable[Any]:
-    if hasattr(cases, "columns"):
-        return _frames.tuples(cases)
-    return cases if isinstance(cases, Iterable) and not isinstance(cases, str) else [cases]
+    return _frames.tuples(cases) if hasattr(cases, "columns") else listed(cases)
 
 
 def _case(case: Any, interpretation: Any) -> Json:

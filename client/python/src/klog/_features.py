@@ -30,7 +30,7 @@ class Features:
 
     @property
     def cases(self) -> Frame:
-        """Each row's interpretation, slice and identifiers, as a frame."""
+        """Each row's interpretation, slice or cut-off, and identifiers, as a frame."""
         return _frames.build(self._cases, self._library)
 
 

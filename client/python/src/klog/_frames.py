@@ -2,13 +2,14 @@
 
 import importlib
 import importlib.util
+import io
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, Literal
 
 from klog._errors import KlogError
-from klog._values import dumps, from_json
+from klog._values import dumps, from_json, time_from_json
 
 Library = Literal["pandas", "polars"]
 # A pandas or a Polars DataFrame, as the client's `frames` says.
@@ -70,6 +71,13 @@ def _of_columns(columns: Mapping[str, list[Any]], library: Library | None) -> Fr
     return importlib.import_module("pandas").DataFrame(columns)
 
 
+def of_parquet(file: bytes, library: Library | None) -> Frame:
+    library = library or _installed()
+    if library == "pandas" and not importlib.util.find_spec("pyarrow"):
+        raise KlogError("pandas needs pyarrow to read features: pip install pyarrow")
+    return importlib.import_module(library).read_parquet(io.BytesIO(file))
+
+
 def _installed() -> Library:
     libraries: tuple[Library, ...] = ("pandas", "polars")
     for library in libraries:
@@ -79,8 +87,13 @@ def _installed() -> Library:
 
 
 def case_columns(case: Mapping[str, Any]) -> dict[str, Any]:
-    """The columns that name a case: `id`, or `id_1`, `id_2` and so on."""
-    columns = {"interpretation": from_json(case["interpretation"]), "slice": case.get("slice")}
+    """The columns that name a case: `id`, or `id_1`, `id_2` and so on, and its times."""
+    columns = {"interpretation": from_json(case["interpretation"])}
+    # A forecast's case has a cut-off, and no slice.
+    if case.get("slice") is not None or "at" not in case:
+        columns["slice"] = case.get("slice")
+    if "at" in case:
+        columns["at"] = time_from_json(case["at"])
     ids = [from_json(value) for value in case["case"]]
     names = ["id"] if len(ids) == 1 else [f"id_{number + 1}" for number in range(len(ids))]
     return columns | dict(zip(names, ids, strict=True))

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from klog._errors import KlogError, KlogWarning, ServerError, Unreachable
-from klog._values import dumps, parameter
+from klog._values import dumps, parameters
 
 Json = dict[str, Any]
 
@@ -42,6 +42,10 @@ class Transport:
         for warning in answer.get("warnings", []):
             warnings.warn(warning, KlogWarning, stacklevel=3)
         return answer
+
+    def download(self, request: Request) -> bytes:
+        with self._answer(request) as response:
+            return response.read()
 
     def lines(self, request: Request) -> Iterator[Json]:
         with self._answer(request) as response:
@@ -76,7 +80,8 @@ class Transport:
         headers = dict(request.headers)
         if self.token:
             headers["Authorization"] = f"Bearer {self.token}"
-        given = {name: parameter(v) for name, v in request.query.items() if v is not None}
+        query = {name: value for name, value in request.query.items() if value is not None}
+        given = [pair for name, value in query.items() for pair in parameters(name, value)]
         target = urlsplit(self.url).path + request.path + (f"?{urlencode(given)}" if given else "")
         # A server that refuses a large body stops reading it, and its answer says why.
         with suppress(BrokenPipeError, ConnectionResetError):
