@@ -58,10 +58,14 @@ pub fn task(info: &TaskInfo) -> String {
 
 pub fn training(answer: &TrainAnswer) -> String {
     let training = &answer.training;
-    let slices = match training.slices.as_slice() {
-        [] => String::new(),
-        [only] => format!(" of slice {only}"),
-        [first, .., last] => format!(" of slices {first} to {last}"),
+    let slices = match (training.cutoffs.as_slice(), training.slices.as_slice()) {
+        ([only], _) => format!(" at the cut-off {only}"),
+        (all @ [first, .., last], _) => {
+            format!(" at {} from {first} to {last}", counted(all.len() as u64, "cut-off"))
+        }
+        (_, []) => String::new(),
+        (_, [only]) => format!(" of slice {only}"),
+        (_, [first, .., last]) => format!(" of slices {first} to {last}"),
     };
     let state = if answer.promoted { "It is live" } else { "It is not live" };
     let cases = counted(training.cases, "case");
@@ -115,6 +119,7 @@ fn folds(job: &JobEvaluation) -> String {
     rows.extend(job.folds.iter().map(fold));
     rows.push(row(["mean", "", ""].map(String::from), &job.mean));
     rows.push(row(["pooled", "", ""].map(String::from), &job.pooled));
+    rows.extend(job.baseline.iter().map(|it| row(["baseline", "", ""].map(String::from), it)));
     table(&rows, 1)
 }
 
@@ -133,7 +138,7 @@ pub fn predictions(predictions: &[Prediction]) -> String {
         return "The selection holds no case.".into();
     }
     let header =
-        ["interpretation", "slice", "case", "job", "label", "actual", "score", "probability"];
+        ["interpretation", "slice", "at", "case", "job", "label", "actual", "score", "probability"];
     let mut rows = vec![header.map(String::from).to_vec()];
     let mut explanations = Vec::new();
     for prediction in predictions {
@@ -157,6 +162,8 @@ fn prediction_row(prediction: &Prediction, job: Option<&str>, estimate: &Estimat
     vec![
         prediction.interpretation.to_string(),
         joined(&prediction.slice),
+        // A one-off is predicted at its own slice, unless the request says otherwise.
+        joined(prediction.at.iter().filter(|at| Some(*at) != prediction.slice.as_ref())),
         joined(&prediction.case),
         joined(job),
         if is_number { String::new() } else { estimate.label.to_string() },
@@ -174,8 +181,10 @@ fn explanation(prediction: &Prediction, estimate: &Estimate) -> Option<String> {
     let mut lines = vec![format!("Why {case} scores {:.4}:", estimate.score)];
     for feature in &explanation.features {
         lines.push(format!("  {:+.4}  {}", feature.contribution, feature.description));
-        let more = if feature.facts.len() > 4 { ", ..." } else { "" };
-        lines.push(format!("           from {}{more}", joined(feature.facts.iter().take(4))));
+        if !feature.facts.is_empty() {
+            let more = if feature.facts.len() > 4 { ", ..." } else { "" };
+            lines.push(format!("           from {}{more}", joined(feature.facts.iter().take(4))));
+        }
     }
     lines.push(format!("  {:+.4}  all other features", explanation.remainder));
     lines.push(format!("  {:+.4}  the intercept", explanation.intercept));
