@@ -156,6 +156,12 @@ pub struct TaskInfo {
     pub task: Task,
     pub commit: u64,
     pub case_count: u64,
+    /// For a question, the entity set that its cases are of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub case_set: Option<String>,
+    /// For a forecast, its longest `next` window.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub horizon: Option<Interval>,
     /// The live model's version.
     pub model: Option<u64>,
     /// Whether the program has changed since the live model was trained.

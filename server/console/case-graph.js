@@ -1,9 +1,10 @@
 // The graph around a case, tinted by what moved its score.
 
-/** @import {CaseRef, Explanation, Graph, TaskVisit, Vertex} from "./types.js" */
+/** @import {Explanation, Graph, Prediction, TaskVisit, Vertex} from "./types.js" */
 /** @import {WhatIf} from "./what-if.js" */
 import { api, domainPath } from "./api.js";
 import { fill, h } from "./dom.js";
+import { lastSeen } from "./domain-parts.js";
 import { counted, whole } from "./format.js";
 import { button, card, select } from "./parts.js";
 import { fetchPicture, viewer } from "./picture.js";
@@ -14,6 +15,8 @@ const FANOUTS = [1, 2, 3, 5, 10, 30];
 /** So many vertices can be read without zooming. */
 const LEGIBLE = 20;
 const MOST_VERTICES = 500;
+/** An entity's rows, and the entities that they refer to. */
+const HISTORY_REACH = 2;
 
 export class CaseGraph {
   #place = h("div", "stack");
@@ -32,14 +35,14 @@ export class CaseGraph {
   #depth;
   #fanout;
 
-  /** @param {TaskVisit} visit @param {CaseRef} ref @param {WhatIf} whatIf */
+  /** @param {TaskVisit} visit @param {Prediction} ref @param {WhatIf} whatIf */
   constructor(visit, ref, whatIf) {
     this.#visit = visit;
     this.#path = `${domainPath(visit)}/graph`;
     this.#ref = ref;
     this.#whatIf = whatIf;
     const onchange = () => this.reload();
-    const reach = visit.task.radius + visit.task.distance;
+    const reach = (visit.task.radius ?? 0) + (visit.task.distance ?? HISTORY_REACH);
     const depths = Array.from({ length: Math.max(reach, 1) + 1 }, (_, at) => [
       `${at + 1}`,
       counted(at + 1, "step"),
@@ -97,7 +100,8 @@ export class CaseGraph {
   #call(depth, fanout) {
     const { task, signal } = this.#visit;
     const extent = { depth, fanout, limit: MOST_VERTICES };
-    return { query: { ...caseParameters(this.#ref), task: task.name, ...extent }, signal };
+    const world = { task: task.name, as_of: task.horizon && lastSeen(task, this.#ref) };
+    return { query: { ...caseParameters(this.#ref), ...world, ...extent }, signal };
   }
 
   /**

@@ -1,6 +1,6 @@
 // One case: its prediction, the reasons for it on its graph, and what-ifs.
 
-/** @import {CaseRef, Estimate, Model, Predictions, TaskVisit} from "./types.js" */
+/** @import {CaseRef, Estimate, Model, Predictions, Slice, TaskVisit} from "./types.js" */
 import { api, taskPath } from "./api.js";
 import { CaseGraph } from "./case-graph.js";
 import { fill, h } from "./dom.js";
@@ -33,13 +33,17 @@ export async function caseView(visit) {
     model: model.version,
     explain: isExplainable(model) && FEATURES_SHOWN,
   };
+  /** @type {Slice | undefined} */
+  let at;
   /** @type {(facts?: object) => Promise<Predictions>} */
   const predict = (facts) =>
-    api(`${taskPath(visit)}/predict`, { json: { ...asked, facts }, signal });
+    api(`${taskPath(visit)}/predict`, { json: { ...asked, at, facts }, signal });
   let actual = await predict();
   /** @type {Predictions | null} */
   let supposed = null;
   const [prediction] = actual.predictions;
+  // A what-if is compared at the same time, though its facts may be the newest or take those away.
+  if (task.horizon) at = prediction.at;
 
   const [outcome, why] = [h("div", { class: "stack", role: "status" }), h("div", "stack")];
   const jobs = jobsOf(model).map(([name]) => name);
@@ -65,7 +69,7 @@ export async function caseView(visit) {
   function draw() {
     const [before, now] = [estimate(actual), estimate(supposed ?? actual)];
     const training = model.jobs?.[job.value] ?? model;
-    const target = job.value || [task.target].flat()[0];
+    const target = job.value || ([task.target].flat()[0] ?? `“${task.question}”`);
     fill(
       outcome,
       verdict(target, training, now, supposed && before),
@@ -82,7 +86,7 @@ export async function caseView(visit) {
   const about = [
     `A case of ${task.name}`,
     prediction.case.length > 0 && `in ${text(prediction.interpretation)}`,
-    prediction.slice !== undefined && `as of ${prediction.slice}`,
+    at !== undefined ? `at ${at}` : prediction.slice !== undefined && `as of ${prediction.slice}`,
   ];
   return [
     heading(caseText(prediction), about.filter(Boolean).join(" "), back),

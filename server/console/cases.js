@@ -46,7 +46,7 @@ export function casesView(visit) {
 
 /** @param {TaskVisit} visit */
 async function predictions(visit) {
-  const { query, signal, domain } = visit;
+  const { query, signal, domain, task } = visit;
   /** @type {Predictions} */
   const { predictions: all } = await api(`${taskPath(visit)}/predict`, { json: {}, signal });
   if (!all.length) return empty("No cases", link(address("upload"), "Add facts", "button"));
@@ -58,7 +58,7 @@ async function predictions(visit) {
     "aria-label": "Search",
   });
   const orders = [
-    ...(domain.slices.length ? [["newest", "Newest first"]] : []),
+    ...(domain.slices.length && !task.horizon ? [["newest", "Newest first"]] : []),
     ["highest", "Highest score first"],
     ["lowest", "Lowest score first"],
   ];

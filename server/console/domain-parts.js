@@ -1,12 +1,14 @@
 // What the pages about a domain share.
 
-/** @import {Domain, DomainVisit, Task} from "./types.js" */
+/** @import {Domain, DomainVisit, Prediction, Task} from "./types.js" */
 import { api, domainPath } from "./api.js";
 import { h } from "./dom.js";
 import { counted, parameter } from "./format.js";
 import { heading, input, suggesting } from "./parts.js";
 import { address, here } from "./route.js";
 import { load } from "./states.js";
+
+const DAY_MS = 86_400_000;
 
 const PAGES = Object.entries({
   domain: "Overview",
@@ -98,12 +100,25 @@ export const onlyInterpretation = ({ interpretations }) =>
  * @param {Task} task
  */
 export function caseColumns({ signatures }, task) {
-  const [target] = [task.target].flat();
+  const [target = task.case_set ?? ""] = [task.target].flat();
   const signature = signatures.find(({ name }) => target === name || target.startsWith(`${name}.`));
   if (!signature) return [];
   return signature.columns
     .filter(({ type }) => !isProperty(type))
     .map(({ name, type }) => ({ name, type: type === "self" ? signature.name : type }));
+}
+
+/**
+ * The last slice that a prediction sees. A forecast's is just before its cut-off.
+ * @param {Task} task
+ * @param {Prediction} prediction
+ */
+export function lastSeen({ horizon }, { slice, at }) {
+  if (!horizon || at === undefined) return slice ?? undefined;
+  if (typeof at === "number") return at - 1;
+  const isDate = !at.includes("T");
+  const before = new Date(Date.parse(at) - (isDate ? DAY_MS : 1)).toISOString();
+  return isDate ? before.split("T")[0] : before;
 }
 
 /** @param {string} type a column's */

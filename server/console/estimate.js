@@ -91,7 +91,7 @@ function figureTitle(estimates) {
  * @param {Prediction[]} predictions at least one
  * @returns {(TableColumn<Prediction> | false)[]}
  */
-export function predictionColumns({ domain }, predictions) {
+export function predictionColumns({ domain, task }, predictions) {
   const [sample] = predictions;
   const ofJobs = jobsOf(sample).flatMap(([name, first]) => {
     const own = (/** @type {Prediction} */ prediction) => prediction.jobs?.[name] ?? prediction;
@@ -122,7 +122,11 @@ export function predictionColumns({ domain }, predictions) {
   return [
     { title: "Case", cell: caseLink },
     ambiguous && { title: "Interpretation", cell: (each) => text(each.interpretation) },
-    domain.slices.length > 0 && { title: "Slice", minor: true, cell: (each) => each.slice ?? "–" },
+    domain.slices.length > 0 && {
+      title: task.horizon ? "At" : "Slice",
+      minor: true,
+      cell: (each) => each.slice ?? each.at ?? "–",
+    },
     ...ofJobs,
   ];
 }

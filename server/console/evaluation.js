@@ -1,6 +1,6 @@
 // An evaluation's scores, curves and confusion table.
 
-/** @import {Content, Curves, Evaluation, Fold, JobEvaluation, Scores} from "./types.js" */
+/** @import {Content, Curves, Evaluation, Fold, JobEvaluation, Scores, Task} from "./types.js" */
 import { barChart } from "./bars.js";
 import { h, sized } from "./dom.js";
 import { SCORE_NAMES, counted, decimal, jobsOf, mainScore, short, text, whole } from "./format.js";
@@ -26,17 +26,18 @@ const foldName = (fold) =>
 /** @param {Scores} scores */
 const namesIn = (scores) => Object.keys(SCORE_NAMES).filter((name) => name in scores);
 
-/** @param {Evaluation} evaluation */
-export function evaluationCards(evaluation) {
-  const unit = FOLDS[evaluation.scheme] ?? "fold";
+/** @param {Evaluation} evaluation @param {Task} task */
+export function evaluationCards(evaluation, task) {
+  const unit = (!task.horizon && FOLDS[evaluation.scheme]) || "fold";
   return jobsOf(evaluation).map(([name, job]) => {
-    const { pooled, mean, folds, curves = [] } = job;
+    const { pooled, mean, baseline = {}, folds, curves = [] } = job;
     const tested = `${counted(evaluation.cases, "case")} in ${counted(folds.length, unit)}`;
     const scores = namesIn(pooled).map((score) => {
       const ofFolds = score in mean && h("small", "", `mean ${decimal(mean[score])}`);
+      const toBeat = score in baseline && h("small", "", `baseline ${decimal(baseline[score])}`);
       return /** @type {[string, Content]} */ ([
         SCORE_NAMES[score],
-        [decimal(pooled[score]), ofFolds],
+        [decimal(pooled[score]), ofFolds, toBeat],
       ]);
     });
     const estimates = (evaluation.predictions ?? []).map((each) => each.jobs?.[name] ?? each);

@@ -4,7 +4,7 @@
 /** @import {Relation} from "./domain-parts.js" */
 import { api, domainPath } from "./api.js";
 import { fill, h } from "./dom.js";
-import { caseColumns, relationsOf } from "./domain-parts.js";
+import { caseColumns, lastSeen, relationsOf } from "./domain-parts.js";
 import { fromParameter, parameter } from "./format.js";
 import { field, form, input, select, suggesting } from "./parts.js";
 
@@ -14,7 +14,7 @@ const SOME_ROWS = 200;
 const MISSING = "_";
 
 /**
- * The fact is put in the case's own interpretation and slice, where the case can see it.
+ * The fact is put in the case's own interpretation, and in the last slice that the case sees.
  * @param {TaskVisit} visit
  * @param {Prediction} prediction
  * @param {(op: Operation, fact: Fact) => void} take
@@ -41,7 +41,7 @@ export function factForm(visit, prediction, take) {
     const { relation, entity } = chosen();
     const typed = [...columns.querySelectorAll("input")].map(({ value }) => value);
     const args = typed.map((value) => (value === MISSING ? null : fromParameter(value)));
-    const { interpretation, slice } = prediction;
+    const [{ interpretation }, slice] = [prediction, lastSeen(task, prediction)];
     // An entity has one atom at a time, so a new one replaces the old.
     take(remove ? "retract" : entity ? "upsert" : "insert", {
       interpretation,
@@ -87,7 +87,9 @@ function argumentFields(visit, prediction, { relation, columns }) {
   return columns.map(({ name, type }, at) => {
     const set = type === "self" ? relation : type;
     const own = unused.findIndex((each) => each.set === set);
-    const value = own < 0 ? null : parameter(unused.splice(own, 1)[0].id);
+    // The server fills in an event's serial.
+    const serial = type === "property(serial)" ? MISSING : null;
+    const value = own < 0 ? serial : parameter(unused.splice(own, 1)[0].id);
     const entity = domain.signatures.find((each) => each.entity && each.name === set)?.columns;
     const control = input(`argument-${at + 1}`, { required: true, value });
     // Reading a relation takes the domain's time, so it waits until the field is used.

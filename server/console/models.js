@@ -84,6 +84,7 @@ function versionTable(models, live, promote) {
     });
   /** @param {Model} model */
   const span = ({ slices }) => [...new Set([slices[0], slices.at(-1)])].join(" to ");
+  const times = models.some(({ cutoffs }) => cutoffs) ? "Cut-offs" : "Slices";
   return table(
     [
       {
@@ -92,7 +93,7 @@ function versionTable(models, live, promote) {
       },
       { title: "Trained", minor: true, cell: ({ created }) => WHEN.format(new Date(created)) },
       { title: "Learner", minor: true, cell: ({ learner }) => learnerText(learner) },
-      models.some(({ slices }) => slices.length) && { title: "Slices", minor: true, cell: span },
+      models.some(({ slices }) => slices.length) && { title: times, minor: true, cell: span },
       { title: "Cases", minor: true, cell: ({ cases }) => whole(cases), numeric: true },
       { title: "Validation", cell: validation, numeric: true },
       { title: "State", cell: state, numeric: true },

@@ -49,7 +49,8 @@ export function failure(error, retry) {
     "p",
     "",
     status in HEADLINES && h("strong", "", HEADLINES[status]),
-    prose(message),
+    // A mistake in a question is drawn under its text, which takes letters of one width.
+    /^ *\| +\^/m.test(message) ? h("code", "drawn", message) : prose(message),
   );
   return h("div", { class: "notice error", role: "alert" }, words, mend);
 }

@@ -1,6 +1,6 @@
 // A task: train it, evaluate it, and choose among its models.
 
-/** @import {Domain, Evaluation, TaskVisit} from "./types.js" */
+/** @import {Evaluation, TaskVisit} from "./types.js" */
 import { taskPath } from "./api.js";
 import { fill, h } from "./dom.js";
 import { evaluationCards } from "./evaluation.js";
@@ -27,10 +27,11 @@ const evaluations = new Map();
 export function taskView(visit) {
   const { task } = visit;
   const about = [
-    `Predicts ${[task.target].flat().join(", ")}`,
+    `Predicts ${task.question ?? [task.target].flat().join(", ")}`,
     counted(task.case_count, "case"),
-    `radius ${task.radius}, distance ${task.distance}, ${task.match} match`,
-  ];
+    task.features?.includes("history") && "history features",
+    task.match && `radius ${task.radius}, distance ${task.distance}, ${task.match} match`,
+  ].filter(Boolean);
   const advice = ["There are no cases yet. ", link(address("upload"), "Add facts"), " first."];
   const models = modelCards(visit);
   const results = h("div", "column outcome");
@@ -51,13 +52,14 @@ function trainCard(visit, trained) {
     trained();
     const fate = answer.promoted ? "is live" : "waits to be promoted";
     const learned = `Version ${answer.model} learned from ${counted(answer.cases, "case")}`;
-    return [success(`${learned}, and ${fate}.`), warnings(answer.warnings)];
+    const times = answer.cutoffs ? ` at ${counted(answer.cutoffs.length, "cut-off")}` : "";
+    return [success(`${learned}${times}, and ${fate}.`), warnings(answer.warnings)];
   });
   const promote = input("promote", { type: "checkbox", checked: true });
   const controls = form(
     async (fields) => void (await runner.start({ ...selection(fields), promote: promote.checked })),
     h("p", "faint", "Fits a new version of the model to the labelled cases."),
-    sliceFields(visit.domain),
+    sliceFields(visit),
     h(
       "div",
       "row",
@@ -74,14 +76,15 @@ function evaluateCard(visit, results) {
   const key = path + settingsText(visit.task);
   const runner = jobRunner(path, visit.signal, (evaluation) => {
     evaluations.set(key, evaluation);
-    fill(results, evaluationCards(evaluation));
+    fill(results, evaluationCards(evaluation, visit.task));
     return warnings(evaluation.warnings);
   });
   const last = evaluations.get(key);
-  if (last) fill(results, evaluationCards(last));
+  if (last) fill(results, evaluationCards(last, visit.task));
 
   const { slices, interpretation_count } = visit.domain;
-  const schemes = [
+  // A forecast is only ever tested on later cut-offs than it trains on.
+  const schemes = !visit.task.horizon && [
     ["", "The scheme that suits the data"],
     ...(slices.length ? [["rolling", "Rolling, slice by slice"]] : []),
     ...(interpretation_count > 1 && interpretation_count <= MOST_FOLDS
@@ -98,28 +101,29 @@ function evaluateCard(visit, results) {
         ...extras,
       })),
     h("p", "faint", "Scores the task on cases that its models have not seen. Nothing is stored."),
-    sliceFields(visit.domain),
+    sliceFields(visit),
     h(
       "div",
       "row",
       h("button", "primary", "Evaluate"),
-      select({ name: "scheme", "aria-label": "Scheme" }, schemes),
+      schemes && select({ name: "scheme", "aria-label": "Scheme" }, schemes),
     ),
   );
   return card("Evaluate", null, controls, runner.element);
 }
 
-/** @param {Domain} domain */
-function sliceFields({ slices }) {
+/** @param {TaskVisit} visit */
+function sliceFields({ domain: { slices }, task }) {
+  const unit = task.horizon ? "cut-off" : "slice";
   const names = slices.slice(-1000).map(({ slice }) => String(slice));
   return (
     slices.length > 0 &&
     h(
       "div",
       "row fields",
-      suggesting("From slice", input("from", { placeholder: "first" }), names),
-      suggesting("To slice", input("to", { placeholder: "last" }), names),
-      field("Window of slices", input("window", { type: "number", min: 1, placeholder: "all" })),
+      suggesting(`From ${unit}`, input("from", { placeholder: "first" }), names),
+      suggesting(`To ${unit}`, input("to", { placeholder: "last" }), names),
+      field(`Window of ${unit}s`, input("window", { type: "number", min: 1, placeholder: "all" })),
     )
   );
 }

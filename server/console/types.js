@@ -29,20 +29,22 @@
 
 /**
  * @typedef {{kind: string, c?: number | string}} Learner
- * @typedef {{name: string, target: string | string[], outcomes: string[], radius: number,
- *   distance: number, match: string, learner: Learner, commit: number, case_count: number,
- *   model: number | null, stale: boolean, warnings: string[]}} Task
+ * @typedef {{name: string, target: string | string[], question?: string, outcomes: string[],
+ *   features?: string[], radius: number | null, distance: number | null, match: string | null,
+ *   learner: Learner, commit: number, case_count: number, case_set?: string,
+ *   horizon?: string | number, model: number | null, stale: boolean, warnings: string[]}} Task
  * @typedef {{[name: string]: any, confusion?: number[][], classes?: {class: Value}[]}} Scores
  * @typedef {Scores & {fold: number, slice?: Slice, last_slice?: Slice,
  *   interpretation?: Value}} Fold
  * @typedef {{class: Value, auroc: number, auprc: number, roc: number[][],
  *   precision_recall: number[][]}} Curves
- * @typedef {{mean: Scores, pooled: Scores, folds: Fold[], curves?: Curves[]}} JobEvaluation
+ * @typedef {{mean: Scores, pooled: Scores, baseline?: Scores, folds: Fold[], curves?: Curves[]}}
+ *   JobEvaluation
  * @typedef {Jobs<JobEvaluation> & {commit: number, scheme: string, cases: number,
  *   predictions?: Prediction[], warnings: string[]}} Evaluation
  * @typedef {{kind: string, positive?: Value, scores?: Scores}} JobTraining
  * @typedef {Jobs<JobTraining> & {version: number, live: boolean, stale: boolean, created: string,
- *   cases: number, slices: Slice[], learner: Learner}} Model
+ *   cases: number, slices: Slice[], cutoffs?: Slice[], learner: Learner}} Model
  */
 
 /**
@@ -52,7 +54,7 @@
  * @typedef {{label: Value, score: number, probability?: number, actual?: Value,
  *   classes?: Record<string, number>, probabilities?: Record<string, number>,
  *   explanation?: Explanation}} Estimate
- * @typedef {CaseRef & Jobs<Estimate> & {slice?: Slice}} Prediction
+ * @typedef {CaseRef & Jobs<Estimate> & {slice?: Slice, at?: Slice}} Prediction
  * @typedef {{commit: number, model: number, predictions: Prediction[], warnings?: string[]}}
  *   Predictions
  * @typedef {{commit: number, model: number | null, cases_recomputed: number, complete: boolean,

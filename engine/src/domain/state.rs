@@ -87,8 +87,10 @@ impl DomainState {
             .filter(|_| task.fault.is_none())
             .map(|cases| cases.len() as u64);
         let asked = Asked::new(&self.catalog.program, &task.record.settings, &task.spec.frame);
-        let case_count =
-            asked.ok().flatten().map_or(case_count, |it| it.count(&self.snapshot).ok());
+        let asked = asked.ok().flatten();
+        let case_count = asked.as_ref().map_or(case_count, |it| it.count(&self.snapshot).ok());
+        let question = asked.map(|asked| asked.question);
+        let signatures = &self.catalog.program.schema().signatures;
         let faults = task.fault.iter().chain(task.live_fault()).map(Error::to_string);
         let listing = task.spec.frame.cases.as_ref();
         let unlisted = listing.filter(|_| case_count == Some(0) && self.facts > 0).map(|name| {
@@ -99,6 +101,8 @@ impl DomainState {
             task: task.record.settings.clone(),
             commit: self.commit,
             case_count: case_count.unwrap_or(0),
+            case_set: question.as_ref().map(|it| signatures[it.set].name.to_string()),
+            horizon: question.and_then(|it| Some(it.horizon?.to_string().as_str().into())),
             model: task.record.live,
             stale: live.is_some_and(|model| self.catalog.is_stale(model)),
             warnings: faults.chain(unlisted).collect(),
