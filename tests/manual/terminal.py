@@ -12,21 +12,20 @@ from pages import ROOT
 
 ADDRESS = "127.0.0.1:7341"
 
-# The binary is built already, and `.ci/run` runs the tests and the installation itself. The demo
+# The binary is built already, and `.ci/run` runs the installation itself. The demo
 # stays up in the background, as it would in the reader's first terminal.
 PRELUDE = """
 set -eo pipefail
 # Off a terminal, curl would add its progress meter.
 curl() { command curl --no-progress-meter "$@"; }
 cargo() {
-    case "$*" in
-    "run --release -- demo")
-        klog demo >.demo &
-        until grep -qs "stays up" .demo; do kill -0 $!; sleep 0.05; done
-        cat .demo ;;
-    "test --workspace" | "install --path . --locked") ;;
-    *) echo "no test covers: cargo $*"; return 1 ;;
-    esac
+    [ "$*" = "install --path . --locked" ] || { echo "no test covers: cargo $*"; return 1; }
+}
+klog() {
+    [ "$*" = demo ] || { command klog "$@"; return; }
+    command klog demo >.demo &
+    until grep -qs "stays up" .demo; do kill -0 $!; sleep 0.05; done
+    cat .demo
 }
 """
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from pages import ROOT, examples, shows
+from pages import ROOT, Example, examples, shows
 from terminal import type_in
 
 COMPLAINT = re.compile(r'^(warning|error)\b|"error":\{|"warnings":\["', re.MULTILINE)
@@ -24,23 +24,42 @@ def follow(steps, folder):
 
 
 def readme_parts():
-    """The steps that need the demo's server, and those after the reader has stopped it."""
+    """The question, the steps that need the demo's server, and those after it has been stopped."""
     steps = examples("README.md")
-    cut = next(n for n, step in enumerate(steps) if step.code.startswith("cargo install"))
-    return steps[:cut], steps[cut:]
+    demo, tables = (
+        next(n for n, step in enumerate(steps) if step.code.startswith(start))
+        for start in ["klog demo", "klog init"]
+    )
+    return steps[:demo], steps[demo:tables], steps[tables:]
+
+
+def test_the_readme_starts_with_a_question(tmp_path):
+    follow(readme_parts()[0], tmp_path)
 
 
 def test_the_readme_leads_from_the_demo_to_a_first_prediction(tmp_path):
-    printed = follow(readme_parts()[0], tmp_path)
+    printed = follow(readme_parts()[1], tmp_path)
     assert "http://127.0.0.1:7341/" in printed[0]
 
 
 def test_the_readme_leads_from_tables_to_a_prediction(tmp_path):
-    follow(readme_parts()[1], tmp_path)
+    follow(readme_parts()[2], tmp_path)
 
 
 def test_the_tutorial(tmp_path):
     follow(examples("docs/tutorial.md"), tmp_path)
+
+
+def test_the_page_on_questions(tmp_path):
+    follow(examples("docs/questions.md"), tmp_path)
+
+
+def test_the_questions_in_its_table_can_be_asked(tmp_path):
+    page = (ROOT / "docs/questions.md").read_text()
+    questions = re.findall(r"^\| `([a-z]+\(.* for .*)` \|", page, re.MULTILINE)
+    assert len(questions) > 1
+    ask = 'klog ask "{}" examples/roastery --rounds 5\n'
+    follow([Example(text, "sh", ask.format(text)) for text in questions], tmp_path)
 
 
 def test_the_examples_own_readme(tmp_path):
