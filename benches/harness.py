@@ -12,10 +12,12 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar, cast
 
 DOMAIN = "/v1/domains/bench"
 TASK = f"{DOMAIN}/tasks/task"
+
+Measured = TypeVar("Measured")
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,15 @@ class Memory:
         return f"{self.megabytes:,.0f} MB"
 
 
-Figure = Cost | Memory
+@dataclass(frozen=True)
+class Score:
+    amount: float
+
+    def __str__(self) -> str:
+        return f"{self.amount:,.4f}" if self.amount < 1 else f"{self.amount:,.1f}"
+
+
+Figure = Cost | Memory | Score
 
 
 def median(costs: Iterable[Cost]) -> Cost:
@@ -70,7 +80,8 @@ def median(costs: Iterable[Cost]) -> Cost:
 def median_figure(figures: Sequence[Figure]) -> Figure:
     if costs := [figure for figure in figures if isinstance(figure, Cost)]:
         return median(costs)
-    return Memory(statistics.median(figure.amount for figure in figures))
+    middle = statistics.median(figure.amount for figure in figures)
+    return Score(middle) if isinstance(figures[0], Score) else Memory(middle)
 
 
 def percentile_99(costs: Iterable[Cost]) -> Cost:
@@ -212,12 +223,12 @@ class Bench:
     runs: int
     sizes: list[int]
     # What other programs took. Two builds of klog share this, to be held against the same figures.
-    peers: dict[tuple[str, int], Cost] = field(default_factory=dict)
+    peers: dict[tuple[str, int], object] = field(default_factory=dict)
 
-    def peer(self, name: str, run: int, measure: Callable[[], Cost]) -> Cost:
+    def peer(self, name: str, run: int, measure: Callable[[], Measured]) -> Measured:
         if (name, run) not in self.peers:
             self.peers[name, run] = measure()
-        return self.peers[name, run]
+        return cast(Measured, self.peers[name, run])
 
     def program(self, name: str) -> bytes:
         return (self.data / name / "domain.klog").read_bytes()
@@ -228,6 +239,15 @@ class Bench:
 
     def facts(self, name: str) -> bytes:
         return gzip.decompress((self.data / name / "facts.pl.gz").read_bytes())
+
+    def tables(self, name: str) -> Path:
+        return self.data / name / "tables"
+
+    def draft(self, tables: Path, question: str) -> tuple[Path, Path]:
+        """The program and the task that `klog init` writes."""
+        folder = Path(tempfile.mkdtemp(dir=self.scratch))
+        run(self.klog, "init", tables, "--question", question, "-o", folder)
+        return folder / "domain.klog", folder / "task.json"
 
     def serve(self, program: bytes, task: dict[str, Any] | None, *flags: str) -> Server:
         server = Server(self.klog, Path(tempfile.mkdtemp(dir=self.scratch)), flags)

@@ -8,10 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 import builds
+import forecasts
 import growth
 import hard_cases
 import memory
 import peers
+import questions
 import readers
 import serving
 from harness import Bench, Row, median_rows, ratio
@@ -34,12 +36,19 @@ PARTS: dict[str, Part] = {
     "contention": hard_cases.contention,
     "growth": growth.growth,
     "memory": memory.memory,
+    "aggregates": questions.aggregates,
+    "ask": questions.ask,
+    "answers": questions.answers,
+    "forecast": forecasts.forecast,
+    "events": forecasts.events,
+    "volume": forecasts.volume,
 }
 TABLE = list(PARTS)[:9]
 GROUPS = {
     "table": TABLE,
     "engine": [part for part in TABLE if part != "solver"],
     "hard": list(PARTS)[9:13],
+    "questions": list(PARTS)[15:],
     "all": list(PARTS),
 }
 HEADER = {"work": "---", "klog": "--:", "against": "---", "": "--:", "ratio": "--:"}
@@ -75,7 +84,9 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=["table"], help=f"any of {names}")
     parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="the data sets")
     parser.add_argument("--runs", type=int, default=3, help="runs to take the median of")
-    parser.add_argument("--sizes", type=int, nargs="+", default=[1, 10, 50], help="for growth")
+    parser.add_argument(
+        "--sizes", type=int, nargs="+", default=[1, 10, 50], help="for growth and volume"
+    )
     parser.add_argument(
         "--against",
         metavar="BUILD",
@@ -88,6 +99,8 @@ def main() -> None:
         parser.error(f"there is no part {unknown[0]}: choose from {names}")
     if arguments.runs < 1:
         parser.error("--runs must be at least 1")
+    if "volume" in parts and len(arguments.sizes) < 2:
+        parser.error("volume compares sizes, so --sizes needs two or more")
     other = builds.find(arguments.against) if arguments.against else None
     if arguments.against and not other:
         parser.error(f"--against: {arguments.against} is neither a program nor a git revision")
