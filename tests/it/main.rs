@@ -9,6 +9,7 @@ mod learning;
 mod movie_tables;
 mod other_learners;
 mod refusals;
+mod replay;
 mod runaway;
 mod scripts;
 mod service;
