@@ -37,7 +37,7 @@ fn numbered(stem: &Row, slice: Option<Slice>, number: u64) -> Row {
 }
 
 /// Given the keys of stems, visits the key of each numbered row, in order.
-pub(crate) fn for_each_numbered(stems: &Unsorted, mut visit: impl FnMut(&[u8])) {
+pub(crate) fn for_each_numbered(stems: Unsorted, mut visit: impl FnMut(&[u8])) {
     // The keys of one stem, which their serials put in another order than their slices.
     let (mut bytes, mut keys) = (Vec::new(), Vec::<Range<usize>>::new());
     let mut flush = |bytes: &mut Vec<u8>, keys: &mut Vec<Range<usize>>| {

@@ -153,7 +153,7 @@ impl Part<'_> {
         let mut repeated = None;
         let new = Multiset::from_sorted(|push| match are_stems {
             false => keys.for_each_sum(|key, _| push(key, i64::from(!is_there(key)))),
-            true => for_each_numbered(&keys, |key| match is_there(key) {
+            true => for_each_numbered(keys, |key| match is_there(key) {
                 true => _ = repeated.get_or_insert_with(|| Key::read(key).entry()),
                 false => push(key, 1),
             }),

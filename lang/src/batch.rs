@@ -111,16 +111,20 @@ impl Batch {
         let start = self.changes.len();
         let indices: Vec<u32> =
             later.predicates.iter().map(|p| self.predicate_index(&p.name, p.arity)).collect();
-        // Room costs nothing until it is written, but each move of a large batch writes all of it.
-        if start + later.changes.len() > self.changes.capacity() && start < 1 << 20 {
-            self.changes.reserve(7 * (start + later.changes.len()));
+        let mut changes = later.changes;
+        changes.iter_mut().for_each(|change| change.predicate = indices[change.predicate as usize]);
+        let length = start + changes.len();
+        if changes.len() > start && length <= changes.capacity() {
+            // The longer list takes in the shorter, so that it is never held twice.
+            changes.splice(..0, self.changes.drain(..));
+            self.changes = changes;
+        } else {
+            // Room costs nothing until it is written, but each move of a large batch writes all of it.
+            if length > self.changes.capacity() && start < 1 << 20 {
+                self.changes.reserve(7 * length);
+            }
+            self.changes.append(&mut changes);
         }
-        self.changes.extend(
-            later
-                .changes
-                .into_iter()
-                .map(|change| Change { predicate: indices[change.predicate as usize], ..change }),
-        );
         self.labelled.extend(later.labelled);
         self.sources.extend(later.sources.into_iter().map(|(first, name)| (start + first, name)));
     }

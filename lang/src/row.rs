@@ -131,7 +131,12 @@ impl<'a> Cell<'a> {
     /// The bytes of the first `count` cells, or of all if there are fewer, and the rest.
     #[inline]
     pub fn split(bytes: &'a [u8], count: usize) -> (&'a [u8], &'a [u8]) {
-        bytes.split_at(cells(bytes).take(count).map(|cell| cell.0.len()).sum())
+        let mut rest = bytes;
+        for _ in 0..count {
+            let Some((_, after)) = split_cell(rest) else { break };
+            rest = after;
+        }
+        bytes.split_at(bytes.len() - rest.len())
     }
 
     #[inline]
@@ -186,17 +191,31 @@ impl<'a> Cell<'a> {
     }
 }
 
+/// By tag, the bytes of a cell whose tag says so, and otherwise zero.
+const LENGTHS: [u8; 256] = {
+    let (mut lengths, mut tag) = ([0; 256], 0);
+    while tag <= SHORT_ATOM_LONGEST {
+        lengths[tag as usize] = match tag {
+            SHORT_ATOM.. => 1 + tag - SHORT_ATOM,
+            INT_LEAST..=INT_GREATEST => 1 + tag.abs_diff(INT),
+            FLOAT => 9,
+            MISSING => 1,
+            _ => 0,
+        };
+        tag += 1;
+    }
+    lengths
+};
+
 #[inline]
 fn split_cell(bytes: &[u8]) -> Option<(Cell<'_>, &[u8])> {
-    let contents = match *bytes.first()? {
-        tag @ SHORT_ATOM..=SHORT_ATOM_LONGEST => usize::from(tag - SHORT_ATOM),
-        tag @ INT_LEAST..=INT_GREATEST => usize::from(tag.abs_diff(INT)),
-        FLOAT => 8,
-        MISSING => 0,
-        LONG_ATOM..=COMPOUND => 4 + u32::from_be_bytes(*bytes[1..].first_chunk()?) as usize,
-        _ => return None,
+    let tag = *bytes.first()?;
+    let length = match (LENGTHS[usize::from(tag)], tag) {
+        (0, LONG_ATOM..=COMPOUND) => 5 + u32::from_be_bytes(*bytes[1..].first_chunk()?) as usize,
+        (0, _) => return None,
+        (length, _) => length.into(),
     };
-    let (cell, rest) = bytes.split_at_checked(1 + contents)?;
+    let (cell, rest) = bytes.split_at_checked(length)?;
     Some((Cell(cell), rest))
 }
 
@@ -226,6 +245,7 @@ fn are_cells(bytes: &[u8], depth: usize) -> bool {
 pub struct RowBuilder(Vec<u8>);
 
 impl RowBuilder {
+    #[inline]
     pub fn push(&mut self, value: &Value) {
         match value {
             Value::Missing => self.0.push(MISSING),

@@ -3,6 +3,7 @@
 //! The facts come by reference. Their updates exist only a few chunks at a time.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use klog_facts::{Edit, Facts, Staged, Update};
 use klog_lang::{Node, Port, Predicate, Row, Tick};
@@ -35,6 +36,9 @@ pub(crate) struct Delta {
 pub(super) struct Chunk {
     port: usize,
     updates: Vec<Update>,
+    /// Held until a worker has taken the chunk in, or it has left the process.
+    #[serde(skip)]
+    pub ticket: Arc<()>,
 }
 
 /// What takes one port's rows.
@@ -106,11 +110,12 @@ impl Delta {
                 emit(Chunk {
                     port: index,
                     updates: std::mem::replace(&mut updates, Vec::with_capacity(UPDATES_PER_CHUNK)),
+                    ticket: Arc::default(),
                 });
             }
         });
         if !updates.is_empty() {
-            emit(Chunk { port: index, updates });
+            emit(Chunk { port: index, updates, ticket: Arc::default() });
         }
     }
 
@@ -162,7 +167,7 @@ pub(super) fn ports<'s>(
         move |_| {
             input.for_each(|stamp, chunks| {
                 let step = stamp.stamp().iter().next().map_or(0, |time| time.step);
-                for (_, Chunk { port, updates }) in chunks.drain(..) {
+                for (_, Chunk { port, updates, ticket: _held }) in chunks.drain(..) {
                     if read[port] {
                         guard.facts(updates.iter().map(|update| update.2));
                     }

@@ -17,7 +17,7 @@ use super::arrange::{Change, Changes, Rows};
 use super::guard::Guard;
 use super::time::{Rounds, Time};
 
-type Cells<'a> = SmallVec<[Cell<'a>; 8]>;
+type Cells<'a> = SmallVec<[Cell<'a>; 16]>;
 
 /// The most characters of a row's values that an error's message repeats.
 const LONGEST_CONTEXT: usize = 200;

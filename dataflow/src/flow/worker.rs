@@ -139,16 +139,20 @@ fn work(worker: &mut Worker, Common { blueprint, meters, shards, inbox, outbox }
         drop((chunks, commands));
         return worker.step_or_park_while(None, || !stopped());
     };
-    let (uses, peers) = (PortUse::of_each(blueprint), worker.peers());
+    let (uses, peers, tickets) = (PortUse::of_each(blueprint), worker.peers(), Arc::new(()));
     while !stopped() {
         if let Ok(request) = inbox.try_recv() {
             let (is_first, mut sent) = (commands.1.time().step == 0, 0);
             let ports = blueprint.plan.ports.iter().enumerate();
             for (index, port) in ports.filter(|(index, _)| !is_first || uses[*index].needs_all()) {
                 let Some(delta) = &request.delta else { break };
-                delta.feed(index, port, |chunk| {
+                delta.feed(index, port, |mut chunk| {
                     sent += 1;
-                    chunks.0.activate().session(&chunks.1).give((lane(sent, peers), chunk));
+                    // While the others lag, this worker does their share, so that no queue grows.
+                    let is_queued = Arc::strong_count(&tickets) > 2 * CHUNKS_PER_STEP * peers;
+                    let lane = if is_queued { 0 } else { lane(sent, peers) };
+                    chunk.ticket = tickets.clone();
+                    chunks.0.activate().session(&chunks.1).give((lane, chunk));
                     if sent % CHUNKS_PER_STEP == 0 {
                         worker.step();
                         if stopped() {

@@ -13,6 +13,9 @@ use crate::words::joined;
 
 /// With no more values than this, an identifier that no table lists says more as a category.
 pub const FEW_KINDS: usize = 30;
+/// The graph holds an event once for each of its references. What a shop's other customers did
+/// adds little to a customer's own history, so a larger table is not held again for it.
+const MOST_ROWS_TO_COPY: usize = 1_000_000;
 
 /// A column of a table, and the set whose members it names.
 pub type Naming = (usize, usize);
@@ -346,7 +349,14 @@ impl<'a> Design<'a> {
             let field = self.field(place);
             let is_many = field.kinds() > FEW_KINDS && 2 * field.kinds() <= field.filled();
             let is_candidate = self.is_free(place) && field.is_identifier() && field.name != "id";
-            if !is_candidate || !is_many || self.names.reads(&field.name) || !self.lasts(place) {
+            let table = &self.tables[place.0];
+            let is_dear = table.key.is_none() && self.sheets[place.0].rows > MOST_ROWS_TO_COPY;
+            if !is_candidate
+                || is_dear
+                || !is_many
+                || self.names.reads(&field.name)
+                || !self.lasts(place)
+            {
                 continue;
             }
             let set = self.imply(place);

@@ -4,9 +4,11 @@ use serde::{Deserialize, Serialize};
 use serde_bytes::ByteBuf;
 
 use super::Multiset;
-use super::run::{push_counted, take_counted};
+use super::run::{is_at_most, push_counted, take_counted};
 
 const BLOCK_BYTES: usize = 32 << 10;
+const BLOCKS_IN_RANGE: usize = 64;
+const MOST_RANGES: usize = 256;
 /// Fewer keys than this are compared whole.
 const FEW: usize = 4;
 /// Records lie all over memory, and the processor fetches so many side by side.
@@ -60,7 +62,32 @@ impl Unsorted {
     }
 
     /// Visits each key once, in order, with the sum of its counts.
-    pub fn for_each_sum(&self, mut visit: impl FnMut(&[u8], i64)) {
+    pub fn for_each_sum(self, mut visit: impl FnMut(&[u8], i64)) {
+        match self.blocks.len() < 4 * BLOCKS_IN_RANGE {
+            true => self.sum_up(&mut visit),
+            false => self.into_ranges().into_iter().for_each(|range| range.sum_up(&mut visit)),
+        }
+    }
+
+    /// Deals the records into ranges of keys. Each is sorted within the processor's cache, and
+    /// freed before the next, so the records and what is made of them are never both held whole.
+    fn into_ranges(self) -> Vec<Unsorted> {
+        let first = |block: &ByteBuf| Some(take_counted(&mut &block[..])?.0.to_vec());
+        let mut firsts: Vec<Vec<u8>> = self.blocks.iter().filter_map(first).collect();
+        firsts.sort_unstable();
+        let step = BLOCKS_IN_RANGE.max(firsts.len() / MOST_RANGES);
+        let starts: Vec<Vec<u8>> = firsts.into_iter().step_by(step).skip(1).collect();
+        let mut ranges = vec![Unsorted::default(); starts.len() + 1];
+        for block in self.blocks {
+            let mut rest = &block[..];
+            while let Some((key, count)) = take_counted(&mut rest) {
+                ranges[starts.partition_point(|start| is_at_most(start, key))].push(key, count);
+            }
+        }
+        ranges
+    }
+
+    fn sum_up(&self, visit: &mut impl FnMut(&[u8], i64)) {
         let (mut pending, mut records) =
             (None::<(&[u8], i64)>, Vec::with_capacity(AT_ONCE.min(self.records)));
         for items in self.sorted().chunks(AT_ONCE) {

@@ -75,3 +75,16 @@ fn changes_and_reads_agree_with_a_map_and_old_values_stay() {
     assert!(kept.iter().any(|(multiset, _)| multiset.is_empty()));
     assert!(kept.iter().all(|(multiset, map)| records(multiset) == *map));
 }
+
+#[test]
+fn records_too_many_to_sort_at_once_still_come_in_order_and_added_up() {
+    let (mut unsorted, mut expected) = (Unsorted::default(), BTreeMap::<Vec<u8>, i64>::new());
+    for n in 0..60_000_u64 {
+        let key = [&(n * 7919 % 20_011).to_be_bytes()[..], &[7; 200]].concat();
+        unsorted.push(&key, 1);
+        *expected.entry(key).or_default() += 1;
+    }
+    let mut found = Vec::new();
+    unsorted.for_each_sum(|key, count| found.push((key.to_vec(), count)));
+    assert!(found == Vec::from_iter(expected));
+}

@@ -3,7 +3,7 @@
 //! What `NA` or `1,234` means depends on the rest of the column. Such a cell is stored as text
 //! while the column gathers evidence, and mended once the table has ended.
 
-use klog_lang::{ColumnKind, PropertyType, Value};
+use klog_lang::{ColumnKind, PropertyType, RowBuilder, Value};
 
 use super::date::{DateOrder, date_readings};
 use super::number::{Decimal, Spelling, could_be_grouped, is_not_available};
@@ -116,7 +116,27 @@ impl Column {
         !matches!(self.kind, ColumnKind::Property(PropertyType::Inferred | PropertyType::Numeric))
     }
 
-    pub fn read(&mut self, cell: &Cell<'_>, place: Place) -> Result<Value> {
+    /// Adds the cell's value to a row. Most cells of a typed file are numbers that need no thought.
+    #[inline]
+    pub fn push(&mut self, cell: &Cell<'_>, place: Place, row: &mut RowBuilder) -> Result<()> {
+        match cell {
+            _ if self.rules.has_dates => row.push(&self.read(cell, place)?),
+            Cell::Value(number @ Value::Int(_)) => self.push_number(number, row),
+            Cell::Value(number @ Value::Float(_)) if !self.is_nominal() => {
+                self.push_number(number, row)
+            }
+            _ => row.push(&self.read(cell, place)?),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn push_number(&mut self, number: &Value, row: &mut RowBuilder) {
+        self.numbers += 1;
+        row.push(number);
+    }
+
+    fn read(&mut self, cell: &Cell<'_>, place: Place) -> Result<Value> {
         let value = match cell {
             _ if self.is_empty(cell) => match self.is_required() {
                 true => {

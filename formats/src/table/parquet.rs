@@ -17,6 +17,8 @@ use crate::unpack::too_large;
 use cells::{Stored, read_column};
 
 const ROWS_AT_ONCE: usize = 1024;
+/// A damaged file may claim any number of rows.
+const MOST_RESERVED: usize = 1 << 22;
 
 pub(crate) fn read(bytes: Vec<u8>, layout: &Layout) -> Result<Reading> {
     // The crate asserts where it should fail on some damaged files.
@@ -48,6 +50,12 @@ fn read_file(bytes: Bytes, layout: &Layout) -> Result<Reading> {
     {
         return Err(too_large(limit));
     }
+    // Room costs nothing until it is written, but a list that grows is copied.
+    let rows = usize::try_from(file.metadata().file_metadata().num_rows()).unwrap_or(0);
+    table
+        .batch
+        .changes
+        .reserve(rows.saturating_mul(table.relations.len()).min(MOST_RESERVED).next_power_of_two());
     let mut progress = Progress { rows: 0, bytes: 0, limit };
     for group in 0..file.num_row_groups() {
         read_group(&*file.get_row_group(group)?, &leaves, &mut table, &mut progress)?;
@@ -99,21 +107,22 @@ fn read_group(
         for (at, reader, descriptor) in &mut readers {
             columns.push((*at, read_column(reader, descriptor, count)?));
         }
-        (0..count).try_for_each(|index| add_row(&columns, index, table, progress))?;
+        let mut cells = vec![Cell::Text(""); table.width()];
+        (0..count).try_for_each(|index| add_row(&columns, index, &mut cells, table, progress))?;
     }
     Ok(())
 }
 
-fn add_row(
-    columns: &[(usize, Vec<Stored>)],
+fn add_row<'a>(
+    columns: &'a [(usize, Vec<Stored>)],
     index: usize,
+    cells: &mut [Cell<'a>],
     table: &mut Table,
     progress: &mut Progress,
 ) -> Result<()> {
     progress.rows += 1;
     progress.bytes += 8;
     let place = Place { line: u32::try_from(progress.rows).unwrap_or(0), row: progress.rows };
-    let mut cells: Vec<Cell> = (0..table.width()).map(|_| Cell::Text("")).collect();
     for (at, column) in columns {
         let blame = |cause: &str| place.error(*at, &table.names.label(*at), cause);
         cells[*at] = match &column[index] {
@@ -128,5 +137,5 @@ fn add_row(
     if progress.bytes > progress.limit {
         return Err(too_large(progress.limit));
     }
-    table.add(&cells, place)
+    table.add(cells, place)
 }

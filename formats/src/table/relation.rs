@@ -96,7 +96,7 @@ impl Relation {
 
     pub fn read(&mut self, cells: &[Cell<'_>], place: Place, row: &mut RowBuilder) -> Result<()> {
         for column in &mut self.columns {
-            row.push(&column.read(&cells[column.source], place)?);
+            column.push(&cells[column.source], place, row)?;
         }
         Ok(())
     }

@@ -115,7 +115,7 @@ impl RecordWriter {
             return record([&[]; 2], Slot::Own, &[&tick]);
         };
         let (cells, is_tuple) = (
-            SmallVec::<[Cell; 8]>::from_iter(Cell::each(args)),
+            SmallVec::<[Cell; 16]>::from_iter(Cell::each(args)),
             matches!(layer.content, Content::Tuples(_)),
         );
         if !all_fit(form, &cells) {

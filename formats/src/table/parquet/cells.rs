@@ -64,7 +64,7 @@ fn take<T: DataType>(
     optional: bool,
     convert: impl Fn(T::T) -> Stored,
 ) -> Result<Vec<Stored>> {
-    let (mut levels, mut values) = (Vec::new(), Vec::new());
+    let (mut levels, mut values) = (Vec::with_capacity(count), Vec::with_capacity(count));
     let (rows, ..) = reader.read_records(count, Some(&mut levels), None, &mut values)?;
     // Neighbouring rows mostly share their time, which is slow to spell.
     let mut last: Option<(T::T, Stored)> = None;
@@ -76,8 +76,9 @@ fn take<T: DataType>(
         true => Some(Stored::Value(Value::Missing)),
         false => values.next(),
     };
-    let cells: Option<Vec<Stored>> = (0..count).map(cell).collect();
-    cells.filter(|_| rows == count).ok_or_else(|| damaged("a column has too few rows"))
+    let mut cells = Vec::with_capacity(count);
+    cells.extend((0..rows.min(count)).map_while(cell));
+    if cells.len() == count { Ok(cells) } else { Err(damaged("a column has too few rows")) }
 }
 
 fn integer(int: i64, column: &ColumnDescriptor) -> Stored {
