@@ -1,5 +1,6 @@
 //! End-to-end tests of the `klog` binary. Those that are ignored need `../shared/data`.
 
+mod ask;
 mod commands;
 mod data_sets;
 mod dates;

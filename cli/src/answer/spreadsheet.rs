@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use klog_engine::inert;
 use klog_proto::{Prediction, Value};
 
+use super::time;
 use crate::failure::{Failure, Result};
 use crate::output::joined;
 
@@ -34,7 +35,7 @@ pub fn write(path: &Path, set: &str, predictions: &[Prediction]) -> Result {
 fn write_rows(out: impl io::Write, set: &str, predictions: &[Prediction]) -> io::Result<()> {
     let estimates = || predictions.iter().filter_map(|own| Some((own, own.estimate.as_ref()?)));
     let has_worlds = predictions.iter().any(|own| own.interpretation.0 != "default");
-    let has_times = predictions.iter().any(|own| own.at.is_some() || own.slice.is_some());
+    let has_times = predictions.iter().any(|own| time(own).is_some());
     let has_classes = estimates().any(|(_, estimate)| estimate.probability.is_some());
     let is_used = [has_worlds, true, has_times, true, has_classes];
     let mut out = csv::Writer::from_writer(out);
@@ -46,7 +47,7 @@ fn write_rows(out: impl io::Write, set: &str, predictions: &[Prediction]) -> io:
         row([
             cell(&prediction.interpretation),
             joined(prediction.case.iter().map(cell)),
-            joined(prediction.at.as_ref().or(prediction.slice.as_ref())),
+            joined(time(prediction)),
             cell(&estimate.label),
             joined(estimate.probability),
         ])?;

@@ -1,8 +1,8 @@
 //! The answer to a question, for a reader who knows the business and not klog.
 
-use klog_proto::{Evaluation, JobKind, Prediction, Scores, Slice, WeightedFeature};
+use klog_proto::{Evaluation, JobKind, Scores, WeightedFeature};
 
-use super::Answer;
+use super::{Answer, Predicted, time};
 use crate::drafting::Asked;
 use crate::output::{counted, joined, table};
 
@@ -41,8 +41,9 @@ fn folded(text: &str) -> String {
 
 fn backtest(evaluation: &Evaluation, kind: JobKind) -> Option<String> {
     let job = evaluation.job.as_ref()?;
-    let (first, last) = (job.folds.first()?, job.folds.last()?);
-    let times = match (&first.slice, last.last_slice.as_ref().or(last.slice.as_ref())) {
+    let mut times = Vec::from_iter(evaluation.predictions.iter().flatten().filter_map(time));
+    times.sort_by_cached_key(|time| time.to_string().parse::<klog_lang::Slice>().ok());
+    let times = match (times.first(), times.last()) {
         (Some(first), Some(last)) if first != last => format!(" from {first} to {last}"),
         (Some(only), _) => format!(" at {only}"),
         _ => String::new(),
@@ -119,7 +120,6 @@ fn drivers(features: &[WeightedFeature], kind: JobKind) -> Option<String> {
 
 fn predictions(answer: &Answer, set: &str, kind: JobKind, top: usize) -> Option<String> {
     let all = &answer.predictions;
-    let time = |prediction: &Prediction| prediction.at.clone().or(prediction.slice.clone());
     let first = time(all.first().filter(|_| top > 0)?);
     let is_one_time = all.iter().all(|prediction| time(prediction) == first);
     let has_worlds = all.iter().any(|prediction| prediction.interpretation.0 != "default");
@@ -144,9 +144,14 @@ fn predictions(answer: &Answer, set: &str, kind: JobKind, top: usize) -> Option<
             joined(estimate.probability.map(percent)),
         ]));
     }
-    let at = first.filter(|_| is_one_time).map(|at: Slice| format!(", as of {at}"));
+    let at = first.filter(|_| is_one_time).map(|at| format!(", as of {at}"));
     let (shown, all) = (rows.len() - 1, counted(all.len() as u64, "prediction"));
-    let title = format!("The top {shown} of {all}{}", at.unwrap_or_default());
+    let scope = match answer.predicted {
+        Predicted::Everyone => "",
+        Predicted::Unanswered => " for the cases with no answer yet",
+        Predicted::Tested => " of the backtest, since every case has its answer",
+    };
+    let title = format!("The top {shown} of {all}{scope}{}", at.unwrap_or_default());
     Some(section(&title, &table(&rows, 1 + usize::from(has_worlds))))
 }
 

@@ -2,21 +2,14 @@
 
 use std::path::PathBuf;
 
-use klog_engine::TaskHandle;
-use klog_proto::{
-    EvaluateRequest, PredictRequest, Scheme, Selection, Slice, Sort, StrongestQuery, Task,
-    TrainRequest,
-};
+use klog_proto::{EvaluateRequest, Scheme, Selection, Slice, Task};
 
 use crate::answer::{Answer, spreadsheet, words};
 use crate::drafting::{self, Destination};
 use crate::failure::{Failure, Result};
 use crate::flags::{EngineFlags, LearnerFlags, ReadingFlags};
+use crate::local;
 use crate::output::{Output, warn};
-use crate::{local, progress};
-
-/// How many of the model's features are named.
-const DRIVERS: usize = 8;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -68,7 +61,7 @@ impl Ask {
         destination.iter().try_for_each(|to| to.write(&asked.draft.program, Some(&task)))?;
         let domain =
             local::load(&asked.program, &asked.files, Some(&task), &asked.reading, &self.engine)?;
-        let answer = self.answer(&domain.task(local::TASK)?, output)?;
+        let answer = Answer::find(&domain, &self.backtest())?;
         if let Some(path) = &self.output {
             spreadsheet::write(path, asked.question.set(), &answer.predictions)?;
         }
@@ -88,40 +81,12 @@ impl Ask {
         self.output.iter().try_for_each(|path| spreadsheet::check(path, files))
     }
 
-    fn answer(&self, task: &TaskHandle, output: Output) -> Result<Answer> {
-        let models = task.models();
-        let test = Selection {
-            cutoffs: self.cutoffs.clone(),
-            from: self.test_from.clone(),
-            ..Selection::default()
-        };
-        let test = Some(test).filter(|test| *test != Selection::default());
-        let backtest = EvaluateRequest {
-            scheme: test.as_ref().map(|_| Scheme::Split),
-            test,
-            predictions: output.json.then_some(true),
-            ..EvaluateRequest::default()
-        };
-        let evaluation = progress::local("Backtesting", |done| models.evaluate(&backtest, done))?;
-        let trained =
-            progress::local("Training", |done| models.train(&TrainRequest::default(), done))?;
-        let strongest = StrongestQuery { limit: Some(DRIVERS) };
-        let drivers = progress::local("Explaining", |done| {
-            models.strongest_features(trained.model, &strongest, done)
-        })?;
-        let everyone = PredictRequest { sort: Some(Sort::Score), ..PredictRequest::default() };
-        let predicted = progress::local("Predicting", |done| task.predict(&everyone, done))?;
-        let mut warnings = evaluation.warnings.clone();
-        for warning in trained.training.warnings.iter().chain(&predicted.warnings) {
-            warnings.extend((!warnings.contains(warning)).then(|| warning.clone()));
-        }
-        warn(&warnings);
-        Ok(Answer {
-            evaluation,
-            training: trained.training,
-            drivers: drivers.job.unwrap_or_default().features,
-            predictions: predicted.predictions,
-        })
+    fn backtest(&self) -> EvaluateRequest {
+        let (cutoffs, from) = (self.cutoffs.clone(), self.test_from.clone());
+        let test = Some(Selection { cutoffs, from, ..Selection::default() });
+        let test = test.filter(|test| *test != Selection::default());
+        let scheme = test.as_ref().map(|_| Scheme::Split);
+        EvaluateRequest { scheme, test, predictions: Some(true), ..EvaluateRequest::default() }
     }
 
     fn next_steps(&self, saved: Option<&Destination>) -> String {

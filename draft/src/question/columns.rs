@@ -8,6 +8,9 @@ use super::sheet::Field;
 use super::time::{Clock, day_of};
 use crate::property::{CODES, NAMES};
 
+/// A column with more values than this names things, even if a few of them are common.
+const MOST_KINDS: usize = 1000;
+
 pub const LATER_DATES: &str = "dates that were not known yet";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -111,6 +114,7 @@ fn why_useless(field: &Field, kind: PropertyType) -> Option<&'static str> {
     counts.sort_unstable();
     let commonest: usize = counts.iter().rev().take(8).sum();
     let mostly_differ = 2 * kinds > filled && (kinds > 20 || is_name || field.is_identifier());
-    let is_scattered = kinds > FEW_KINDS && (10 * commonest < filled || is_name);
+    let is_scattered =
+        kinds > MOST_KINDS || kinds > FEW_KINDS && (10 * commonest < filled || is_name);
     (mostly_differ || is_scattered).then_some("names, codes or free text")
 }

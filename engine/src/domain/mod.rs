@@ -20,6 +20,7 @@ mod state;
 mod task;
 #[cfg(test)]
 mod tests;
+mod unanswered;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
