@@ -208,12 +208,22 @@ fn a_lone_table_gets_row_numbers_and_any_name_will_do() {
 }
 
 #[test]
+fn a_time_that_cannot_be_read_gets_a_warning() {
+    let calls = table("calls", "customer_id,date", 99, |n| format!("{},{}", n % 20, 45_000 + n));
+    let draft = drafts(BUYS, &[calls, customers(), orders()], &[]);
+    assert!(draft.warnings[0].starts_with("calls counts as known from the start"));
+}
+
+#[test]
 fn what_cannot_be_drafted_says_why() {
     let refusal = |question, tables: &[_]| try_draft(question, tables).err().unwrap().to_string();
     let misspelt = refusal("count(orders, next 7 days) for custmers", &[customers(), orders()]);
     assert!(misspelt.contains("did you mean `customers`"), "{misspelt}");
     let undated = table("orders", "customer_id,total", 40, |n| format!("{},1", n % 20));
     assert!(refusal(BUYS, &[customers(), undated]).contains("slice_column"));
+    let when = |n: usize| if n == 70 { "0000-00-00".into() } else { day(n) };
+    let calls = table("calls", "customer_id,made", 99, |n| format!("{},{}", n % 20, when(n)));
+    assert!(refusal(BUYS, &[calls, customers(), orders()]).contains("0000-00-00"));
     let unclear =
         table("orders", "customer_id,on", 40, |n| format!("{},0{}/02/2024", n % 20, 1 + n % 9));
     assert!(refusal(BUYS, &[customers(), unclear]).contains("date_order"));

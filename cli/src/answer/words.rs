@@ -9,6 +9,9 @@ use crate::output::{counted, joined, table};
 /// The width of the strongest driver's bar.
 const BAR: f64 = 12.0;
 
+const SUSPICION: &str =
+    "That is nearly perfect. Check that the first driver is known before the answer is.";
+
 /// The paragraphs of the report, with `top` predictions.
 pub fn report(answer: &Answer, asked: &Asked, top: usize) -> Vec<String> {
     let kind = answer.training.job.as_ref().map_or(JobKind::Regression, |job| job.kind);
@@ -63,6 +66,8 @@ fn backtest(evaluation: &Evaluation, kind: JobKind) -> Option<String> {
     let mut lines = vec![table(&rows, 2)];
     lines.extend(share_of_yes(&job.pooled).filter(|_| kind == JobKind::Binary));
     lines.extend(job.baseline.as_ref().and_then(|baseline| verdict(&job.pooled, baseline, kind)));
+    let is_near_perfect = job.pooled.auroc.or(job.pooled.scc).is_some_and(|score| score > 0.99);
+    lines.extend((is_near_perfect && job.baseline.is_none()).then(|| SUSPICION.into()));
     Some(section(&title, &lines.join("\n")))
 }
 

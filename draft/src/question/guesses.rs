@@ -2,6 +2,7 @@
 
 use super::columns::{Fate, LATER_DATES};
 use super::design::Design;
+use super::time::is_unread_time;
 use crate::Terms;
 use crate::words::{counted, joined};
 
@@ -75,6 +76,15 @@ pub fn warnings(design: &Design, fates: &[Vec<(usize, Fate)>], terms: Terms) -> 
                  filled in that late too, the scores flatter: drop those, or name the right time \
                  with {}",
                 sheet.name, terms.slice_column
+            ));
+        }
+        let is_timeless = table.times.is_empty() && !design.is_apart(index);
+        let mut fields = sheet.fields.iter().filter(|_| is_timeless);
+        if let Some(field) = fields.find(|field| is_unread_time(field)) {
+            warnings.push(format!(
+                "{} counts as known from the start, since its {} could not be read as dates. If \
+                 that is its time, the scores flatter: write it like 2020-03-04",
+                sheet.name, field.name
             ));
         }
         let undated = table.times.iter().filter(|time| time.is_none()).count();

@@ -83,7 +83,17 @@ pub fn draft_for_question(
 }
 
 fn check_times(design: &Design, options: &Options) -> Result<()> {
-    for (sheet, table) in design.sheets.iter().zip(&design.tables) {
+    for (index, (sheet, table)) in design.sheets.iter().zip(&design.tables).enumerate() {
+        // Left undated, all of these events would be known from the start.
+        let is_undated = table.times.is_empty() && table.key.is_none() && !design.is_apart(index);
+        let mut fields = sheet.fields.iter().filter(|_| is_undated && !design.is_profile(index));
+        if let Some((field, stray)) = fields.find_map(|f| Some((f, f.stray_among_dates()?))) {
+            return Err(Error::Undated(format!(
+                "`{}` would date the rows of `{}`, but {stray} in it is no date: mend that cell, \
+                 or leave it empty",
+                field.header, sheet.name
+            )));
+        }
         let field = table.clock.as_ref().map(|clock| &sheet.fields[clock.field]);
         if let Some(field) = field.filter(|f| f.dates.as_ref().is_some_and(|d| d.is_ambiguous)) {
             return Err(Error::Undated(format!(

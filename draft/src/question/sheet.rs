@@ -178,6 +178,14 @@ impl Field {
         Dates::read(&texts.collect::<Option<Vec<&str>>>()?, order)
     }
 
+    /// A value that is no date, if most of the column's are.
+    pub fn stray_among_dates(&self) -> Option<&Value> {
+        let is_date = |value: &&Value| matches!(value, Value::Atom(text) if Dates::read(&[text], None).is_some());
+        let values = || self.present().map(|(value, _)| value).filter(|_| self.dates.is_none());
+        let (tried, dates) = (values().take(50).count(), values().take(50).filter(is_date).count());
+        values().find(|value| !is_date(value)).filter(|_| 5 * dates >= 4 * tried)
+    }
+
     /// Each value with its number of rows, but for empty cells, `NA` and its kin.
     pub fn present(&self) -> impl Iterator<Item = (&Value, usize)> + Clone {
         self.values.iter().zip(self.counts.iter().copied()).filter(|(value, _)| !is_absent(value))

@@ -182,3 +182,11 @@ pub fn steps(sheet: &Sheet, name: &str) -> Option<Clock> {
 pub fn day_of(slice: Slice) -> u64 {
     slice.ordinal() / if slice.as_integer().is_some() { 1 } else { 86_400_000_000 }
 }
+
+/// Whether a column seems meant to date its rows, and yet is not all dates.
+pub fn is_unread_time(field: &Field) -> bool {
+    let is_called_so = field.has_word(&["date", "timestamp", "datetime"]) || field.name == "time";
+    field.dates.is_none()
+        && !field.has_word(BIRTHS)
+        && (is_called_so && field.filled() > 0 || field.stray_among_dates().is_some())
+}
