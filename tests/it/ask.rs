@@ -50,6 +50,15 @@ fn shop(scratch: &Scratch) -> Vec<(usize, usize)> {
     orders
 }
 
+/// How many rows `klog check` finds in each of some relations.
+fn rows<const N: usize>(program: &str, tables: &str, relations: [&str; N]) -> [usize; N] {
+    let run = klog(&["check", program, tables]);
+    relations.map(|name| {
+        let line = run.ok().lines().find(|line| line.starts_with(&format!("{name}/")));
+        line.expect(run.ok()).rsplit(' ').next().unwrap().parse().unwrap()
+    })
+}
+
 #[test]
 fn init_drafts_a_program_that_keeps_every_row() {
     let scratch = Scratch::new();
@@ -58,13 +67,9 @@ fn init_drafts_a_program_that_keeps_every_row() {
     assert_mentions(run.ok(), &["in 6 files", "dated by placed", "dated by what order_id names"]);
     assert_eq!(run.stderr, "");
     assert_mentions(&fs::read_to_string(scratch.path("draft/task.json")).unwrap(), &[BUYS]);
-    let checked = klog(&["check", &scratch.path("draft/domain.klog"), &tables, "--json"]).json();
-    let counts = checked["counts"].as_array().unwrap();
-    let rows = |name: &str| &counts.iter().find(|count| count["relation"] == name).unwrap()["rows"];
-    assert_eq!(
-        [rows("orders"), rows("orders_customer"), rows("lines")],
-        [orders, orders, 2 * orders]
-    );
+    let rows =
+        rows(&scratch.path("draft/domain.klog"), &tables, ["orders", "orders_customer", "lines"]);
+    assert_eq!(rows, [orders, orders, 2 * orders]);
 }
 
 #[test]
@@ -76,12 +81,7 @@ fn files_side_by_side_are_one_table_if_only_their_dates_differ() {
     }
     let (tables, question) = (scratch.path("tables"), "count(visits, next 1 month) for user");
     klog(&["init", &tables, "--question", question, "-o", &scratch.path("")]).ok();
-    let checked = klog(&["check", &scratch.path("domain.klog"), &tables, "--json"]).json();
-    let counts = checked["counts"].as_array().unwrap();
-    assert!(
-        counts.iter().any(|count| count["relation"] == "visits" && count["rows"] == 4),
-        "{checked}"
-    );
+    assert_eq!(rows(&scratch.path("domain.klog"), &tables, ["visits"]), [4]);
 }
 
 #[test]
