@@ -53,9 +53,10 @@ fn shop(scratch: &Scratch) -> Vec<(usize, usize)> {
 /// How many rows `klog check` finds in each of some relations.
 fn rows<const N: usize>(program: &str, tables: &str, relations: [&str; N]) -> [usize; N] {
     let run = klog(&["check", program, tables]);
+    let report = run.ok();
     relations.map(|name| {
-        let line = run.ok().lines().find(|line| line.starts_with(&format!("{name}/")));
-        line.expect(run.ok()).rsplit(' ').next().unwrap().parse().unwrap()
+        let line = report.lines().find(|line| line.starts_with(&format!("{name}/")));
+        line.expect(report).rsplit(' ').next().unwrap().parse().unwrap()
     })
 }
 
