@@ -122,9 +122,18 @@ impl Step {
         Step { index, near_set: self.far_set, far_set: self.near_set }
     }
 
+    /// Whether the first entity of a link gets another at a tick.
+    fn is_replaced(self, tables: Tables<'_>, near_and_far: [&Row; 2], tick: Tick) -> bool {
+        let (first, mut gains) = (near_and_far[self.index.identifier], false);
+        tables.records(first, RowIndex { identifier: 0, ..self.index }, tick, |record| {
+            gains |= record.tick == tick && record.diff > 0;
+        });
+        gains
+    }
+
     /// The entities that one is ever linked to, each with a period in which it is.
     ///
-    /// A link that ends while both its entities exist has been replaced, and is gone. One that ends
+    /// A link that is replaced, or that ends while both its entities exist, is gone. One that ends
     /// with either of them stays, as an ended row stays in windows.
     pub fn links(self, tables: Tables<'_>, entity: &Row) -> SmallVec<[Linked; 1]> {
         let mut changes = SmallVec::<[(Row, Tick, i64); 2]>::new();
@@ -145,6 +154,9 @@ impl Step {
             let flips: SmallVec<[Tick; 2]> = flips.map(|change| change.1).collect();
             for (at, &first) in flips.iter().enumerate().step_by(2) {
                 let gone = flips.get(at + 1).and_then(|&end| {
+                    if self.is_replaced(tables, [entity, far], end) {
+                        return Some(end);
+                    }
                     let own =
                         own.get_or_insert_with(|| Versions::read(tables, entity, self.near_set));
                     let other = Versions::read(tables, far, self.far_set);

@@ -5,20 +5,16 @@
 //! values with each version. What a row refers to is read as it was when the row, or its version,
 //! began.
 
-use std::rc::Rc;
-
-use foldhash::{HashMap, HashSet};
-use klog_kernel::{Fact, Record, RowIndex, Tables, entity_beside};
+use foldhash::HashSet;
+use klog_kernel::{Fact, Record, RowIndex, Tables};
 use klog_lang::{Cell, Expression, Row, Tick, Value};
 use smallvec::SmallVec;
 
 use crate::entity::{Life, Linked, Versions, id_of, only_link};
-use crate::rows::{FIRST_CODE, NO_CODE, OTHER_CODE, RowRef, Rows};
+use crate::parents::Parents;
+use crate::rows::{NO_CODE, RowRef, Rows};
 use crate::series::Gathered;
 use crate::source::{Lane, Naming, Place, Source};
-
-/// So many entities that rows refer to are remembered, and then all are forgotten.
-const MOST_PARENTS: usize = 200_000;
 
 type Cells<'a> = SmallVec<[Cell<'a>; 16]>;
 
@@ -26,7 +22,7 @@ pub struct Gatherer<'a> {
     pub tables: Tables<'a>,
     /// Whether the frame hides columns of some relationship.
     may_mask: bool,
-    parents: HashMap<Row, Rc<Versions>>,
+    parents: Parents,
     /// If it is there, each row that is gathered is also listed in it.
     pub listed: Option<Vec<Listed>>,
 }
@@ -57,16 +53,17 @@ struct Found<'r> {
 /// The cells of a record's row.
 #[inline]
 pub fn cells<'r>(entity: &'r Row, index: RowIndex, rest: &'r [u8]) -> Cells<'r> {
-    let (mut cells, mut others) = (Cells::new(), Cell::each(rest));
-    cells.extend(others.by_ref().take(index.identifier));
-    cells.extend(Cell::each(id_of(entity)));
-    cells.extend(others);
+    let mut cells = Cells::new();
+    Cell::each(rest).for_each(|cell| cells.push(cell));
+    if let Some(own) = entity.cells().nth(2) {
+        cells.insert(index.identifier.min(cells.len()), own);
+    }
     cells
 }
 
 impl<'a> Gatherer<'a> {
     pub fn new(tables: Tables<'a>, may_mask: bool) -> Gatherer<'a> {
-        Gatherer { tables, may_mask, parents: HashMap::default(), listed: None }
+        Gatherer { tables, may_mask, parents: Parents::default(), listed: None }
     }
 
     /// All the rows of an owner.
@@ -187,18 +184,6 @@ impl<'a> Gatherer<'a> {
         }
     }
 
-    fn parent(&mut self, entity: &Row, set: usize) -> Rc<Versions> {
-        if let Some(known) = self.parents.get(entity) {
-            return known.clone();
-        }
-        if self.parents.len() == MOST_PARENTS {
-            self.parents.clear();
-        }
-        let versions = Rc::new(Versions::read(self.tables, entity, set));
-        self.parents.insert(entity.clone(), versions.clone());
-        versions
-    }
-
     /// `links` are those of each parent that a link names.
     fn push(
         &mut self,
@@ -208,48 +193,42 @@ impl<'a> Gatherer<'a> {
         out: &mut Gathered,
     ) {
         let Found { entity, index, rest, time, life } = found;
-        let mut parents = SmallVec::<[Option<(Row, Rc<Versions>)>; 4]>::new();
         let own = cells(entity, index, rest);
+        let mut known = SmallVec::<[Option<usize>; 4]>::new();
         for (at, parent) in source.parents.iter().enumerate() {
-            let named = match parent.named_by {
-                Naming::Cell(cell) => {
-                    own.get(cell).map(|&id| entity_beside(entity, parent.set, id))
-                }
+            let id = match parent.named_by {
+                Naming::Cell(cell) => own.get(cell).map(|id| id.as_bytes()),
                 Naming::Link(_) => {
-                    links.get(at).and_then(|all| only_link(all, life.first)).cloned()
+                    links.get(at).and_then(|all| only_link(all, life.first)).map(id_of)
                 }
             };
-            parents.push(named.map(|named| (named.clone(), self.parent(&named, parent.set))));
+            known.push(id.map(|id| self.parents.find(self.tables, (source, at), entity, id)));
         }
-        let parents = parents.iter().map(|parent| match parent {
-            Some((named, versions)) => cells(
-                named,
-                RowIndex { identifier: 0, ..index },
-                versions.at(life.first).map_or(&[], Row::as_bytes),
-            ),
-            None => Cells::new(),
-        });
-        let parents: SmallVec<[Cells; 4]> = parents.collect();
-        let cell =
-            |place: &Place| place.parent.map_or(&own, |at| &parents[at]).get(place.cell).copied();
-        let mut read = |place: &Place| cell(place).map_or(Value::Missing, Cell::value);
+        let parent = |at: usize| Some(self.parents.get((source, at), known[at]?));
+        let mut read = |place: &Place| {
+            let cell = match place.parent {
+                None => own.get(place.cell).copied(),
+                Some(at) => parent(at).and_then(|parent| parent.cell(place.cell, life.first)),
+            };
+            cell.map_or(Value::Missing, Cell::value)
+        };
 
         let rows = &mut out.rows;
         rows.times.push(time);
         for lane in &source.numbers {
             rows.numbers.push(lane.read(&mut read).as_f64().unwrap_or(f64::NAN));
         }
-        for lane in &source.codes {
-            rows.codes.push(cell(&lane.place).filter(|cell| !cell.is_missing()).map_or(
-                NO_CODE,
-                |cell| {
-                    let listed =
-                        lane.categories.iter().position(|own| own.as_bytes() == cell.as_bytes());
-                    listed.map_or(OTHER_CODE, |at| FIRST_CODE + at as u8)
-                },
-            ));
+        for (at, lane) in source.codes.iter().enumerate() {
+            rows.codes.push(match lane.place.parent {
+                None => lane.code(own.get(lane.place.cell).copied()),
+                Some(own) => {
+                    parent(own).map_or(NO_CODE, |parent| parent.code(source, at, life.first))
+                }
+            });
         }
-        rows.values.extend(source.values.iter().map(|lane| lane.read(&mut read)));
+        for lane in &source.values {
+            rows.values.push(lane.read(&mut read));
+        }
 
         let row = || rows.get(rows.len() - 1);
         if let Some(listed) = &mut self.listed {

@@ -17,6 +17,7 @@ mod kept;
 mod measure;
 mod moment;
 mod parallel;
+mod parents;
 mod plan;
 mod reader;
 mod rows;

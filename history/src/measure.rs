@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use klog_lang::{ExactSum, Function, Tick, Value, Window};
+use klog_lang::{ExactSum, Function, Value, Window};
 
 use crate::Moment;
 use crate::column::Pace;
@@ -37,6 +37,8 @@ pub enum Measure {
 #[derive(Default)]
 pub struct Reading {
     pub series: Arc<Series>,
+    /// How many of its rows are of the past.
+    past: usize,
     /// By window, the positions of its rows. A window that the moment lacks has none.
     spans: Vec<Option<Option<Range<usize>>>>,
     /// The positions whose totals are known.
@@ -44,21 +46,23 @@ pub struct Reading {
     totals: Totals,
 }
 
-/// The positions of the rows in a window.
-pub fn span(series: &Series, moment: Moment, window: Window) -> Option<Range<usize>> {
-    let (after, past) = (|tick| series.position_after(tick), moment.past());
+/// The positions of the rows in a window. `past` is how many rows are of the moment's past.
+fn span(series: &Series, (moment, past): (Moment, usize), window: Window) -> Option<Range<usize>> {
+    let after = |tick| series.position_after(tick);
     Some(match window {
-        Window::Ever => 0..after(past),
-        Window::Last(interval) => after(moment.before_last(interval)?)..after(past),
-        Window::Next(interval) => after(past)..after(moment.end_of_next(interval)?),
+        Window::Ever => 0..past,
+        Window::Last(interval) => after(moment.before_last(interval)?)..past,
+        Window::Next(interval) => past..after(moment.end_of_next(interval)?),
         Window::Earlier(interval, lag) => {
             let border = |lag| moment.before_last(interval.times(lag)).map(after);
             border(lag + 1)?..border(lag)?
         }
         Window::Rows(rows) => {
-            let end = after(past);
-            let oldest = end.checked_sub(rows.max(1) as usize);
-            oldest.map_or(0, |oldest| series.position(series.time(oldest)))..end
+            let mut oldest = past.saturating_sub(rows.max(1) as usize);
+            if oldest > 0 && series.time(oldest - 1) == series.time(oldest) {
+                oldest = series.position(series.time(oldest));
+            }
+            oldest..past
         }
     })
 }
@@ -81,13 +85,21 @@ impl Measure {
 
 impl Reading {
     /// Turns to a series, or to another moment of the same.
-    pub fn reset(&mut self, series: Arc<Series>, windows: usize) {
-        self.series = series;
+    pub fn reset(&mut self, series: Arc<Series>, moment: Moment, windows: usize) {
+        (self.past, self.series) = (series.position_after(moment.past()), series);
         self.spans.clear();
         self.spans.resize(windows, None);
         self.marks.clear();
         self.totals.sums.clear();
         self.totals.counts.clear();
+    }
+
+    /// The positions of the rows in a window, which has this place among those that are read.
+    #[inline]
+    pub fn span(&mut self, moment: Moment, (at, window): (usize, Window)) -> Option<Range<usize>> {
+        self.spans[at]
+            .get_or_insert_with(|| span(&self.series, (moment, self.past), window))
+            .clone()
     }
 
     /// The place among the totals of those at a position.
@@ -139,11 +151,10 @@ impl Reading {
         &mut self,
         shape: &Shape,
         moment: Moment,
-        (at, window): (usize, Window),
+        window: (usize, Window),
         measure: &Measure,
     ) -> Value {
-        let span = self.spans[at].get_or_insert_with(|| span(&self.series, moment, window));
-        let Some(span) = span.clone() else { return Value::Missing };
+        let Some(span) = self.span(moment, window) else { return Value::Missing };
         match *measure {
             Measure::Rows => Value::Int(span.len() as i64),
             Measure::Sum(lane) => number(self.sum(shape, &span, lane).0),
@@ -189,8 +200,7 @@ impl Reading {
         span: &Range<usize>,
         pace: Pace,
     ) -> Option<f64> {
-        let dated =
-            Some(self.series.position_after(Tick::FIRST)..span.end).filter(|it| !it.is_empty())?;
+        let dated = Some(self.series.undated()..span.end).filter(|it| !it.is_empty())?;
         let (first, last) =
             (self.series.time(dated.start).slice()?, self.series.time(dated.end - 1).slice()?);
         let mut gap = || {

@@ -11,6 +11,10 @@ pub fn in_parallel<Item: Sync, State, Out: Send>(
     start: impl Fn() -> State + Sync,
     work: impl Fn(&mut State, &Item) -> Out + Sync,
 ) -> Vec<Out> {
+    if items.len() <= batch {
+        let mut state = start();
+        return items.iter().map(|item| work(&mut state, item)).collect();
+    }
     let (batches, next) = (Vec::from_iter(items.chunks(batch)), AtomicUsize::new(0));
     let run = || {
         let (mut state, mut done) = (start(), Vec::new());
@@ -20,10 +24,7 @@ pub fn in_parallel<Item: Sync, State, Out: Send>(
             done.push((at, Vec::from_iter(batch.iter().map(|item| work(&mut state, item)))));
         }
     };
-    let threads = match batches.len() {
-        0 | 1 => 1,
-        count => count.min(std::thread::available_parallelism().map_or(1, usize::from)),
-    };
+    let threads = batches.len().min(std::thread::available_parallelism().map_or(1, usize::from));
     let mut done = std::thread::scope(|scope| {
         let others: Vec<_> = (1..threads).map(|_| scope.spawn(run)).collect();
         let mut done = run();

@@ -183,7 +183,7 @@ impl<'a> Compiler<'a> {
         let source = match sources.iter().position(|known| known.set == set && known.way == *way) {
             Some(known) => known,
             None => {
-                sources.push(Source::new(self.schema, set, way)?);
+                sources.push(Source::new(self.schema, sources.len(), set, way)?);
                 sources.len() - 1
             }
         };

@@ -11,17 +11,23 @@ use klog_kernel::{Fact, Tables, entity_beside};
 use klog_lang::{Expression, Row, Slice, Tick, Value};
 
 use crate::column::Calendar;
-use crate::entity::{Life, Versions, only_link};
+use crate::entity::{Versions, only_link};
 use crate::gather::Gatherer;
-use crate::measure::{Measure, Reading, span};
+use crate::measure::{Measure, Reading};
 use crate::plan::{Access, Computation, Lookup, Probe};
 use crate::series::Series;
 use crate::{Kept, Moment, Plan};
 
+/// So many are remembered, and then all are forgotten.
+const MOST_BEGINNINGS: usize = 100_000;
+
 /// The series that many cases may read, such as those of the entities that they refer to. The
 /// readers of one graph and plan share it.
 #[derive(Default)]
-pub struct Memo(Mutex<HashMap<(usize, Row), Arc<OnceLock<Arc<Series>>>>>);
+pub struct Memo(Mutex<HashMap<(usize, Row), Slot>>);
+
+/// Filled by the first reader that wants it, while others wait.
+type Slot = Arc<OnceLock<Arc<Series>>>;
 
 pub struct Reader<'a> {
     plan: &'a Plan,
@@ -33,6 +39,8 @@ pub struct Reader<'a> {
     /// By subject, once it has been looked for at this moment.
     subjects: Vec<Option<Option<Row>>>,
     accesses: Vec<Held>,
+    /// When the entities began whose ages have been read.
+    beginnings: HashMap<Row, Option<Tick>>,
 }
 
 /// What a reader holds for one access.
@@ -60,6 +68,7 @@ impl<'a> Reader<'a> {
             gatherer: Gatherer::new(tables, plan.may_mask),
             kept,
             memo,
+            beginnings: HashMap::default(),
             key: Row::EMPTY,
             moment: Moment::own(None),
             subjects: vec![None; plan.subjects.len()],
@@ -107,8 +116,7 @@ impl<'a> Reader<'a> {
     pub fn row_slices(&mut self, (at, leaf): (usize, usize), newest: usize) -> Vec<Slice> {
         let series =
             self.whole_series(self.plan.amounts[at].leaves()[leaf].access).unwrap_or_default();
-        let mut dated =
-            series.position_after(Tick::FIRST)..series.position_after(self.moment.world);
+        let mut dated = series.undated()..series.position_after(self.moment.world);
         let positions = dated.next().into_iter().chain(dated.rev().take(newest));
         positions.filter_map(|at| series.time(at).slice()).collect()
     }
@@ -122,8 +130,10 @@ impl<'a> Reader<'a> {
             else {
                 continue;
             };
-            let Some(span) =
-                span(&series, moment, windows[probe.window]).filter(|it| !it.is_empty())
+            let Some(span) = self.accesses[probe.access]
+                .reading
+                .span(moment, (probe.window, windows[probe.window]))
+                .filter(|it| !it.is_empty())
             else {
                 continue;
             };
@@ -159,16 +169,18 @@ impl<'a> Reader<'a> {
             },
             Computation::Age(subject) => {
                 let (entity, tables) = (self.subject(*subject)?, self.gatherer.tables);
-                let first =
-                    Versions::read(tables, &entity, self.plan.set_of(*subject)).beginnings().next();
-                let first = first
-                    .filter(|&first| first != Tick::FIRST)
-                    .or_else(|| tables.first_named(&entity));
-                self.moment.since(
+                if self.beginnings.len() == MOST_BEGINNINGS {
+                    self.beginnings.clear();
+                }
+                let first = self.beginnings.entry(entity).or_insert_with_key(|entity| {
+                    let first = Versions::read(tables, entity, self.plan.set_of(*subject))
+                        .beginnings()
+                        .next();
                     first
-                        .filter(|&first| Life::until(first, None).contains(self.moment.world))?
-                        .slice()?,
-                )
+                        .filter(|&first| first != Tick::FIRST)
+                        .or_else(|| tables.first_named(entity))
+                });
+                self.moment.since(first.filter(|&first| first <= self.moment.world)?.slice()?)
             }
             Computation::Mean(amounts) => {
                 let values: Vec<f64> =
@@ -266,7 +278,7 @@ impl<'a> Reader<'a> {
                     whole.as_of(&self.plan.sources[*source].shape, world).map_or(whole, Arc::new)
                 }
             };
-            held.reading.reset(series, windows.len());
+            held.reading.reset(series, self.moment, windows.len());
             held.is_current = true;
         }
         Some(self.accesses[access].reading.series.clone())
@@ -274,7 +286,7 @@ impl<'a> Reader<'a> {
 }
 
 impl Memo {
-    fn slot(&self, source: usize, entity: &Row) -> Arc<OnceLock<Arc<Series>>> {
+    fn slot(&self, source: usize, entity: &Row) -> Slot {
         let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         slots.entry((source, entity.clone())).or_default().clone()
     }

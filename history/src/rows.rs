@@ -4,6 +4,7 @@
 //! and a value lane is kept as it is.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 
 use foldhash::HashMap;
 use klog_lang::{Tick, Value};
@@ -108,6 +109,19 @@ impl Rows {
         let mut all = Rows::with_capacity(widths, rows.size_hint().1.unwrap_or_default());
         rows.for_each(|row| all.push(row));
         all
+    }
+
+    /// A copy of some rows that follow one another, and have no lives.
+    pub fn part(&self, Range { start, end }: Range<usize>) -> Rows {
+        let Widths { numbers, codes, values } = self.widths;
+        Rows {
+            widths: self.widths,
+            times: self.times[start..end].into(),
+            lives: Vec::new(),
+            numbers: self.numbers[start * numbers..end * numbers].into(),
+            codes: self.codes[start * codes..end * codes].into(),
+            values: self.values[start * values..end * values].into(),
+        }
     }
 
     /// In order of time.

@@ -26,6 +26,8 @@ pub const DAYS: usize = 0;
 #[derive(Clone, Default)]
 pub struct Series {
     chunks: Vec<Arc<Chunk>>,
+    /// The time of each chunk's last row, side by side for searching.
+    lasts: Vec<Tick>,
     revisions: Option<Arc<Revisions>>,
     /// Whether a row or a link has ended. What a change then means may depend on any other record.
     pub has_endings: bool,
@@ -149,6 +151,7 @@ impl Chunk {
         self.start + self.rows.len()
     }
 
+    #[inline]
     fn last(&self) -> Tick {
         self.rows.times.last().copied().unwrap_or(self.previous)
     }
@@ -170,7 +173,7 @@ impl Series {
     pub fn new(shape: &Shape, gathered: Gathered) -> Series {
         let Gathered { rows, revisions, has_endings } = gathered;
         let mut series =
-            Series { chunks: Vec::new(), revisions: Revisions::new(revisions), has_endings };
+            Series { revisions: Revisions::new(revisions), has_endings, ..Series::default() };
         series.extend(shape, rows.sorted());
         series
     }
@@ -179,6 +182,7 @@ impl Series {
     fn extend(&mut self, shape: &Shape, rows: Rows) {
         let mut push = |rows: Rows| {
             let chunk = Chunk::new(shape, self.chunks.last().map(|last| &**last), rows);
+            self.lasts.push(chunk.last());
             self.chunks.push(Arc::new(chunk));
         };
         if (1..=ROWS_BETWEEN_NOTES).contains(&rows.len()) {
@@ -186,7 +190,7 @@ impl Series {
         }
         for first in (0..rows.len()).step_by(CHUNK_ROWS) {
             let range = first..rows.len().min(first + CHUNK_ROWS);
-            push(Rows::of(shape.widths, range.map(|at| rows.get(at))));
+            push(rows.part(range));
         }
     }
 
@@ -213,7 +217,8 @@ impl Series {
         let kept = (first / CHUNK_ROWS).min(self.chunks.len());
         let rest = self.rows(kept * CHUNK_ROWS..self.position_after(last).max(first));
         let rows = Rows::of(shape.widths, removed.taken_from(rest).chain(added.iter()));
-        let mut series = Series { chunks: self.chunks[..kept].to_vec(), ..Series::default() };
+        let (chunks, lasts) = (self.chunks[..kept].to_vec(), self.lasts[..kept].to_vec());
+        let mut series = Series { chunks, lasts, ..Series::default() };
         series.extend(shape, rows.sorted());
         series
     }
@@ -258,10 +263,10 @@ impl Series {
 
     #[inline]
     fn count_while(&self, is_early: impl Fn(Tick) -> bool) -> usize {
-        if self.chunks.last().is_none_or(|last| is_early(last.last())) {
+        let Some(chunk) = self.chunks.get(self.lasts.partition_point(|&last| is_early(last)))
+        else {
             return self.len();
-        }
-        let chunk = &self.chunks[self.chunks.partition_point(|chunk| is_early(chunk.last()))];
+        };
         chunk.start + chunk.rows.times.partition_point(|&time| is_early(time))
     }
 
@@ -277,6 +282,13 @@ impl Series {
 
     pub fn rows(&self, range: Range<usize>) -> impl DoubleEndedIterator<Item = RowRef<'_>> {
         range.map(|at| self.row(at))
+    }
+
+    /// How many rows have no slice. They come first.
+    #[inline]
+    pub fn undated(&self) -> usize {
+        let has_any = self.len() > 0 && self.time(0) == Tick::FIRST;
+        if has_any { self.position_after(Tick::FIRST) } else { 0 }
     }
 
     /// Whether a row is of the same day as the one before it.

@@ -3,13 +3,15 @@
 //! A row's cells are numbered as the graph keeps them: its identifiers, and then its properties.
 
 use klog_kernel::RowIndex;
-use klog_lang::{Expression, Field, Hop, Reference, Row, Schema, Signature, Value, Way};
+use klog_lang::{Cell, Expression, Field, Hop, Reference, Row, Schema, Signature, Value, Way};
 
 use crate::Misfit;
 use crate::entity::Step;
-use crate::rows::{FIRST_CODE, Widths};
+use crate::rows::{FIRST_CODE, NO_CODE, OTHER_CODE, Widths};
 
 pub struct Source {
+    /// Its place among its plan's.
+    pub number: usize,
     pub way: Way,
     /// The set of the entities whose rows these are.
     pub set: usize,
@@ -68,6 +70,18 @@ pub struct CodeLane {
     pub categories: Vec<Row>,
 }
 
+impl CodeLane {
+    #[inline]
+    pub fn code(&self, cell: Option<Cell<'_>>) -> u8 {
+        let Some(cell) = cell.filter(|cell| !cell.is_missing()).map(Cell::as_bytes) else {
+            return NO_CODE;
+        };
+        // Most categories differ in their last byte, which is cheaper to compare than all.
+        let is_it = |own: &Row| own.as_bytes().last() == cell.last() && own.as_bytes() == cell;
+        self.categories.iter().position(is_it).map_or(OTHER_CODE, |at| FIRST_CODE + at as u8)
+    }
+}
+
 /// The place of an item in a list, to which it is added if it is new.
 pub fn intern<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
     list.iter().position(|own| *own == item).unwrap_or_else(|| {
@@ -106,7 +120,7 @@ pub fn step(schema: &Schema, set: usize, hop: &Hop) -> Result<Step, Misfit> {
 }
 
 impl Source {
-    pub fn new(schema: &Schema, set: usize, way: &Way) -> Result<Source, Misfit> {
+    pub fn new(schema: &Schema, number: usize, set: usize, way: &Way) -> Result<Source, Misfit> {
         let (mut steps, mut reached) = (Vec::new(), set);
         for hop in &way.hops {
             steps.push(step(schema, reached, hop)?);
@@ -126,6 +140,7 @@ impl Source {
         let (parents, numbers, codes, values, shape) = Default::default();
         let way = way.clone();
         Ok(Source {
+            number,
             way,
             set,
             steps,

@@ -40,6 +40,7 @@ impl<'a> CaseFeatures<'a> {
     }
 
     /// NaN for a column that is missing, and zero for an index that is absent.
+    #[inline]
     pub fn value(self, feature: FeatureId) -> f64 {
         match feature {
             FeatureId::Column(column) => match self.columns.get(column as usize) {

@@ -3,6 +3,7 @@
 //! The server keeps nothing between pages. A cursor holds a digest of the whole listing instead, so
 //! it is refused once any case, score or place differs, and outlives commits that change none.
 
+use klog_history::in_parallel;
 use klog_kernel::Case;
 use klog_lang::Row;
 use klog_proto::{PredictRequest, Sort};
@@ -10,6 +11,9 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::domain::catalog::ModelVersion;
 use crate::error::{Error, Result};
+
+/// A thread scores so many cases at a time, and fewer are not worth another.
+pub const SCORED_AT_ONCE: usize = 1024;
 
 /// Where a page stands in its listing. Without paging, both parts are absent.
 #[derive(Default)]
@@ -44,11 +48,12 @@ pub fn keep_page(
         return Err(bad("limit", "must be 1 or more"));
     }
     let cursor = request.cursor.as_deref().map(Cursor::read).transpose()?;
-    let score = |(key, case): (Row, Case)| {
-        let prediction = model.trained.predict(&key, case.slice, &case.vector);
-        (Vec::from_iter(prediction.each_job().map(|(_, job)| job.score)), (key, case))
+    let score = |_: &mut (), (key, case): &(Row, Case)| {
+        let prediction = model.trained.predict(key, case.slice, &case.vector);
+        Vec::from_iter(prediction.each_job().map(|(_, job)| job.score))
     };
-    let mut listing: Vec<_> = cases.drain(..).map(score).collect();
+    let scores = in_parallel(cases, SCORED_AT_ONCE, || (), score);
+    let mut listing: Vec<_> = scores.into_iter().zip(cases.drain(..)).collect();
     if request.sort == Some(Sort::Score) {
         let first = |scores: &[f64]| scores.first().copied().unwrap_or_default();
         listing.sort_by(|a, b| first(&b.0).total_cmp(&first(&a.0)));

@@ -5,13 +5,14 @@
 use std::sync::Arc;
 
 use klog_formats::{ReadOptions, batch_from_json};
+use klog_history::in_parallel;
 use klog_kernel::Case;
 use klog_lang::{Batch, Row};
 use klog_proto::{Explanation, PredictAnswer, PredictRequest, Wanted};
 
 use super::TaskHandle;
 use super::lookup::{Selected, keys, selected};
-use super::paging::{Page, is_paged, keep_page};
+use super::paging::{Page, SCORED_AT_ONCE, is_paged, keep_page};
 use crate::cases::World;
 use crate::domain::DomainState;
 use crate::domain::catalog::UsableModel;
@@ -168,8 +169,8 @@ fn find(
 impl Found {
     fn score(self) -> PredictAnswer {
         let Found { state, model, cases, world, page, explanations, warnings } = self;
-        let predict = |(key, case): &(Row, Case)| model.predict((key, case), world);
-        let mut predictions: Vec<_> = cases.iter().map(predict).collect();
+        let predict = |_: &mut (), (key, case): &(Row, Case)| model.predict((key, case), world);
+        let mut predictions = in_parallel(&cases, SCORED_AT_ONCE, || (), predict);
         for (prediction, explanations) in predictions.iter_mut().zip(explanations) {
             model.trained.attach(prediction, explanations);
         }
