@@ -112,7 +112,11 @@ fn verdict(model: &Scores, baseline: &Scores, kind: JobKind) -> Option<String> {
 fn drivers(features: &[WeightedFeature], kind: JobKind) -> Option<String> {
     let strongest = features.iter().map(|feature| feature.weight.abs()).reduce(f64::max)?;
     let row = |feature: &WeightedFeature| {
-        let effect = if feature.weight < 0.0 { "lowers" } else { "raises" };
+        let effect = match feature.description.as_ref()?.starts_with("which ") {
+            true => "moves",
+            false if feature.weight < 0.0 => "lowers",
+            false => "raises",
+        };
         let class = feature.class.as_ref().filter(|_| kind == JobKind::Multiclass);
         let effect = class.map_or(effect.into(), |class| format!("{effect} {class}"));
         let bar = "#".repeat((BAR * feature.weight.abs() / strongest).ceil() as usize);

@@ -2,7 +2,7 @@
 
 use jiff::Timestamp;
 use klog_facts::Facts;
-use klog_lang::{Interval, Row, Slice, TimeUnit};
+use klog_lang::{Interval, Slice, TimeUnit};
 
 use crate::error::{Error, Result};
 
@@ -11,6 +11,10 @@ const SLICES_JUDGED: usize = 32;
 
 /// Fewer slices may fall on Mondays, or on the first of a month, by chance.
 const LEAST_PERIODS: usize = 3;
+
+/// Up to so many times are strays if so many of the usual gaps lie before them.
+const MOST_STRAYS: usize = 3;
+const STRAY_GAPS: u64 = 10;
 
 const MICROS_IN_A_SECOND: i64 = 1_000_000;
 
@@ -61,14 +65,9 @@ pub(super) fn grain(newest: impl Iterator<Item = Slice>) -> Option<Interval> {
     Some(Interval::new(if is_quarter { 3 } else { 1 }, unit.unwrap_or(TimeUnit::Day)))
 }
 
-/// The time just after an interpretation's newest fact whose predicate `counts`, but for those
-/// after the server's clock.
-pub(super) fn after_newest(
-    facts: &Facts,
-    name: &Row,
-    counts: impl Fn(&[u8]) -> bool,
-) -> Option<Slice> {
-    let mut slices = facts.newest_slices(name, now(), counts).peekable();
+/// The time just after the first of some slices, which come the newest first.
+pub(super) fn after_newest(slices: impl Iterator<Item = Slice>) -> Option<Slice> {
+    let mut slices = slices.peekable();
     let newest = *slices.peek()?;
     let next_second = || {
         newest.plus(
@@ -92,4 +91,19 @@ pub(super) fn check_unit(facts: &Facts, what: &str, length: Interval) -> Result<
     let message =
         format!("{what} is `{length}`, but the facts' slices are like {example}: {advice}");
     Err(Error::invalid("invalid_question", message))
+}
+
+/// Among slices, the newest first, one that is far more than a horizon after the rest, and the last of
+/// those.
+pub(super) fn stray(newest: impl Iterator<Item = Slice>, horizon: Interval) -> Option<[Slice; 2]> {
+    let mut slices: Vec<Slice> = newest.take(SLICES_JUDGED).collect();
+    slices.dedup();
+    let gap = |later: Slice, earlier: Slice| later.ordinal() - earlier.ordinal();
+    let is_far = |&at: &usize| {
+        let (own, rest) = (gap(slices[at], slices[at + 1]), &slices[at + 1..]);
+        let usual = gap(rest[0], rest[rest.len() - 1]) / (rest.len() as u64 - 1);
+        own / 2 > horizon.length() && own / STRAY_GAPS > usual
+    };
+    let at = (0..slices.len().saturating_sub(LEAST_PERIODS).min(MOST_STRAYS)).rfind(is_far)?;
+    Some([slices[at], slices[at + 1]])
 }

@@ -3,6 +3,8 @@
 //! Training cut-offs lie `every` so long apart, back from the last one that can be used. A test at
 //! a cut-off trains on those whose windows have closed by then.
 
+use std::collections::BTreeSet;
+
 use klog_facts::Facts;
 use klog_history::part_of;
 use klog_lang::{Interval, Slice, TimeUnit};
@@ -162,23 +164,28 @@ impl Forecast<'_> {
         cutoffs
     }
 
-    /// The task's, or else the longest of a horizon, its half and its quarter that gives enough cases.
-    fn every(&self, last: Slice) -> Interval {
-        let in_grains = |length: Interval| match self.grain {
+    /// About so long, in whole periods of the data.
+    fn in_grains(&self, length: Interval) -> Interval {
+        match self.grain {
             Some(grain)
-                if length.length() % grain.length() != 0 && length.unit < TimeUnit::Month =>
+                if !length.length().is_multiple_of(grain.length())
+                    && length.unit < TimeUnit::Month =>
             {
                 grain.times((length.length() / grain.length()).max(1))
             }
             Some(grain) if length.length() < grain.length() => grain,
             _ => length,
-        };
+        }
+    }
+
+    /// The task's, or else the longest of a horizon, its half and its quarter that gives enough cases.
+    fn every(&self, last: Slice) -> Interval {
         let parts = [2, 4].into_iter().filter_map(|parts| part_of(self.horizon, parts));
         let parts = parts.filter(|part| {
             part.unit >= self.horizon.unit.min(TimeUnit::Day) || self.horizon.unit < TimeUnit::Day
         });
         let choices: Vec<Interval> =
-            [self.horizon].into_iter().chain(parts).map(in_grains).collect();
+            [self.horizon].into_iter().chain(parts).map(|it| self.in_grains(it)).collect();
         let is_enough =
             |every: &&Interval| self.count(&self.grid(**every, last, last)) >= ENOUGH_CASES;
         let chosen = || choices.iter().find(is_enough).or(choices.last()).copied();
@@ -210,15 +217,23 @@ impl Forecast<'_> {
         }
     }
 
-    /// The last few of some cut-offs, a horizon apart, which leave most of them to train on.
-    fn last_few(&self, cutoffs: Vec<Slice>) -> Vec<Slice> {
-        let mut apart: Vec<Slice> = Vec::new();
-        for cutoff in cutoffs.into_iter().rev() {
-            if apart.last().is_none_or(|&later| self.asked.window_end(cutoff) <= later) {
-                apart.push(cutoff);
-            }
-        }
-        apart.reverse();
+    /// What to warn of where the labels of a selection are used.
+    pub fn warnings(&self, chosen: &Chosen) -> Vec<String> {
+        let Some((to, newest)) = chosen.to.zip(self.newest()) else { return self.strays.clone() };
+        // The newest period may be whole, and a table need not have a row in its last hours.
+        let slack = self.grain.map_or(0, Interval::length).max(self.horizon.length() / 10);
+        let end = self.asked.window_end(to);
+        let warning = format!(
+            "`to` declares the window from {to} to {end} closed, but the rows of `{}` end at \
+             {newest}, so its labels may be too low: `to` names the last cut-off, not the data's end",
+            self.slowest
+        );
+        Vec::from_iter((end > newest.plus(slack.into())).then_some(warning))
+    }
+
+    /// The last few cut-offs up to one, a horizon apart, which leave most of the time to train on.
+    fn last_few(&self, last: Slice) -> Vec<Slice> {
+        let apart = self.grid(self.in_grains(self.horizon), last, last);
         let last = |count: usize| &apart[apart.len() - count..];
         let mut count = FOLDS.min(apart.len().saturating_sub(1) / 2).max(1).min(apart.len());
         while 2 * count <= apart.len() / 4 && self.count(last(count)) < ENOUGH_TESTED {
@@ -253,7 +268,7 @@ impl Forecast<'_> {
         match own_end.map(|end| self.asked.closes(end)) {
             _ if is_picked => {}
             Some(closes) => tested.retain(|&cutoff| cutoff >= closes),
-            None => tested = self.last_few(tested),
+            None => tested = tested.last().map(|&last| self.last_few(last)).unwrap_or_default(),
         }
         let (&first, &last) = tested
             .first()
@@ -262,7 +277,11 @@ impl Forecast<'_> {
         let anchor = trainer.closed_by(first);
         let all = match scheme {
             Scheme::Split => trainer.selected(&train, Some(anchor)).unwrap_or_default(),
-            _ => trainer.grid(trainer.every(anchor), anchor, trainer.closed_by(last)),
+            // What one fold tests, the next may train on.
+            _ => {
+                let grid = trainer.grid(trainer.every(anchor), anchor, trainer.closed_by(last));
+                Vec::from_iter(BTreeSet::from_iter(grid.into_iter().chain(tested.clone())))
+            }
         };
         let blocks = match scheme {
             Scheme::Split => 1,

@@ -1,14 +1,16 @@
 //! The cases of one request to train, evaluate or export, with their labels and features.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use klog_dataflow::{FeatureSpec, Snapshot};
 use klog_history::Columns;
 use klog_kernel::{Case, Cases};
-use klog_lang::{Interval, Row, Slice};
+use klog_lang::{Interval, Row, Slice, Tick};
 use klog_proto::{EvaluateRequest, Scheme, Selection, Task};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::cutoffs::{Backtest, Chosen, stride};
 use super::forecast::{Forecast, Wanted};
@@ -17,6 +19,10 @@ use crate::error::{Error, Result};
 use crate::learning::{TaskCases, check_settings};
 use crate::settings::feature_spec;
 use crate::wire;
+
+/// More of a one-off's training cases than this are sampled. Each is another entity, where a
+/// forecast's cases repeat theirs, so it takes more.
+const MOST_ONE_OFFS: u64 = 250_000;
 
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
@@ -90,8 +96,11 @@ impl Dataset {
                 featurizer.surveyed(snapshot, cases.iter().filter(|case| !any || is_early(case)))?
             }
         };
-        featurizer.fill(snapshot, None, &mut cases, None, stop)?;
-        warnings.extend(featurizer.columns.left_out.clone());
+        let wanted =
+            if featurizer.is_forecast() { 0..cases.len() } else { selectable(&cases, purpose)? };
+        featurizer.fill(snapshot, None, &mut cases[wanted], None, stop)?;
+        let is_training = matches!(purpose, Purpose::Training(_));
+        warnings.extend(featurizer.columns.left_out.clone().filter(|_| is_training));
         (dataset.cases, dataset.featurizer) = (kept.like(cases), Some(Arc::new(featurizer)));
         Ok(Dataset { backtest, warnings, ..dataset })
     }
@@ -113,28 +122,56 @@ fn kept_cases<'a>(snapshot: &'a Snapshot, spec: &FeatureSpec) -> Result<&'a Case
 
 fn one_offs(snapshot: &Snapshot, asked: &Asked, purpose: Purpose<'_>) -> Result<Bare> {
     let (cases, visible) = asked.one_offs(snapshot, &asked.entities(snapshot, None)?)?;
+    let mut bare = in_own_slices(cases, purpose)?;
+    let name = &asked.question.name;
     let warning = format!(
-        "{visible} entities are no cases, because `{}` is known before their own slice",
-        asked.question.name
+        "{visible} entities are no cases, because `{name}` is known before their own slice"
     );
-    Ok(Bare {
-        warnings: Vec::from_iter((visible > 0).then_some(warning)),
-        ..in_own_slices(cases, purpose)?
-    })
+    bare.warnings.extend((visible > 0).then_some(warning));
+    let (trained, tested_from) = match purpose {
+        Purpose::Export(_) => return Ok(bare),
+        Purpose::Training(selection) => (Some(selection), None),
+        Purpose::Evaluation(it) => {
+            (it.train.as_ref(), it.test.as_ref().unwrap_or(&it.selection).from.as_ref())
+        }
+    };
+    let (from, to) = trained.map_or(Ok((None, None)), bounds)?;
+    let tested_from = tested_from.map(wire::slice_in).transpose()?;
+    let trains = |case: &Case| {
+        let tick = Tick::of_case(case.slice);
+        from.is_none_or(|from| Tick::of_case(Some(from)) <= tick)
+            && tick <= Tick::of_case(to)
+            && tested_from.is_none_or(|first| tick < Tick::of_case(Some(first)))
+    };
+    bare.cases.retain(|(_, case)| case.label(0).is_some());
+    let count = bare.cases.iter().filter(|(_, case)| trains(case)).count() as u64;
+    if count > MOST_ONE_OFFS {
+        bare.cases.retain(|(key, case)| {
+            !trains(case) || xxh3_64_with_seed(key.as_bytes(), 1) % count < MOST_ONE_OFFS
+        });
+        bare.warnings
+            .push(format!("of {count} labelled cases, about {MOST_ONE_OFFS} were taken at random"));
+    }
+    Ok(bare)
+}
+
+/// The first and the last slice of a selection.
+fn bounds(selection: &Selection) -> Result<(Option<Slice>, Option<Slice>)> {
+    let from = selection.from.as_ref().map(wire::slice_in).transpose()?;
+    Ok((from, selection.to.as_ref().map(wire::last_slice_in).transpose()?))
 }
 
 /// Cases that selections are applied to later. Their columns are chosen on those that train.
-fn in_own_slices(cases: Vec<(Row, Case)>, purpose: Purpose<'_>) -> Result<Bare> {
-    let after = |selection: &Selection| {
-        selection.to.as_ref().map(|to| Ok::<_, Error>(wire::last_slice_in(to)?.plus(1))).transpose()
-    };
+fn in_own_slices(mut cases: Vec<(Row, Case)>, purpose: Purpose<'_>) -> Result<Bare> {
+    let after = |selection: &Selection| bounds(selection).map(|(_, to)| to.map(|to| to.plus(1)));
+    // Cases that are near in time read the same parts of a series.
+    cases.sort_by_key(|(_, case)| case.slice);
     let surveyed_before = match purpose {
         Purpose::Training(selection) | Purpose::Export(selection) => after(selection)?,
         Purpose::Evaluation(request) => {
             let from = request.test.as_ref().unwrap_or(&request.selection).from.as_ref();
             let trained = request.train.as_ref().map(after).transpose()?.flatten();
-            let mut slices: Vec<Slice> = cases.iter().filter_map(|(_, case)| case.slice).collect();
-            slices.sort_unstable();
+            let slices: Vec<Slice> = cases.iter().filter_map(|(_, case)| case.slice).collect();
             from.map(wire::slice_in)
                 .transpose()?
                 .or(trained)
@@ -142,6 +179,19 @@ fn in_own_slices(cases: Vec<(Row, Case)>, purpose: Purpose<'_>) -> Result<Bare> 
         }
     };
     Ok(Bare { cases, surveyed_before, ..Bare::default() })
+}
+
+/// Of cases in order of their slices, those that a selection may come to use. The others need no
+/// features. A retraining's check may reach back before its selection.
+fn selectable(cases: &[(Row, Case)], purpose: Purpose<'_>) -> Result<Range<usize>> {
+    let (from, to) = match purpose {
+        Purpose::Export(selection) => bounds(selection)?,
+        Purpose::Training(selection) => (None, bounds(selection)?.1),
+        Purpose::Evaluation(_) => (None, None),
+    };
+    let from = from.filter(|_| cases.first().is_some_and(|(_, case)| case.slice.is_some()));
+    let start = cases.partition_point(|(_, case)| case.slice < from);
+    Ok(start..cases.partition_point(|(_, case)| to.is_none() || case.slice <= to).max(start))
 }
 
 fn forecasts(
@@ -166,7 +216,7 @@ fn forecasts(
     let wanted =
         Wanted { cutoffs: &cutoffs, stride, declared: chosen.to, keeps_unlabelled: is_export };
     check_count(snapshot, forecast.count(&cutoffs) / stride)?;
-    let warnings = forecast.warnings.iter().cloned().chain(sampled(stride)).collect();
+    let warnings = forecast.warnings(&chosen).into_iter().chain(sampled(stride)).collect();
     Ok(Bare { cases: forecast.cases(&wanted)?, warnings, ..Bare::default() })
 }
 
@@ -205,7 +255,7 @@ fn backtested<'a>(
     cases.sort_by(|a, b| a.0.cmp(&b.0));
     let surveyed_before =
         backtest.folds.first().and_then(|fold| Some(fold.trained.last()?.plus(1)));
-    let warnings = tester.warnings.iter().cloned().chain(sampled(stride)).collect();
+    let warnings = tester.warnings(&test).into_iter().chain(sampled(stride)).collect();
     Ok(Bare { cases, surveyed_before, backtest: Some(backtest), warnings })
 }
 

@@ -13,7 +13,7 @@ use klog_lang::{Amount, Atom, CheckedProgram, Row, Slice, ValueKind};
 use klog_proto::{Family, Prediction, Task};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::clock::{after_newest, check_unit};
+use super::clock::{after_newest, check_unit, now, stray};
 use super::{Asked, CASES_AT_ONCE};
 use crate::error::{Error, Result};
 use crate::settings::{feature_spec, has_family};
@@ -156,9 +156,28 @@ impl Featurizer {
 
     /// The time of an interpretation's forecasts, if a request names none.
     pub fn default_time(&self, snapshot: &Snapshot, name: &Row) -> Option<Slice> {
-        after_newest(snapshot.facts(), name, |own| {
-            self.timely.iter().any(|it| it.as_bytes() == own)
-        })
+        after_newest(self.newest(snapshot, name))
+    }
+
+    /// The slices of an interpretation's facts up to the server's clock, the newest first.
+    fn newest<'a>(
+        &'a self,
+        snapshot: &'a Snapshot,
+        name: &'a Row,
+    ) -> impl Iterator<Item = Slice> + 'a {
+        snapshot
+            .facts()
+            .newest_slices(name, now(), |own| self.timely.iter().any(|it| it.as_bytes() == own))
+    }
+
+    /// A warning if that time is due to a stray row.
+    pub fn stray_warning(&self, snapshot: &Snapshot, name: &Row) -> Option<String> {
+        let [stray, rest] =
+            stray(self.newest(snapshot, name), self.asked.as_ref()?.question.horizon?)?;
+        Some(format!(
+            "a stray fact at {stray}, long after the rest, which end at {rest}, sets the time of \
+             this prediction: retract it, or name a time with `at`"
+        ))
     }
 
     /// The same for each interpretation that has one.

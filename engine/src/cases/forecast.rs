@@ -7,15 +7,15 @@ use std::collections::BTreeMap;
 use klog_dataflow::Snapshot;
 use klog_history::Moment;
 use klog_kernel::{Case, Labels};
-use klog_lang::{Interval, Operand, Row, Slice, Tick, Window};
+use klog_lang::{Atom, Interval, Operand, Row, Slice, Tick, Window};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::asked::{ASSUMING, Asked, Entity, FILTER, VALUE, bare};
-use super::clock::{grain, now};
+use super::clock::{grain, now, stray};
 use crate::error::Result;
 
-/// So many of a table's newest rows are looked at for strays.
-const NEWEST_ROWS: usize = 4;
+/// So many of each entity's newest rows show a derived table's grain and its strays.
+const NEWEST_ROWS: usize = 8;
 
 /// How often `where` holds is judged on about so many cases.
 const PROBES: usize = 1000;
@@ -34,7 +34,8 @@ pub(super) struct Forecast<'a> {
     pub grain: Option<Interval>,
     /// The share of the entities that meet `where`.
     share: f64,
-    pub warnings: Vec<String>,
+    /// A warning for each stray row.
+    pub strays: Vec<String>,
 }
 
 /// The cut-offs at which to make cases, in order.
@@ -55,7 +56,7 @@ impl<'a> Forecast<'a> {
         names: Option<&[klog_proto::Value]>,
     ) -> Result<Forecast<'a>> {
         let entities = asked.entities(snapshot, names)?;
-        let (reached, first, slowest, grain, warnings) = Default::default();
+        let (reached, first, slowest, grain, strays) = Default::default();
         let mut forecast = Forecast {
             asked,
             horizon,
@@ -66,7 +67,7 @@ impl<'a> Forecast<'a> {
             slowest,
             grain,
             share: 1.0,
-            warnings,
+            strays,
         };
         forecast.find_ends()?;
         forecast.share = forecast.share_of_cases()?;
@@ -87,10 +88,25 @@ impl<'a> Forecast<'a> {
             let ahead = amount.leaves().into_iter().enumerate().filter(is_ahead);
             leaves.extend(ahead.map(|(leaf, operand)| ((at, leaf), operand.way().table.clone())));
         }
-        let of_entities = self.asked.read(self.snapshot, &self.entities, |reader, entity| {
-            reader.turn_to(&entity.key, Moment::own(Some(now)));
-            Vec::from_iter(leaves.iter().map(|(leaf, _)| reader.row_slices(*leaf, NEWEST_ROWS)))
-        })?;
+        // The stored facts of a table say as much, unless its rows take their times from others.
+        let schema = self.snapshot.program().schema();
+        let is_stored = |table: &Atom| {
+            schema
+                .get(table)
+                .is_some_and(|it| !it.intensional && facts.relation(&it.predicate()).is_dated())
+        };
+        let are_stored: Vec<bool> = leaves.iter().map(|(_, table)| is_stored(table)).collect();
+        let of_entities =
+            self.asked.read(self.snapshot, &self.entities, |reader, entity| {
+                reader.turn_to(&entity.key, Moment::own(Some(now)));
+                let derived = leaves
+                    .iter()
+                    .zip(&are_stored)
+                    .map(|((leaf, _), is_stored)| (!is_stored).then_some(*leaf));
+                Vec::from_iter(derived.map(|leaf| {
+                    leaf.map_or_else(Vec::new, |it| reader.row_slices(it, NEWEST_ROWS))
+                }))
+            })?;
         let mut by_name = BTreeMap::<Row, Vec<Vec<Slice>>>::new();
         for (entity, own) in self.entities.iter().zip(of_entities) {
             let all = by_name
@@ -102,13 +118,11 @@ impl<'a> Forecast<'a> {
         for (name, of_tables) in by_name {
             let mut ends = Vec::new();
             for ((_, table), mut slices) in leaves.iter().zip(of_tables) {
+                slices.extend(facts.newest_slices(&name, now, |own| own == table.as_bytes()));
                 self.first = self.first.into_iter().chain(slices.iter().copied()).min();
-                // A row that names no entity still shows how far its table has come.
-                let mut stored = facts.newest_slices(&name, now, |own| own == table.as_bytes());
-                let unnamed = slices.iter().max().copied();
-                slices.extend(stored.by_ref().take(NEWEST_ROWS).filter(|&it| Some(it) > unnamed));
                 slices.sort_unstable_by(|a, b| b.cmp(a));
-                self.warnings.extend(self.stray(table, &slices));
+                slices.dedup();
+                self.strays.extend(self.stray(table, &slices));
                 ends.push((slices.first().copied(), table, slices));
             }
             let Some((end, table, slices)) = ends.into_iter().min_by_key(|end| end.0) else {
@@ -120,19 +134,14 @@ impl<'a> Forecast<'a> {
                     (end, table.to_string(), grain(slices.into_iter()));
             }
         }
-        self.warnings.dedup();
+        self.strays.dedup();
         Ok(())
     }
 
     /// Warns of a few rows long after all the others, the newest first. They close windows that
     /// have none.
     fn stray(&self, table: &str, slices: &[Slice]) -> Option<String> {
-        let usual = (slices.first()?.ordinal() - slices.last()?.ordinal()) / slices.len() as u64;
-        let is_far = |pair: &&[Slice]| {
-            let gap = pair[0].ordinal() - pair[1].ordinal();
-            gap > 2 * self.horizon.length().min(u64::MAX / 2) && gap / NEWEST_ROWS as u64 > usual
-        };
-        let pair = slices.windows(2).take(NEWEST_ROWS - 1).rfind(is_far)?;
+        let pair = stray(slices.iter().copied(), self.horizon)?;
         Some(format!(
             "`{table}` has a stray row at {}, long after the rest, which end at {}. The windows in \
              between count as closed and empty: retract the row, or name the last cut-off with `to`",

@@ -7,7 +7,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use klog_history::Column;
+use klog_history::{Column, ColumnKind};
 use klog_kernel::{self as kernel, Case, Vector};
 use klog_lang::{Row, Value};
 use klog_learn::{Attribution, CaseFeatures, FeatureId, LabelKind};
@@ -151,6 +151,15 @@ pub fn strongest_features(
                 feature.example = Some(CaseRef { interpretation: Some(interpretation), case });
                 (feature.description, feature.facts) =
                     (Some(described.words.clone()), facts(described));
+            }
+        }
+        // A category has no more or less.
+        for feature in &mut features {
+            if let Some(column) = columns.get(feature.index as usize - 1)
+                && let ColumnKind::Category(_) = column.kind()
+            {
+                (feature.weight, feature.description) =
+                    (feature.weight.abs(), Some(format!("which {}", column.name)));
             }
         }
         jobs.push((job.labelling.name.clone(), JobFeatures { features }));

@@ -117,7 +117,7 @@ impl Survey<'_> {
             };
             match self.is_reference(own, &link)? {
                 true => {
-                    let whose = format!(" of its {}{}", by.name, own.whose);
+                    let whose = format!(" of its {}{}", noun(by), own.whose);
                     referred.push(About {
                         entity: own.entity,
                         subject: Subject::Referred(link),
@@ -174,6 +174,11 @@ impl Survey<'_> {
             (Some(now), None) => windows::of_one_off(profile, now.as_integer().is_some()),
         }
     }
+}
+
+/// What a referring column's name calls its entities.
+fn noun(column: &klog_lang::Column) -> &str {
+    column.name.strip_suffix("_id").filter(|noun| !noun.is_empty()).unwrap_or(&column.name)
 }
 
 /// The ways to a subject itself and to its rows, the shortest to each table. A link counts as rows

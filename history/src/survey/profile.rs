@@ -15,12 +15,11 @@ use crate::plan::Compiler;
 use crate::source::{Lane, intern};
 use crate::{Memo, Misfit, Reader};
 
-/// The newest so many rows of each entity are looked at.
+/// The newest so many rows of each entity are looked at, or one in so many if that is more.
 const ROWS_OF_EACH: usize = 50;
 
-/// No more entities are looked at once so many rows have been gathered, from this many or more.
+/// No more entities are looked at once so many rows have been gathered.
 const MOST_GATHERED: usize = 100_000;
-const LEAST_ENTITIES: usize = 3;
 
 /// A column whose commonest values are less than this share of all is more like a name.
 const LEAST_COVERED: f64 = 0.2;
@@ -29,6 +28,8 @@ const LEAST_COVERED: f64 = 0.2;
 pub struct Profile {
     /// Each column that a row has or refers to, with its name in a question.
     pub fields: Vec<(String, Field, Values)>,
+    /// The fields that mostly differ between rows of one time, as a basket's products do.
+    pub mixed: Vec<Field>,
     pub has_rows: bool,
     /// Whether some entity has more than one.
     pub is_plural: bool,
@@ -153,6 +154,7 @@ impl Survey<'_> {
 
         let mut profile = Profile { are_midnights: true, ..Profile::default() };
         let (mut values, mut gaps) = (vec![Vec::new(); fields.len()], Vec::new());
+        let (mut neighbours, mut mixed) = (0, vec![0; fields.len()]);
         let (mut seen, mut gathered) = (HashSet::<Row>::default(), 0);
         for (key, moment) in self.sample {
             let Some(owner) = reader.turn_to(key, *moment).subject(about) else { continue };
@@ -162,10 +164,18 @@ impl Survey<'_> {
             }
             let series = reader.series(probe.access).unwrap_or_default();
             let end = series.position_after(moment.world);
-            let rows = || series.rows(end.saturating_sub(ROWS_OF_EACH)..end);
+            let rows =
+                || series.rows(end.saturating_sub(ROWS_OF_EACH.max(end / ROWS_OF_EACH))..end);
             for (values, &lane) in values.iter_mut().zip(&lanes) {
                 values.extend(rows().map(|row| row.values[lane].clone()));
                 values.extend((end == 0 && is_itself).then_some(Value::Missing));
+            }
+            for (row, next) in rows().zip(rows().skip(1)) {
+                neighbours += 1;
+                for (count, &lane) in mixed.iter_mut().zip(&lanes).filter(|_| row.time == next.time)
+                {
+                    *count += usize::from(row.values[lane] != next.values[lane]);
+                }
             }
             let slices: Vec<Slice> = rows().filter_map(|row| row.time.slice()).collect();
             gaps.extend(
@@ -185,13 +195,15 @@ impl Survey<'_> {
             profile.is_dated |= !slices.is_empty();
             profile.are_midnights &=
                 slices.iter().all(|&slice| TimeUnit::Day.floor(slice) == slice);
-            gathered += end;
-            if gathered > MOST_GATHERED && seen.len() >= LEAST_ENTITIES {
+            gathered += series.len();
+            if gathered > MOST_GATHERED && profile.has_rows {
                 break;
             }
         }
         gaps.sort_unstable();
         profile.gap = gaps.get(gaps.len() / 2).copied();
+        let mixed = fields.iter().zip(mixed).filter(|(_, count)| 2 * count > neighbours);
+        profile.mixed = mixed.map(|((_, field, _), _)| field.clone()).collect();
         let kinds = fields.into_iter().zip(values);
         profile.fields = kinds
             .map(|((name, field, is), values)| (name, field, Values::of(values, is)))

@@ -1,12 +1,12 @@
 //! The features of the rows that one way reaches.
 
 use klog_lang::{
-    Aggregation, Atom, Expression, Field, Function, Hop, Interval, Operand, Reference, Value, Way,
-    Window,
+    Aggregation, Amount, Atom, CheckedQuestion, Expression, Field, Function, Hop, Interval,
+    Operand, Operation, Reference, Schema, Value, ValueKind, Way, Window,
 };
 
 use super::profile::{Profile, Values, onward};
-use super::{About, MOST_CATEGORIES, Offer, Survey};
+use super::{About, MOST_CATEGORIES, Offer, Survey, noun};
 use crate::column::{Column, Formula, Pace, Subject};
 
 /// How many of a column's categories have their shares taken.
@@ -25,6 +25,19 @@ struct Aggregates<'a> {
 }
 
 impl Aggregates<'_> {
+    fn operand(
+        &self,
+        function: Function,
+        argument: Option<(&str, Expression<Field>)>,
+        window: Window,
+    ) -> Aggregation {
+        let name =
+            Function::NAMES.iter().find(|(_, own)| *own == function).map_or("", |(name, _)| name);
+        let (text, argument) = argument.unzip();
+        let opening = format!("{name}({}{}", text.unwrap_or(&self.way.table), self.by);
+        Aggregation { function, way: self.way.clone(), argument, filter: None, window, opening }
+    }
+
     fn offer(
         &self,
         offer: &mut Offer<'_>,
@@ -33,27 +46,17 @@ impl Aggregates<'_> {
         field: Option<(&str, &Field)>,
         window: Window,
     ) {
-        let name =
-            Function::NAMES.iter().find(|(_, own)| *own == function).map_or("", |(name, _)| name);
-        let aggregation = Aggregation {
+        let aggregation = self.operand(
             function,
-            way: self.way.clone(),
-            argument: field.map(|(_, field)| Expression::Leaf(field.clone())),
-            filter: None,
+            field.map(|(name, it)| (name, Expression::Leaf(it.clone()))),
             window,
-            opening: format!(
-                "{name}({}{}",
-                field.map_or(&*self.way.table, |(name, _)| name),
-                self.by
-            ),
-        };
-        let name = aggregation.to_string();
-        offer.add(
-            rank,
-            name,
-            Formula::Number(Expression::Leaf(Operand::Aggregate(aggregation.into()))),
         );
+        offer.add(rank, aggregation.to_string(), Formula::Number(amount(aggregation)));
     }
+}
+
+fn amount(aggregation: Aggregation) -> Amount {
+    Expression::Leaf(Operand::Aggregate(aggregation.into()))
 }
 
 /// A value as a question writes it.
@@ -107,8 +110,39 @@ impl Survey<'_> {
             return offer_columns(&mut offer, way, profile, has_time);
         }
         offer_rows(&mut offer, &aggregates, profile, (&windows, has_time));
+        self.offer_answers(&mut offer, &aggregates, &windows);
+        offer_backlog(&mut offer, (self.program.schema(), &aggregates), &windows);
         if about.subject == Subject::Own {
             self.offer_latest(about, way, (profile, &windows), ranked);
+        }
+    }
+
+    /// Offers how a one-off has turned out for other cases, if these are the rows that answer it.
+    fn offer_answers(
+        &self,
+        offer: &mut Offer<'_>,
+        aggregates: &Aggregates<'_>,
+        windows: &[Interval],
+    ) {
+        let is_mean =
+            |it: &&CheckedQuestion| matches!(it.kind, ValueKind::Condition | ValueKind::Number);
+        let Some(question) = self.question.filter(is_mean).filter(|it| it.horizon.is_none()) else {
+            return;
+        };
+        let Ok(answer) = question.value.try_map(&mut |operand| match operand {
+            Operand::Column { way, field }
+                if way.hops.is_empty() && way.table == aggregates.way.table =>
+            {
+                Ok(field.clone())
+            }
+            _ => Err(()),
+        }) else {
+            return;
+        };
+        for window in windows.iter().copied().map(Window::Last).chain([Window::Ever]) {
+            let mean =
+                aggregates.operand(Function::Mean, Some((&question.name, answer.clone())), window);
+            offer.add(0, mean.to_string(), Formula::Number(amount(mean)));
         }
     }
 
@@ -121,7 +155,9 @@ impl Survey<'_> {
         ranked: &mut Vec<(u32, Column)>,
     ) {
         for (reference, by) in onward(self.program.schema(), way) {
-            let Some(set) = by.set() else { continue };
+            // One of the many products in a basket is no more the latest than another.
+            let is_mixed = profile.mixed.iter().any(|it| it.through.as_ref() == Some(&reference));
+            let Some(set) = by.set().filter(|_| !is_mixed) else { continue };
             let (hops, column) = match &reference {
                 Reference::Column(name) => (Vec::new(), Some(name.clone())),
                 Reference::Link(name) => {
@@ -130,7 +166,7 @@ impl Survey<'_> {
             };
             let (subject, whose) = (
                 Subject::Latest(way.clone(), reference),
-                format!(" of its latest {}{}", by.name, about.whose),
+                format!(" of its latest {}{}", noun(by), about.whose),
             );
             let (latest, back) = (
                 About { entity: about.entity, subject, set, whose },
@@ -155,6 +191,33 @@ impl Survey<'_> {
                 }
             }
         }
+    }
+}
+
+/// Offers how far rows that follow a parent have fallen behind those parents, as deliveries do behind
+/// orders.
+fn offer_backlog(
+    offer: &mut Offer<'_>,
+    (schema, rows): (&Schema, &Aggregates<'_>),
+    windows: &[Interval],
+) {
+    let Way { hops, table, column } = rows.way;
+    let parents = schema
+        .get(table)
+        .zip(column.as_ref())
+        .and_then(|(table, column)| table.columns[table.position(column)?].set());
+    let Some(parents) = parents.filter(|_| !hops.is_empty()) else { return };
+    let way = &Way { hops: hops.clone(), ..Way::own(&schema.signatures[parents]) };
+    let parents = Aggregates { way, by: rows.by.clone() };
+    for &length in windows.iter().skip(1).take(2) {
+        let [begun, ended] =
+            [&parents, rows].map(|it| it.operand(Function::Count, None, Window::Last(length)));
+        let name = format!("{begun} - {ended}");
+        offer.add(
+            0,
+            name,
+            Formula::Number(Expression::binary(Operation::Subtract, amount(begun), amount(ended))),
+        );
     }
 }
 
@@ -217,10 +280,11 @@ fn offer_rows(
         }
     }
     for (name, field, values) in &profile.fields {
-        let far = if field.through.is_some() { THROUGH } else { 0 };
+        let far = if field.through.is_some() { THROUGH + total } else { 0 };
         if let Values::Numbers = values {
             for &window in &windows {
-                aggregates.offer(offer, far, Function::Mean, Some((name, field)), window);
+                let stale = if window == Window::Ever { total } else { 0 };
+                aggregates.offer(offer, far + stale, Function::Mean, Some((name, field)), window);
                 aggregates.offer(
                     offer,
                     far + total + 1,

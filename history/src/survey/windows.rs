@@ -9,6 +9,9 @@ const ONE_OFF_WINDOWS: usize = 4;
 /// The shortest window of a one-off holds about so many of an entity's times.
 const LEAST_TIMES: u64 = 2;
 
+/// However fast its rows come, the longest window covers one part in so many of their past.
+const SHARE_REACHED: u64 = 200;
+
 const MOMENTS: [Interval; 8] = [
     Interval::new(10, TimeUnit::Minute),
     Interval::new(1, TimeUnit::Hour),
@@ -49,6 +52,8 @@ pub fn of_one_off(profile: &Profile, are_integers: bool) -> Vec<Interval> {
     let least = LEAST_TIMES.saturating_mul(profile.gap.unwrap_or(profile.reach / 8));
     // The last rung below that is still of use: it tells whether there has just been a row.
     let first = ladder.partition_point(|rung| rung.length() <= least).saturating_sub(1);
+    let longest = ladder.partition_point(|rung| rung.length() < profile.reach / SHARE_REACHED);
+    let first = first.max((longest + 1).saturating_sub(ONE_OFF_WINDOWS));
     let rungs = ladder.into_iter().skip(first).take(ONE_OFF_WINDOWS);
     rungs.filter(|rung| rung.length() <= profile.reach).collect()
 }

@@ -151,6 +151,16 @@ impl<Leaf> Expression<Leaf> {
         Some(if is_true { distance.max(JUST_BEYOND) } else { 0.0 - distance })
     }
 
+    /// Whether it asks if anything is missing.
+    pub(super) fn tests_for_null(&self) -> bool {
+        match self {
+            Expression::Constant(_) | Expression::Leaf(_) => false,
+            Expression::IsMissing(_) => true,
+            Expression::Not(inner) | Expression::In(inner, _) => inner.tests_for_null(),
+            Expression::Binary(_, sides) => sides.iter().any(Expression::tests_for_null),
+        }
+    }
+
     /// From left to right.
     pub fn leaves(&self) -> Vec<&Leaf> {
         match self {

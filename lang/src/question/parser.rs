@@ -66,6 +66,13 @@ impl Question {
             return Err(mistake(call.window_span, message)
                 .help("ask about what is to come, with a window such as `next 30 days`"));
         }
+        if self.value.expression.tests_for_null() && !self.is_forecast() {
+            return Err(mistake(
+                self.value.span,
+                "what is missing now may still come, so this has no answer",
+            )
+            .help("say by when, as in `count(refunds, next 30 days) > 0`"));
+        }
         let calls = self.parts().flat_map(Part::calls);
         let mut units = calls.filter_map(|call| Some((call.window.interval()?.unit, call)));
         let is_bare = units.next().is_some_and(|(unit, _)| unit == TimeUnit::Slice);

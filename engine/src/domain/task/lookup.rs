@@ -61,7 +61,10 @@ pub fn featured(
     };
     featurizer.map_or(Ok(()), |it| it.fill(snapshot, kept, &mut cases, world, stop))?;
     let left_out = |as_of| format!("{absent} selected cases are not in the world as of {as_of}");
-    let warnings = as_of.filter(|_| absent > 0).map(left_out).into_iter().collect();
+    let is_default_time = world.flatten().is_none() && request.selection.cutoffs.is_none();
+    let first = featurizer.zip(cases.first()).filter(|_| is_default_time);
+    let stray = first.and_then(|(it, (key, _))| it.stray_warning(snapshot, &key.prefix(1)));
+    let warnings = as_of.filter(|_| absent > 0).map(left_out).into_iter().chain(stray).collect();
     Ok(Selected { cases, world, warnings })
 }
 
