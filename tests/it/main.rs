@@ -9,6 +9,7 @@ mod init;
 mod learning;
 mod movie_tables;
 mod other_learners;
+mod questions;
 mod refusals;
 mod replay;
 mod runaway;

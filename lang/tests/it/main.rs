@@ -7,5 +7,6 @@ mod hostile;
 mod limits;
 mod mistakes;
 mod modes;
+mod questions;
 mod read;
 mod script;

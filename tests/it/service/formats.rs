@@ -52,3 +52,23 @@ fn a_store_in_format_2_opens_with_its_endings_models_and_keys() {
     assert!(shop.facts().contains(r#""slice":1,"until":4,"relation":"maker","args":["late"]"#));
     assert_eq!(shop.train(), 5);
 }
+
+/// Its models have every kind of history feature, and questions with every function and operator.
+#[test]
+fn stored_questions_keep_their_features_and_predictions() {
+    let (scratch, fixture) =
+        (Scratch::new(), |name| fs::read(format!("{FIXTURES}/questions/{name}")).unwrap());
+    scratch.write("data/klog.redb", fixture("klog.redb"));
+    let server = Server::start_with(&["--data-dir", &scratch.path("data")]);
+    let expected: Vec<(String, String)> = serde_json::from_slice(&fixture("answers.json")).unwrap();
+    assert_eq!(expected.len(), 8);
+    for (path, answer) in expected {
+        let found = get(&server, &format!("/v1/domains/club/tasks/{path}")).text;
+        match serde_json::from_str::<PredictAnswer>(&answer) {
+            Ok(answer) => {
+                assert_eq!(serde_json::from_str::<PredictAnswer>(&found).unwrap(), answer)
+            }
+            Err(_) => assert_eq!(found, answer, "{path}"),
+        }
+    }
+}
