@@ -1,21 +1,15 @@
 //! Finds the tables, columns and ways that a question's names mean in a program.
 
+use super::kinds::{Typed, condition, kind_of, number, typed};
 use super::names::{called, listed};
 use super::parser::parse_amount;
 use super::syntax::{Call, Mention, Name, Part, Path};
+use super::tables::{entity_set, table, tables_called};
 use super::{
-    Aggregation, Amount, CheckedQuestion, Expression, Field, Function, Operand, Operation,
-    Question, ValueKind, Way, Window, fold, mistake,
+    Aggregation, Amount, Bound, CheckedQuestion, Expression, Field, Function, Operand, Question,
+    ValueKind, Way, Window, fold, mistake,
 };
-use crate::{
-    Atom, CheckedProgram, Column, ColumnKind, Diagnostic, PropertyType, Schema, Signature, Span,
-    Value,
-};
-
-type Bound<T> = Result<T, Diagnostic>;
-
-/// What a name means, with the kind of its values and its place in the text.
-type Typed<T> = (T, ValueKind, Span);
+use crate::{Atom, CheckedProgram, Column, Schema, Signature, Span};
 
 struct Binder<'a> {
     schema: &'a Schema,
@@ -58,123 +52,6 @@ impl CheckedProgram {
     pub fn amount(&self, set: usize, text: &str) -> Bound<(Amount, ValueKind)> {
         Binder { schema: self.schema(), text, set, named_by: None }.amount(&parse_amount(text)?)
     }
-}
-
-/// The set that follows `for`, and the column that names it, if one does.
-fn entity_set<'a>(schema: &'a Schema, path: &Path) -> Bound<(usize, Option<&'a str>)> {
-    let tables = match &path.table {
-        Some(name) => vec![table(schema, name)?],
-        None => schema.signatures.iter().collect(),
-    };
-    let sets = tables.iter().filter(|table| table.key().is_some());
-    let mut named: Vec<(&str, Option<usize>, bool)> = Vec::new();
-    named.extend(sets.map(|set| (set.name.as_str(), schema.find(&set.name), false)));
-    let Name { text, span } = &path.name;
-    if called(text, named.clone(), |named| named.0).is_empty() {
-        for table in &tables {
-            let columns = schema.references(table).into_iter().map(|(_, column)| column);
-            named.extend(columns.map(|column| (column.name.as_str(), column.set(), true)));
-            let key = table.key().map(|at| table.columns[at].name.as_str());
-            named.extend(key.map(|key| (key, schema.find(&table.name), true)));
-        }
-    }
-    let mut found = called(text, named.clone(), |named| named.0);
-    found.sort_by_key(|named| named.1);
-    found.dedup_by_key(|named| named.1);
-    let name_of = |set: usize| &schema.signatures[set].name;
-    match found[..] {
-        [(name, Some(set), is_column)] => Ok((set, is_column.then_some(name))),
-        [] => {
-            let sets = schema.signatures.iter().filter(|table| table.key().is_some());
-            let advice = format!("the entity sets are {}", listed(sets.map(|set| &set.name)));
-            let message = format!("`{text}` is no entity set, and no column that refers to one");
-            Err(mistake(*span, message).suggest(text, named.iter().map(|named| named.0), advice))
-        }
-        _ => {
-            let sets = listed(found.iter().filter_map(|named| named.1).map(name_of));
-            Err(mistake(*span, format!("`{text}` may mean several entity sets"))
-                .help(format!("name one of {sets}")))
-        }
-    }
-}
-
-fn tables_called<'a>(schema: &'a Schema, name: &str) -> Vec<&'a Signature> {
-    called(name, schema.signatures.iter().collect(), |table| &table.name)
-}
-
-fn table<'a>(schema: &'a Schema, Name { text, span }: &Name) -> Bound<&'a Signature> {
-    tables_called(schema, text).first().copied().ok_or_else(|| {
-        let names = || schema.signatures.iter().map(|table| table.name.as_str());
-        let advice = format!("the tables are {}", listed(names()));
-        mistake(*span, format!("there is no table `{text}`")).suggest(text, names(), advice)
-    })
-}
-
-fn kind_of(column: &Column) -> ValueKind {
-    match column.kind {
-        ColumnKind::Property(PropertyType::Inferred) => ValueKind::Inferred,
-        ColumnKind::Property(PropertyType::Numeric) => ValueKind::Number,
-        _ => ValueKind::Category,
-    }
-}
-
-/// The kind of an expression's values, unless it joins values that do not go together.
-fn kind<T>(expression: &Expression<Typed<T>>, whole: Span) -> Bound<ValueKind> {
-    let place = |part: &Expression<Typed<T>>| match part {
-        Expression::Leaf((_, _, span)) => *span,
-        _ => whole,
-    };
-    let of_condition = |part| condition(((), kind(part, whole)?), place(part));
-    match expression {
-        Expression::Constant(Value::Atom(_)) => return Ok(ValueKind::Category),
-        Expression::Constant(_) => return Ok(ValueKind::Number),
-        Expression::Leaf((_, kind, _)) => return Ok(*kind),
-        Expression::Binary(operation, sides) if operation.is_arithmetic() => {
-            sides.iter().try_for_each(|side| number(kind(side, whole)?, place(side)))?;
-            return Ok(ValueKind::Number);
-        }
-        Expression::Not(inner) => of_condition(inner)?,
-        Expression::Binary(Operation::And | Operation::Or, sides) => {
-            sides.iter().try_for_each(of_condition)?;
-        }
-        Expression::IsMissing(inner) | Expression::In(inner, _) => drop(kind(inner, whole)?),
-        Expression::Binary(_, sides) => {
-            let kinds = [kind(&sides[0], whole)?, kind(&sides[1], whole)?];
-            let is_text =
-                |side: &&Expression<_>| matches!(side, Expression::Constant(Value::Atom(_)));
-            let is_numeric = |kind| matches!(kind, &ValueKind::Number | &ValueKind::Condition);
-            if sides.iter().any(|side| is_text(&side)) && kinds.iter().any(is_numeric) {
-                return Err(mistake(whole, "this compares a number with text")
-                    .help("write a number without quotes"));
-            }
-        }
-    }
-    Ok(ValueKind::Condition)
-}
-
-fn condition<T>((expression, kind): (T, ValueKind), span: Span) -> Bound<T> {
-    match kind {
-        ValueKind::Condition => Ok(expression),
-        _ => Err(mistake(span, "this is a value, where a condition is needed")
-            .help("compare it with something, as in `total > 0` or `active = true`")),
-    }
-}
-
-fn number(kind: ValueKind, span: Span) -> Bound<()> {
-    match kind {
-        ValueKind::Category => Err(mistake(span, "this is a category, where a number is needed")
-            .help("compare it with `=` or `in`, or count its values with `distinct`")),
-        _ => Ok(()),
-    }
-}
-
-/// An expression with its leaves bound, and the kind of its values.
-fn typed<T: Clone>(
-    part: &Part,
-    mut bind: impl FnMut(&Mention) -> Bound<Typed<T>>,
-) -> Bound<(Expression<T>, ValueKind)> {
-    let bound = part.expression.try_map(&mut bind)?;
-    Ok((bound.map(|leaf| leaf.0.clone()), kind(&bound, part.span)?))
 }
 
 impl<'a> Binder<'a> {

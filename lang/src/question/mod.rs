@@ -13,11 +13,13 @@
 mod bind;
 mod expression;
 mod interval;
+mod kinds;
 mod lexer;
 mod names;
 mod operand;
 mod parser;
 mod syntax;
+mod tables;
 mod ways;
 
 pub use expression::{Expression, Operation};
@@ -67,6 +69,9 @@ impl CheckedQuestion {
         self.outcomes().into_iter().chain(self.filter.iter().flat_map(Amount::leaves)).collect()
     }
 }
+
+/// What a part of a question means in a program, or why it means nothing.
+type Bound<T> = Result<T, Diagnostic>;
 
 fn mistake(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error("invalid_question", span, message)
