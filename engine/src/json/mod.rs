@@ -104,13 +104,14 @@ mod tests {
                 r#"{"learner": {"c": "0.5"}}"#,
                 r#"line 1, column 14: `c` must be a number or "auto", not "0.5""#,
             ),
-            (r#"{"radius": 1}"#, "line 1, column 13: missing field `target`"),
             (r#"["a"]"#, "line 1, column 1: the body must be an object, not an array"),
             (r#"{"target": }"#, "line 1, column 12: the JSON is not valid: expected value"),
         ];
         for (text, message) in cases {
             assert_eq!(refusal::<Task>(text), message);
         }
+        let missing = refusal::<klog_proto::Fact>(r#"{"args": [1]}"#);
+        assert_eq!(missing, "line 1, column 13: missing field `relation`");
     }
 
     #[test]
