@@ -114,8 +114,8 @@ impl Batch {
         let mut changes = later.changes;
         changes.iter_mut().for_each(|change| change.predicate = indices[change.predicate as usize]);
         let length = start + changes.len();
-        if changes.len() > start && length <= changes.capacity() {
-            // The longer list takes in the shorter, so that it is never held twice.
+        if changes.len() > start.max(1 << 20) && length <= changes.capacity() {
+            // A long list takes in a shorter one, so that it is never held twice.
             changes.splice(..0, self.changes.drain(..));
             self.changes = changes;
         } else {

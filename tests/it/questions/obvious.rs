@@ -334,8 +334,10 @@ impl Case<'_> {
         within(rows, window, self.clock)
     }
 
-    /// The values that a feature may have. Only a tie among categories leaves several.
-    pub fn feature(&mut self, name: &str) -> Vec<Value> {
+    /// The values that a feature may have. Only the last row's category leaves several: it is the
+    /// commonest of those that the model lists, which the names of `all` its features show in part.
+    pub fn feature(&mut self, name: &str, all: &[&String]) -> Vec<Value> {
+        let whose = name.find(" of its ").map_or("", |at| &name[at..]);
         let (own, world) = (self.entity.clone(), self.world);
         let (name, subject) = match name.split_once(" of its ") {
             None => (name, Some(own)),
@@ -360,10 +362,16 @@ impl Case<'_> {
         let count = |value: &Value| {
             values.iter().filter(|other| *other == value && !other.is_null()).count()
         };
-        let most = values.iter().map(count).max().filter(|&most| most > 0);
-        most.map_or(vec![Value::Null], |most| {
-            values.iter().filter(|it| count(it) == most).cloned().collect()
-        })
+        let is_listed = |value: &&Value| {
+            let share = format!("mean({field} = '{}', ever){whose}", text(value));
+            all.contains(&&share)
+        };
+        let most = values.iter().filter(is_listed).map(count).max();
+        let commonest = values.iter().filter(|it| count(it) >= most.unwrap_or(1)).cloned();
+        match Vec::from_iter(commonest) {
+            none if none.is_empty() => vec![Value::Null],
+            some => some.into_iter().chain(most.is_none().then(|| json!("(other)"))).collect(),
+        }
     }
 
     pub fn own(&mut self, name: &str) -> Value {

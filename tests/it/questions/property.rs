@@ -63,6 +63,7 @@ impl Judge<'_> {
     }
 
     fn check_features(&self, line: &Line, mut case: Case) {
+        let names = Vec::from_iter(line.keys());
         let leading = ["id", "at", "slice", "label"];
         for (name, found) in line.iter().filter(|(name, _)| !leading.contains(&name.as_str())) {
             let allowed = match name.as_str() {
@@ -76,7 +77,7 @@ impl Judge<'_> {
                 "how far the question held in the last horizon" => {
                     vec![case.own("count(orders where orders.status = 'late', last 4)")]
                 }
-                name => case.feature(name),
+                name => case.feature(name, &names),
             };
             assert_one_of(found, &allowed, &|| {
                 format!("`{name}` of {} at {}", id(line), case.clock.now)
