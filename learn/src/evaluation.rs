@@ -7,6 +7,10 @@ use rayon::prelude::*;
 
 use crate::{Calibration, Cut, END_OF_TIME, Error, Fold, LabelKind, Scored, Study};
 
+/// Each fit holds its own encoding of the dense columns, and a large one keeps the cores busy by
+/// itself. So the folds of more values than this take turns.
+const MOST_SIDE_BY_SIDE: usize = 40_000_000;
+
 pub struct Evaluated {
     pub folds: Vec<TestedFold>,
     /// The place of each cut that had too few cases to learn from or to test, with the reason.
@@ -32,7 +36,11 @@ impl Study<'_> {
             self.progress.advance();
             tested
         };
-        let attempts: Vec<_> = cuts.par_iter().enumerate().map(run).collect();
+        let is_large = self.matrix.kinds().len() * self.pool.rows().len() > MOST_SIDE_BY_SIDE;
+        let attempts: Vec<_> = match is_large {
+            true => cuts.iter().enumerate().map(run).collect(),
+            false => cuts.par_iter().enumerate().map(run).collect(),
+        };
         let (mut folds, mut skipped) = (Vec::new(), Vec::new());
         for (at, attempt) in attempts.into_iter().enumerate() {
             match attempt {
