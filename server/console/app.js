@@ -74,7 +74,6 @@ async function draw(signal) {
 async function show() {
   leaving.abort();
   const { signal } = (leaving = new AbortController());
-  const moved = shown !== location.hash;
   main.ariaBusy = "true";
   if (!main.querySelector("div")) fill(main, spinner());
   const content = await draw(signal).catch((error) => {
@@ -85,6 +84,7 @@ async function show() {
   });
   if (signal.aborted) return;
   fill(main, content).ariaBusy = null;
+  const moved = shown !== location.hash;
   shown = location.hash;
   const names = [main.querySelector("h1")?.textContent, here().query.get("domain"), "klog"];
   document.title = [...new Set(names)].filter(Boolean).join(" · ");

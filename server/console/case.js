@@ -50,13 +50,14 @@ export async function caseView(visit) {
   const job = select({ "aria-label": "Job", onchange: () => draw() }, jobs);
   /** @type {(answer: Predictions) => Estimate} */
   const estimate = ({ predictions: [only] }) => only.jobs?.[job.value] ?? only;
+  const catchUp = async () => {
+    actual = await predict();
+    graph.reload();
+  };
   const whatIf = new WhatIf(visit, prediction, async (facts) => {
     const answer = facts && (await predict(facts));
     // A what-if is compared with the facts of its own commit.
-    if (answer && answer.commit !== actual.commit) {
-      actual = await predict();
-      graph.reload();
-    }
+    if (answer && answer.commit !== actual.commit) await catchUp();
     supposed = answer;
     draw();
     if (!supposed) return null;

@@ -29,7 +29,8 @@ export function liveView(visit) {
   let due = 0;
 
   const draw = () => {
-    due ||= setTimeout(() => {
+    if (due) return;
+    due = setTimeout(() => {
       due = 0;
       const focused = rows.querySelector("a:focus")?.getAttribute("href");
       fill(rows, predictionTable(visit, board, few));

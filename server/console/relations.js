@@ -76,9 +76,9 @@ function pages(visit, { relation, arity, columns }) {
   const [interpretation, as_of] = ["interpretation", "as_of"].map((name) => visit.query.get(name));
   /**
    * The cursor of each page so far.
-   * @type {(string | null)[]}
+   * @type {Map<number, string | null>}
    */
-  const cursors = [null];
+  const cursors = new Map([[0, null]]);
   let page = 0;
   const [place, range] = [h("div"), h("span", "faint")];
   const previous = button("Previous", () => turn(-1));
@@ -88,13 +88,13 @@ function pages(visit, { relation, arity, columns }) {
   function turn(by) {
     page += by;
     previous.disabled = page === 0;
-    if (cursors[page] === undefined) page -= by;
+    if (!cursors.has(page)) page -= by;
     load(place, async () => {
       const at = page;
-      const query = { arity, interpretation, as_of, limit: PAGE, cursor: cursors[at] };
+      const query = { arity, interpretation, as_of, limit: PAGE, cursor: cursors.get(at) };
       /** @type {{rows: Row[], next: string | null}} */
       const { rows, next: cursor } = await api(path, { query, signal: visit.signal });
-      if (cursor) cursors[at + 1] = cursor;
+      if (cursor) cursors.set(at + 1, cursor);
       next.disabled = !cursor;
       range.textContent = rows.length
         ? `${whole(at * PAGE + 1)} to ${whole(at * PAGE + rows.length)}`
