@@ -13,7 +13,10 @@ pub enum Kind {
     Nspdk,
     Rnspdk,
     Sgd,
+    Logistic,
+    LeastSquares,
     Classifier,
+    NuClassifier,
     Regressor,
 }
 
@@ -22,7 +25,10 @@ pub const MODELS: &[(&str, Kind)] = &[
     ("svm_sgd", Kind::Sgd),
     ("libsvm_c_svc", Kind::Classifier),
     ("libsvm_c_svc_mc", Kind::Classifier),
+    ("libsvm_nu_svc", Kind::NuClassifier),
     ("libsvm_eps_svr", Kind::Regressor),
+    ("lr_sgd", Kind::Logistic),
+    ("ols_sgd", Kind::LeastSquares),
 ];
 
 /// The values that a flag takes, with its default.
@@ -36,6 +42,11 @@ enum Range {
 }
 
 impl Kind {
+    /// Whether its learner's `c` depends on the number of training cases.
+    pub fn has_lambda(self) -> bool {
+        matches!(self, Kind::Sgd | Kind::Logistic | Kind::LeastSquares)
+    }
+
     fn flags(self) -> Vec<(&'static str, Range)> {
         use Range::{Number, Whole, Words};
         let generator = |radius, distance, matching| {
@@ -57,10 +68,13 @@ impl Kind {
             ],
             Kind::Nspdk => generator(2, 4, &["hard", "soft"]),
             Kind::Rnspdk => generator(1, 2, &["soft", "hard"]),
-            Kind::Sgd => {
+            Kind::Sgd | Kind::Logistic | Kind::LeastSquares => {
                 vec![("lambda", Number(1e-4)), ("epochs", Whole(5)), ("lossratio", Number(1.0))]
             }
             Kind::Classifier => vec![("c", Number(1.0)), ("wp", Number(1.0)), ("wn", Number(1.0))],
+            Kind::NuClassifier => {
+                vec![("nu", Number(0.5)), ("wp", Number(1.0)), ("wn", Number(1.0))]
+            }
             Kind::Regressor => vec![("c", Number(1.0)), ("p", Number(0.1))],
         }
     }
@@ -111,6 +125,9 @@ impl Owner {
             Some(_) if *value == Value::atom("add") => {
                 Some("missing entities are not added: a relationship waits for its entities".into())
             }
+            Some(_) if flag == "nu" => {
+                Some("`nu` is not used: cross-validation chooses the SVM's `c` in its place".into())
+            }
             Some(_) => None,
         };
         self.set.insert(flag, value.clone());
@@ -159,17 +176,33 @@ impl Owner {
             c,
             ..Learner::default()
         };
+        // Lambda weighs the norm against the mean loss, and c the total loss against the norm.
+        let per_lambda =
+            |share: f64| Some(Cost::Fixed(share / (self.number("lambda") * cases.max(1.0))));
+        let by_ratio = Learner {
+            c: per_lambda(1.0),
+            class_weight: weights(1.0, self.number("lossratio")),
+            ..Learner::default()
+        };
+        let sgd = Learner {
+            kind: Some(LearnerKind::Sgd),
+            epochs: Some(self.number("epochs") as u32),
+            ..by_ratio.clone()
+        };
+        let class_weight = weights(self.number("wp"), self.number("wn"));
         match self.kind {
-            Kind::Sgd => Learner {
-                kind: Some(LearnerKind::Sgd),
-                // Lambda weighs the norm against the mean loss, and c the total loss against the norm.
-                c: Some(Cost::Fixed(1.0 / (self.number("lambda") * cases.max(1.0)))),
-                epochs: Some(self.number("epochs") as u32),
-                class_weight: weights(1.0, self.number("lossratio")),
-                ..hinge
+            Kind::Sgd => Learner { loss: Some(Loss::Hinge), ..sgd },
+            Kind::Logistic => Learner { kind: Some(LearnerKind::Logistic), ..by_ratio },
+            // Its loss is half the squared error.
+            Kind::LeastSquares => Learner {
+                loss: Some(Loss::SquaredHinge),
+                epsilon: Some(0.0),
+                c: per_lambda(0.5),
+                ..sgd
             },
             Kind::Regressor => Learner { epsilon: Some(self.number("p")), ..hinge },
-            _ => Learner { class_weight: weights(self.number("wp"), self.number("wn")), ..hinge },
+            Kind::NuClassifier => Learner { c: Some(Cost::AUTO), class_weight, ..hinge },
+            _ => Learner { class_weight, ..hinge },
         }
     }
 }

@@ -8,7 +8,7 @@ use klog_lang::{Argument, Atom, Frame, Job, Row};
 use klog_proto::{Evaluation, Prediction, Scores, Selection, Targets, Task, TrainRequest};
 
 use super::arguments::{Outcome, name, names, selection};
-use super::flags::{GENERATORS, Kind, MODELS, Owner};
+use super::flags::{GENERATORS, MODELS, Owner};
 use super::library::{Library, told};
 use crate::failure::Failure;
 use crate::local::TASK;
@@ -87,7 +87,7 @@ impl Library<'_> {
         let domain = &self.data()?.domain;
         let _spinner = progress::spinner("Computing features");
         let mut cases = 0;
-        if assignment.model.kind == Kind::Sgd {
+        if assignment.model.kind.has_lambda() {
             domain.put_task(TASK, &assignment.task).map_err(told)?;
             cases = self.task()?.count_cases(selection).map_err(told)?;
         }
