@@ -9,6 +9,7 @@ mod files;
 mod flags;
 mod local;
 mod logging;
+mod memory;
 mod output;
 mod plot;
 mod progress;

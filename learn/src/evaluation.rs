@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use crate::{Calibration, Cut, END_OF_TIME, Error, Fold, LabelKind, Scored, Study};
 
 /// Each fit holds its own encoding of the dense columns, and a large one keeps the cores busy by
-/// itself. So the folds of more values than this take turns.
+/// itself. So the folds of more values than this take turns: side by side,
+/// each would add 3 bytes a value to the peak.
 const MOST_SIDE_BY_SIDE: usize = 40_000_000;
 
 pub struct Evaluated {

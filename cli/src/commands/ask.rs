@@ -50,6 +50,7 @@ pub struct Ask {
 
 impl Ask {
     pub fn run(self, output: Output) -> Result {
+        crate::memory::release_promptly();
         let destination = self.save.as_ref().map(|to| Destination::new(to, "--save", self.force));
         let (destination, limits) = (destination.transpose()?, self.engine.limits());
         let asked = drafting::for_question(&self.tables, &self.question, &self.reading, &limits)?;

@@ -1,6 +1,6 @@
 //! Evaluates each job on a scheme's folds, and reports the scores.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use klog_history::ColumnKind;
 use klog_learn::{self as learn, Cut, END_OF_TIME, Evaluated, Progress, Scored, TestedFold};
@@ -145,22 +145,29 @@ fn predictions(
     members: &[Member],
     results: &[(&Labelling, Vec<TestedFold>)],
 ) -> Vec<Prediction> {
-    let mut estimates: BTreeMap<(usize, usize), BTreeMap<String, Estimate>> = BTreeMap::new();
+    let mut all = Vec::new();
     for (labelling, folds) in results {
         for fold in folds {
-            for Scored { example, scores } in &fold.scored {
-                let actual = Some(labelling.to_wire(example.label));
-                let estimate = Estimate { actual, ..estimate(labelling, fold.calibration, scores) };
-                let jobs = estimates.entry((fold.cut, example.row)).or_default();
-                jobs.insert(labelling.name.clone(), estimate);
-            }
+            all.extend(fold.scored.iter().map(|scored| (*labelling, fold, scored)));
         }
     }
-    let prediction = |((cut, row), jobs): ((usize, usize), _)| {
-        let member = &members[row];
-        let mut listed = prediction(member.key, member.case.slice, results.len(), jobs);
-        data.featurizer.inspect(|featurizer| featurizer.date(&mut listed, None));
-        Prediction { fold: Some(cut + 1), ..listed }
+    type Tested<'a> = (&'a Labelling, &'a TestedFold, &'a Scored);
+    let place = |(_, fold, scored): &Tested| (fold.cut, scored.example.row);
+    all.sort_by_key(place);
+    let job = |&(labelling, fold, Scored { example, scores }): &Tested| {
+        let actual = Some(labelling.to_wire(example.label));
+        (
+            labelling.name.clone(),
+            Estimate { actual, ..estimate(labelling, fold.calibration, scores) },
+        )
     };
-    estimates.into_iter().map(prediction).collect()
+    let mut predictions = Vec::with_capacity(all.len() / results.len().max(1));
+    for jobs in all.chunk_by(|a, b| place(a) == place(b)) {
+        let (cut, row) = place(&jobs[0]);
+        let Member { key, case, .. } = members[row];
+        let mut listed = prediction(key, case.slice, results.len(), jobs.iter().map(job));
+        data.featurizer.inspect(|featurizer| featurizer.date(&mut listed, None));
+        predictions.push(Prediction { fold: Some(cut + 1), ..listed });
+    }
+    predictions
 }

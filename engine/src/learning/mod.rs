@@ -73,7 +73,10 @@ impl<'a> TaskCases<'a> {
 
 /// Arranges results as answers have them: a task's only job stands alone, and several go by name.
 fn by_job<T>(jobs: impl IntoIterator<Item = (String, T)>) -> (Option<T>, BTreeMap<String, T>) {
-    let mut jobs: BTreeMap<String, T> = jobs.into_iter().collect();
-    let only = if jobs.len() == 1 { jobs.pop_first().map(|(_, job)| job) } else { None };
-    (only, jobs)
+    // A map that has held an item keeps room for a dozen, which is kilobytes for each prediction.
+    let mut jobs = jobs.into_iter();
+    match [jobs.next(), jobs.next()] {
+        [Some((_, only)), None] => (Some(only), BTreeMap::new()),
+        first => (None, first.into_iter().flatten().chain(jobs).collect()),
+    }
 }

@@ -2,8 +2,6 @@
 //!
 //! Stores hold these types as bincode, so their fields keep their order.
 
-use std::collections::BTreeMap;
-
 use klog_kernel::Vector;
 use klog_lang::{Row, Slice};
 use klog_learn::{Calibration, LabelKind, Model};
@@ -55,12 +53,7 @@ impl Trained {
         let estimate = |(job, scores): (&TrainedJob, Vec<f64>)| {
             (job.labelling.name.clone(), estimate(&job.labelling, job.calibration, &scores))
         };
-        prediction(
-            key,
-            slice,
-            self.jobs.len(),
-            self.jobs.iter().zip(scores).map(estimate).collect(),
-        )
+        prediction(key, slice, self.jobs.len(), self.jobs.iter().zip(scores).map(estimate))
     }
 
     /// Whether a prediction takes only microseconds.
@@ -85,10 +78,10 @@ pub(super) fn prediction(
     key: &Row,
     slice: Option<Slice>,
     jobs: usize,
-    estimates: BTreeMap<String, Estimate>,
+    estimates: impl Iterator<Item = (String, Estimate)>,
 ) -> Prediction {
     let (interpretation, case) = wire::key_out(key);
-    let (estimate, jobs) = if jobs == 1 { by_job(estimates) } else { (None, estimates) };
+    let (estimate, jobs) = if jobs == 1 { by_job(estimates) } else { (None, estimates.collect()) };
     Prediction {
         interpretation,
         case,
