@@ -61,6 +61,7 @@ pub fn read_facts(
         limits,
         batch,
     };
+    reader.parser.lexer.reads_codes = true;
     reader.read_all().map_err(|error| {
         let (line, column) = reader.cursor.advance(error.span.start);
         FactError { message: error.message, line, column }

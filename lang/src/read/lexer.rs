@@ -29,6 +29,8 @@ pub(super) struct Lexer<'a> {
     pub start: usize,
     /// Where the next one is looked for. Every token and every error moves it on.
     pub at: usize,
+    /// Whether digits in groups that are not thousands are an atom, as they are in facts.
+    pub reads_codes: bool,
 }
 
 pub(crate) fn is_symbol(c: char) -> bool {
@@ -60,7 +62,7 @@ fn is_layout(c: char) -> bool {
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a str) -> Lexer<'a> {
-        Lexer { source, start: 0, at: 0 }
+        Lexer { source, start: 0, at: 0, reads_codes: false }
     }
 
     pub fn span(&self) -> Span {

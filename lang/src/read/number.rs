@@ -10,6 +10,10 @@ pub(super) const TOO_LARGE: &str =
 /// Reads the number that starts at the lexer's next byte, a digit.
 pub(super) fn read<'a>(lexer: &mut Lexer<'a>) -> Read<Token<'a>> {
     let mut integer = digits(lexer, 10);
+    let text = &lexer.source[lexer.start..lexer.at];
+    if lexer.reads_codes && is_code(text) {
+        return Ok(Token::Quoted(text.into()));
+    }
     let is_zero = integer == Some(0) && lexer.at == lexer.start + 1;
     let radix = match (lexer.byte(0), integer) {
         (Some(b'.' | b'e' | b'E'), _) if skip_fraction_and_exponent(lexer) => return float(lexer),
@@ -25,6 +29,15 @@ pub(super) fn read<'a>(lexer: &mut Lexer<'a>) -> Read<Token<'a>> {
         integer = digits(lexer, radix);
     }
     integer.map_or_else(|| mistake(TOO_LARGE, lexer.start, lexer.at), |int| Ok(Token::Int(int)))
+}
+
+/// Whether these are groups of digits that are not thousands. `2_34` and `23_4` are surely two
+/// identifiers, where `1_000_000` is a number.
+pub(crate) fn is_code(text: &str) -> bool {
+    let Some((first, rest)) = text.split_once('_') else { return false };
+    let leads_thousands = first.len() <= 3 && !first.starts_with('0');
+    text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'_')
+        && !(leads_thousands && rest.split('_').all(|group| group.len() == 3))
 }
 
 /// The value of a number token after a sign, if it has one in 64 bits.
