@@ -76,8 +76,14 @@ fn report(tuning: &Tuning) -> String {
     let sign = if tuning.score_name.higher_is_better() { -1.0 } else { 1.0 };
     ranked.sort_by(|a, b| (sign * a.score).total_cmp(&(sign * b.score)));
     rows.extend(ranked.into_iter().take(TRIALS_SHOWN).map(row));
+    // A task without the graph's features has none of their settings.
+    let has_graph = tuning.best.radius.is_some();
+    if !has_graph {
+        rows.iter_mut().for_each(|row| *row = row.split_off(3));
+    }
     let ending = if tuning.applied { "It is stored: train to use it" } else { "--apply stores it" };
-    let (count, best) = (counted(tuning.trials.len() as u64, "trial"), table(&rows, 1));
+    let (count, best) =
+        (counted(tuning.trials.len() as u64, "trial"), table(&rows, has_graph.into()));
     let verdict = format!("The first is the best task, with {name} {:.4}", tuning.score);
     format!("The best of {count}:\n\n{best}\n\n{verdict}. {ending}.")
 }
