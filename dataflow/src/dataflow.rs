@@ -125,6 +125,11 @@ impl Dataflow {
         &self.stepped
     }
 
+    /// The facts with all that is staged.
+    pub fn staged_facts(&self) -> &Facts {
+        &self.facts
+    }
+
     /// The work of the rules: the rows that this process's operators have made since they were
     /// built. Each operator reports a few hundred at a time.
     pub fn rows_made(&self) -> u64 {
@@ -147,6 +152,16 @@ impl Dataflow {
         program: &Arc<CheckedProgram>,
         wanted: &[FeatureSpec],
     ) -> Result<(), Error> {
+        self.configure_on(program, &self.facts.clone(), wanted)
+    }
+
+    /// The same, with the facts as another program has them. Its own program keeps its own facts.
+    pub fn configure_on(
+        &mut self,
+        program: &Arc<CheckedProgram>,
+        facts: &Facts,
+        wanted: &[FeatureSpec],
+    ) -> Result<(), Error> {
         let (old, wanted) = (self.accepted.derived.clone(), by_frame(wanted));
         let (is_same, kept) = (program.source() == old.plan.program.source(), old.wanted());
         let (facts, derived) = if is_same && kept.keys().eq(wanted.keys()) {
@@ -157,7 +172,7 @@ impl Dataflow {
             let outcome = self.take()?.keep(&self.accepted.derived, &wanted, &self.interrupter.0);
             (self.facts.clone(), self.resume(outcome)?)
         } else {
-            let facts = self.facts.under(program.schema());
+            let facts = if is_same { &self.facts } else { facts }.under(program.schema());
             let trusted =
                 is_same && wanted.keys().all(|frame| frame.is_none() || kept.contains_key(frame));
             let derived = self.start(program, &wanted, &facts, is_same.then_some(&old), trusted)?;

@@ -78,7 +78,9 @@ impl Layers {
                 });
             let content = Content::Presence(outcomes_of(plan, frame.presence));
             layers.presence = layer(content, frame.presence, &Layer::presence);
-            Arc::new(Layout::new(&forms, frame.target.clone(), layers))
+            let aliases = frame.frame.as_ref().map(|it| &it.aliases).filter(|it| !it.is_empty());
+            let known = aliases.map(|it| Forms::new(&plan.program.schema().aliased(it)));
+            Arc::new(Layout::new(known.as_ref().unwrap_or(&forms), frame.target.clone(), layers))
         };
         let layouts = plan.frames.iter().map(layout).collect();
         Layers { sources, layouts }

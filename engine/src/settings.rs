@@ -8,7 +8,6 @@ use klog_kernel::{self as kernel, Settings};
 use klog_lang::{CheckedProgram, Frame, Schema, TimeUnit};
 use klog_proto::{Counts, Family, Learner, LearnerKind, Match, Numbers, Task};
 
-use crate::cases::{Featurizer, is_featurized};
 use crate::error::{Error, Result};
 use crate::learning::complete_learner;
 use crate::wire;
@@ -23,9 +22,6 @@ const MOST_EXTRA: usize = 200;
 pub fn complete(task: &Task, program: &CheckedProgram) -> Result<Task> {
     check_question(task, program)?;
     let whole = program.target(&frame(task))?.columns.is_empty();
-    if is_featurized(task) {
-        Featurizer::new(program, task)?;
-    }
     let mut learner = learner_of(task);
     learner.kind = learner.kind.or(task.question.as_ref().map(|_| LearnerKind::Auto));
     let mut learner = complete_learner(&learner)?;
@@ -154,6 +150,7 @@ fn frame(task: &Task) -> Frame {
         inputs: task.inputs.clone(),
         cases: task.cases.clone(),
         question: task.question.clone(),
+        aliases: Vec::new(),
     }
 }
 

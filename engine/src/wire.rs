@@ -83,6 +83,12 @@ pub fn key_out(row: &Row) -> (proto::Value, Vec<proto::Value>) {
     (values.next().unwrap_or_default(), values.collect())
 }
 
+/// The first and the last slice of a selection.
+pub fn bounds_in(selection: &proto::Selection) -> Result<(Option<Slice>, Option<Slice>)> {
+    let from = selection.from.as_ref().map(slice_in).transpose()?;
+    Ok((from, selection.to.as_ref().map(last_slice_in).transpose()?))
+}
+
 pub fn fact_out(interpretation: &Value, fact: &klog_kernel::Fact) -> proto::Fact {
     let atom = proto::Fact::new(&fact.signature, fact.args.iter().map(value_out));
     proto::Fact { interpretation: Some(value_out(interpretation)), ..atom }

@@ -71,7 +71,7 @@ pub(crate) fn warning(predicate: &Predicate, program: &CheckedProgram) -> Option
     }
 }
 
-fn is_nominal(column: &Column) -> bool {
+pub(crate) fn is_nominal(column: &Column) -> bool {
     !matches!(column.kind, ColumnKind::Property(PropertyType::Inferred | PropertyType::Numeric))
 }
 

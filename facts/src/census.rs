@@ -1,9 +1,11 @@
-//! How many facts each interpretation has, in which slices, and of what kind those are.
+//! How many facts each interpretation has, in which slices, of what kind those are, and how many
+//! values each column lacks.
 
 use foldhash::HashMap;
-use klog_lang::{Atom, Cell, Row, Slice, Value};
+use klog_lang::{Atom, Cell, Predicate, Row, Slice, Value};
 
 use crate::entry::Key;
+use crate::mixed_times::Grain;
 use crate::{Edit, Multiset, Unsorted};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,7 +17,7 @@ pub struct Interpretation {
     pub slices: Vec<(Slice, u64)>,
 }
 
-/// Every key starts with an interpretation.
+/// The keys of the first three start with an interpretation.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Census {
     /// The facts of each.
@@ -24,6 +26,10 @@ pub(crate) struct Census {
     slices: Multiset,
     /// The entries by slice alone, the oldest first, with what they end in counted too.
     times: Multiset,
+    /// The facts with a slice, by its grain and their predicate.
+    grains: Multiset,
+    /// The missing values, by column and predicate.
+    missing: Multiset,
 }
 
 /// The changes to a census.
@@ -32,6 +38,8 @@ pub(crate) struct Tally {
     sizes: Unsorted,
     slices: Unsorted,
     times: Unsorted,
+    grains: Unsorted,
+    missing: Unsorted,
     /// The change in the number of endings.
     pub endings: i64,
     /// The interpretations that have a changed entry.
@@ -42,12 +50,27 @@ fn ordinal(slice: Option<Slice>) -> u64 {
     slice.map_or(0, Slice::ordinal)
 }
 
+/// The key of a number and a predicate.
+fn numbered_key(number: usize, predicate: &Predicate) -> Vec<u8> {
+    let [number, arity] = [number, predicate.arity].map(|it| (it as u32).to_be_bytes());
+    [&number, &arity, predicate.name.as_bytes()].concat()
+}
+
+fn read_numbered_key(key: &[u8]) -> Option<(usize, Predicate)> {
+    let (number, (arity, name)) = (key.first_chunk()?, key.get(4..)?.split_first_chunk()?);
+    let [number, arity] = [number, arity].map(|it| u32::from_be_bytes(*it) as usize);
+    Some((number, Predicate::new(str::from_utf8(name).ok()?, arity)))
+}
+
 impl Tally {
     pub fn of(edit: &Edit) -> Tally {
         let (mut tally, mut cursor) = (Tally::default(), edit.changes.from(&[]));
         // By slice: the change in the number of facts, and in that of all mentions.
         let mut counts = HashMap::<Option<Slice>, [i64; 2]>::default();
         let (name, mut bytes) = (edit.predicate.name.as_bytes(), Vec::new());
+        let mut grains = HashMap::<u8, i64>::default();
+        // By filed column.
+        let mut missing = vec![0; edit.predicate.arity];
         while let Some((first, _)) = cursor.get() {
             let row = Row::from_encoded(Cell::split(first, 1).0);
             let interpretation = row.as_bytes();
@@ -56,6 +79,10 @@ impl Tally {
                 let count = counts.entry(key.slice).or_default();
                 *if key.is_ending() { &mut tally.endings } else { &mut count[0] } += diff;
                 count[1] += diff;
+                let facts = if key.is_ending() { 0 } else { diff };
+                for (count, cell) in missing.iter_mut().zip(Cell::each(key.row)) {
+                    *count += facts * i64::from(cell.is_missing());
+                }
                 key.until.inspect(|_| counts.entry(key.until).or_default()[1] += diff);
                 if !cursor.step_within(interpretation.len()) {
                     break;
@@ -69,12 +96,20 @@ impl Tally {
             push(&mut tally.sizes, &[], counts.values().map(|count| count[0]).sum());
             for (slice, [facts, mentions]) in counts.drain() {
                 push(&mut tally.slices, &[&(!ordinal(slice)).to_be_bytes(), name], facts);
-                slice.inspect(|_| {
-                    push(&mut tally.times, &[&ordinal(slice).to_be_bytes()], mentions)
-                });
+                if let Some(slice) = slice {
+                    push(&mut tally.times, &[&slice.ordinal().to_be_bytes()], mentions);
+                    *grains.entry(Grain::of(slice).0).or_default() += facts;
+                }
             }
             counts.shrink_to(64);
             tally.touched.push(row);
+        }
+        for (grain, count) in grains {
+            tally.grains.push(&numbered_key(grain.into(), &edit.predicate), count);
+        }
+        for (at, count) in missing.into_iter().enumerate().filter(|(_, count)| *count != 0) {
+            let column = edit.shape.order.get(at + 1).map_or(at, |cell| cell - 1);
+            tally.missing.push(&numbered_key(column, &edit.predicate), count);
         }
         tally
     }
@@ -83,6 +118,8 @@ impl Tally {
         self.sizes.append(other.sizes);
         self.slices.append(other.slices);
         self.times.append(other.times);
+        self.grains.append(other.grains);
+        self.missing.append(other.missing);
         self.touched.append(&mut other.touched);
     }
 }
@@ -93,7 +130,28 @@ impl Census {
             sizes: self.sizes.plus(&tally.sizes.into_multiset()),
             slices: self.slices.plus(&tally.slices.into_multiset()),
             times: self.times.plus(&tally.times.into_multiset()),
+            grains: self.grains.plus(&tally.grains.into_multiset()),
+            missing: self.missing.plus(&tally.missing.into_multiset()),
         }
+    }
+
+    /// How many facts of each predicate have slices of each grain, in order of the grains.
+    pub fn grains(&self) -> Vec<(Grain, Predicate, u64)> {
+        let mut grains = Vec::new();
+        self.grains.for_each(&[], |key, count| {
+            let read = read_numbered_key(key);
+            grains.extend(read.map(|(grain, it)| (Grain(grain as u8), it, count as u64)));
+        });
+        grains
+    }
+
+    pub fn missing(&self, predicate: &Predicate, column: usize) -> u64 {
+        self.missing.count(&numbered_key(column, predicate)) as u64
+    }
+
+    /// How many columns lack any value.
+    pub fn incomplete_columns(&self) -> u64 {
+        self.missing.len()
     }
 
     /// Each interpretation that has facts, with their number.

@@ -29,7 +29,7 @@ fn push_serial(row: &mut RowBuilder, slice: Option<Slice>, number: u64) {
     }
 }
 
-fn numbered(stem: &Row, slice: Option<Slice>, number: u64) -> Row {
+pub(crate) fn numbered(stem: &Row, slice: Option<Slice>, number: u64) -> Row {
     let mut row = RowBuilder::default();
     row.push_row(stem);
     push_serial(&mut row, slice, number);

@@ -82,6 +82,16 @@ impl Facts {
         counts.filter(|(_, count)| *count > 0)
     }
 
+    /// How many of a predicate's facts have no value in a column.
+    pub fn missing(&self, predicate: &Predicate, column: usize) -> u64 {
+        self.census.missing(predicate, column)
+    }
+
+    /// How many columns, of all predicates, lack a value in some fact.
+    pub fn incomplete_columns(&self) -> u64 {
+        self.census.incomplete_columns()
+    }
+
     /// The edits that make these facts from none. They copy nothing.
     pub fn edits(&self) -> Vec<Edit> {
         let edit = |(predicate, relation): (&Predicate, &Relation)| Edit {

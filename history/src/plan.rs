@@ -68,8 +68,9 @@ pub(crate) enum Computation {
     Calendar(Calendar),
 }
 
-pub(crate) struct Compiler<'a> {
-    schema: &'a Schema,
+pub(crate) struct Compiler {
+    /// With the names that the frame knows.
+    schema: Schema,
     plan: Plan,
 }
 
@@ -92,7 +93,8 @@ impl Plan {
         frame: &Frame,
         amounts: &[&Amount],
     ) -> Result<Plan, Misfit> {
-        let mut compiler = Compiler::new(program, frame)?;
+        // They are in the program's present names.
+        let mut compiler = Compiler::new(program, &Frame { aliases: Vec::new(), ..frame.clone() })?;
         let own = compiler.subject(0, &Subject::Own)?;
         let compiled = amounts.iter().map(|amount| compiler.amount(own, amount));
         compiler.plan.amounts = compiled.collect::<Result<_, _>>()?;
@@ -126,11 +128,11 @@ impl Computation {
     }
 }
 
-impl<'a> Compiler<'a> {
-    pub fn new(program: &'a CheckedProgram, frame: &Frame) -> Result<Compiler<'a>, Misfit> {
+impl Compiler {
+    pub fn new(program: &CheckedProgram, frame: &Frame) -> Result<Compiler, Misfit> {
         let (target, outcomes) =
             program.cases_and_outcomes(frame).map_err(|why| Misfit(why.to_string()))?;
-        let schema = &**program.schema();
+        let schema = program.schema().aliased(&frame.aliases);
         let is_set = |name: &str| schema.get(name).is_some_and(|table| table.key().is_some());
         let masks = |(predicate, hidden): (&klog_lang::Predicate, &Hidden)| {
             *hidden != Hidden::Atom && !is_set(&predicate.name)
@@ -154,7 +156,7 @@ impl<'a> Compiler<'a> {
             Subject::Own => return Ok(own),
             Subject::Referred(link) => Lookup::Referred(
                 own,
-                step(self.schema, set, &Hop { relation: link.clone(), is_upward: true })?,
+                step(&self.schema, set, &Hop { relation: link.clone(), is_upward: true })?,
             ),
             Subject::Latest(way, reference) => {
                 let mut set = 0;
@@ -183,7 +185,7 @@ impl<'a> Compiler<'a> {
         let source = match sources.iter().position(|known| known.set == set && known.way == *way) {
             Some(known) => known,
             None => {
-                sources.push(Source::new(self.schema, sources.len(), set, way)?);
+                sources.push(Source::new(&self.schema, sources.len(), set, way)?);
                 sources.len() - 1
             }
         };
@@ -193,7 +195,7 @@ impl<'a> Compiler<'a> {
             accesses.len() - 1
         });
         let window = intern(&mut accesses[access].windows, window);
-        Ok(Probe { access, window, measure: measure(self.schema, &mut sources[source])? })
+        Ok(Probe { access, window, measure: measure(&self.schema, &mut sources[source])? })
     }
 
     pub fn amount(&mut self, subject: usize, amount: &Amount) -> Result<Expression<Probe>, Misfit> {

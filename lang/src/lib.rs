@@ -31,7 +31,10 @@ pub use plan::{
     Aggregate, Call, FoldError, FramePlan, Index, Node, NodeId, Operator, Pattern, Plan, Port,
     Variant,
 };
-pub use program::{Checked, CheckedProgram, FrameError, Hidden, Usage, check, check_script};
+pub use program::{
+    Checked, CheckedProgram, ColumnChange, FrameError, Hidden, MissingCounts, Usage, check,
+    check_script, is_script,
+};
 pub use question::{
     Aggregation, Amount, CheckedQuestion, Expression, Field, Function, Hop, Interval,
     IntervalError, Operand, Operation, Question, Reference, TimeUnit, ValueKind, Way, Window, fold,
@@ -40,7 +43,7 @@ pub use read::{
     FactDefaults, FactError, FactNotes, SyntaxError, read_facts, read_term, read_terms,
 };
 pub use row::{Cell, Row, RowBuilder};
-pub use schema::{Column, ColumnKind, PropertyType, Schema, Signature};
+pub use schema::{Alias, Column, ColumnKind, PropertyType, Schema, Signature};
 pub use slice::{Slice, SliceError, Tick};
 pub use solve::{Argument, Ending, Host, Reply, Script, Stream};
 pub use solve::{Exceeded, Library, Machine, Query, SolveError, add, evaluate};

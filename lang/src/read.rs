@@ -12,6 +12,7 @@ mod tree;
 
 pub use facts::{FactDefaults, FactError, FactNotes, read_facts};
 pub(crate) use lexer::{is_name_part, is_name_start, is_symbol};
+pub(crate) use number::is_code;
 
 use crate::{Limits, Span, Term, Value};
 use parser::Parser;

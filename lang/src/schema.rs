@@ -1,5 +1,7 @@
 //! The signatures of a program: which relations reach the graph, and what their columns mean.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Atom, Predicate};
 
 /// Enough for five columns of one role.
@@ -52,7 +54,31 @@ pub enum PropertyType {
     Serial,
 }
 
+/// A column as an earlier program had it. Features are named by columns and roles, so a model goes
+/// on reading the columns under the names that it learned.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Alias {
+    pub relation: String,
+    /// Where the column is now, from 0.
+    pub position: u32,
+    pub name: String,
+    pub role: String,
+}
+
 impl Schema {
+    /// The same with some columns under their earlier names and roles.
+    #[must_use]
+    pub fn aliased(&self, aliases: &[Alias]) -> Schema {
+        let mut schema = self.clone();
+        for Alias { relation, position, name, role } in aliases {
+            let columns = self.find(relation).map(|at| &mut schema.signatures[at].columns);
+            if let Some(column) = columns.and_then(|columns| columns.get_mut(*position as usize)) {
+                (column.name, column.role) = (name.into(), role.into());
+            }
+        }
+        schema
+    }
+
     /// The index of the signature with this name.
     pub fn find(&self, name: &str) -> Option<usize> {
         self.signatures.iter().position(|signature| signature.name == name)

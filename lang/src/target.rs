@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Atom;
+use crate::{Alias, Atom};
 
 /// The part of a task that decides its cases and what they may see, in the user's words.
 /// Tasks with equal frames share their cases.
@@ -15,6 +15,8 @@ pub struct Frame {
     pub cases: Option<String>,
     /// In place of targets.
     pub question: Option<String>,
+    /// Only a model's frame has any, once the program has moved or renamed what it reads.
+    pub aliases: Vec<Alias>,
 }
 
 /// A frame's targets, checked against a program.

@@ -139,8 +139,8 @@ pub struct Problems {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Problem {
-    /// `dangling_reference`, `key_conflict`, `unfit_value`, `rule_error`, `visible_label` or
-    /// `two_labels`.
+    /// `dangling_reference`, `key_conflict`, `unfit_value`, `rule_error`, `mixed_times`,
+    /// `visible_label` or `two_labels`.
     pub kind: String,
     pub count: u64,
     /// The task whose cases have the problem.

@@ -21,6 +21,7 @@ const KINDS = {
   key_conflict: ["Key conflicts", "An entity with two atoms at once stays out of the graph."],
   unfit_value: ["Unfit values", "These atoms have a value that their column cannot hold."],
   rule_error: ["Rule errors", "A derivation that raises an error is dropped."],
+  mixed_times: ["Mixed times", "Times of different units or grains are compared as they are."],
   visible_label: ["Visible labels", "A tuple that could see its own label is no case."],
   two_labels: ["Two labels", "These cases have two labels for one job."],
 };

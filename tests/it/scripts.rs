@@ -86,6 +86,32 @@ fn every_scheme_finds_the_pattern() {
 }
 
 #[test]
+fn every_kind_of_model_learns() {
+    let run = Lab::new().experiment(
+        "set_up(lr_sgd), klog_flag(m, lambda, 0.01), klog_flag(m, epochs, 10), kfold(toxic, 3, m, g),
+         new_model(n, libsvm_nu_svc), klog_flag(n, nu, 0.3), kfold(toxic, 3, n, g),
+         new_model(o, ols_sgd), kfold(toxic, 3, o, g),
+         klog_flag(o, epochs, 50), klog_flag(g, normalization, false), kfold(traits, 3, [o, m], g)",
+    );
+    assert_eq!(pooled(run.ok(), "accuracy"), [1.0; 4]);
+    assert!(pooled(run.ok(), "rmse")[0] < 0.5, "{}", run.stdout);
+    assert_mentions(&run.stderr, &["`nu` is not used"]);
+}
+
+#[test]
+fn check_takes_a_script_for_its_domain() {
+    let lab = Lab::new();
+    let script = format!("{DOMAIN}experiment :- set_up(svm_sgd), format('done~n').");
+    let (script, facts) = (lab.0.write("s.pl", script), lab.0.path("lab/molecules.pl"));
+    let run = klog(&["check", &script, &facts]);
+    assert_mentions(run.ok(), &["script for `klog run`", "atm/2"]);
+    assert_eq!(run.stderr, "");
+
+    let program = lab.0.write("p.klog", "wagon(W) :- train(W, _, _, _).");
+    assert_mentions(&klog(&["check", &program, &facts]).stderr, &["`train/4`, which has no facts"]);
+}
+
+#[test]
 fn a_list_of_models_takes_a_job_each() {
     let run = Lab::new().experiment(
         "set_up(libsvm_eps_svr), klog_flag(m, c, 100), klog_flag(m, p, 0.01),

@@ -8,7 +8,7 @@ use klog_proto::{Problems, ProblemsQuery};
 use crate::failure::Result;
 use crate::flags::{EngineFlags, ReadingFlags, TaskFlags};
 use crate::output::{Output, note};
-use crate::{local, report};
+use crate::{files, local, report};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  klog check domain.klog tables/ --slice-column year")]
@@ -28,8 +28,16 @@ pub struct Check {
 impl Check {
     pub fn run(self, output: Output) -> Result {
         let task = self.task.optional()?;
-        let program = local::read_program(&self.program, &self.engine.limits())?;
-        let sound = format!("{} has no errors.", self.program.display());
+        let (source, limits) = (files::read_text(&self.program)?, self.engine.limits());
+        let name = self.program.display();
+        let (checked, sound) = match klog_lang::is_script(&source, &limits) {
+            true => (
+                klog_lang::check_script(&source, &limits),
+                format!("{name} has no errors in its domain. The rest is a script for `klog run`."),
+            ),
+            false => (klog_lang::check(&source, &limits), format!("{name} has no errors.")),
+        };
+        let program = local::report_program(&self.program, &source, checked)?;
         let domain =
             local::load(&program, &self.facts, task.as_ref(), &self.reading.options, &self.engine)?;
         if self.facts.is_empty() {

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::answer::spreadsheet;
 use crate::failure::{Failure, Result};
 use crate::flags::{EngineFlags, ReadingFlags, SelectionFlags, TaskFlags, choice};
-use crate::output::{Output, counted};
+use crate::output::{Output, counted, warn};
 use crate::{files, local, progress};
 
 #[derive(clap::Args)]
@@ -61,6 +61,11 @@ impl Features {
         let domain =
             local::load(&program, &facts, Some(&task), &self.reading.options, &self.engine)?;
         let features = domain.task(local::TASK)?.features(&query)?;
+        if let Some(sample) = features.sample() {
+            warn(&[format!(
+                "of so many cases, one in {sample} is taken: --cutoffs takes them all"
+            )]);
+        }
         let path = &self.output;
         if path == Path::new("-") {
             return Ok(features.write(&mut io::stdout())?);

@@ -8,21 +8,16 @@ use std::sync::atomic::AtomicBool;
 use klog_dataflow::{FeatureSpec, Snapshot};
 use klog_history::Columns;
 use klog_kernel::{Case, Cases};
-use klog_lang::{Interval, Row, Slice, Tick};
+use klog_lang::{Interval, Row, Slice};
 use klog_proto::{EvaluateRequest, Scheme, Selection, Task};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::cutoffs::{Backtest, Chosen, stride};
 use super::forecast::{Forecast, Wanted};
+use super::sample::{MOST_ONE_OFFS, sample};
 use super::{Asked, Featurizer, is_featurized};
 use crate::error::{Error, Result};
 use crate::learning::{TaskCases, check_settings};
-use crate::settings::feature_spec;
 use crate::wire;
-
-/// More of a one-off's training cases than this are sampled. Each is another entity, where a
-/// forecast's cases repeat theirs, so it takes more.
-const MOST_ONE_OFFS: u64 = 250_000;
 
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
@@ -30,6 +25,8 @@ pub enum Purpose<'a> {
     Evaluation(&'a EvaluateRequest),
     /// As for training, but cases with no label count too, and listed cut-offs are taken whole.
     Export(&'a Selection),
+    /// Only the list of columns that such an export would have. No case gets its features.
+    Survey(&'a Selection),
 }
 
 pub struct Dataset {
@@ -40,6 +37,8 @@ pub struct Dataset {
     pub featurizer: Option<Arc<Featurizer>>,
     /// The folds, if it is for a forecast's evaluation.
     pub backtest: Option<Backtest>,
+    /// If a forecast's cases are a sample, it has one in so many.
+    pub sample: Option<usize>,
     pub warnings: Vec<String>,
 }
 
@@ -50,6 +49,7 @@ struct Bare {
     /// The columns are chosen on the cases before this slice.
     surveyed_before: Option<Slice>,
     backtest: Option<Backtest>,
+    sample: Option<usize>,
     warnings: Vec<String>,
 }
 
@@ -57,13 +57,14 @@ impl Dataset {
     /// The snapshot must keep the task's vectors. Without `columns`, they are chosen anew.
     pub fn new(
         (commit, snapshot): (u64, &Snapshot),
-        (task, columns): (&Task, Option<&Arc<Columns>>),
+        (task, spec, columns): (&Task, &FeatureSpec, Option<&Arc<Columns>>),
         purpose: Purpose<'_>,
         stop: &AtomicBool,
     ) -> Result<Dataset> {
-        let kept = kept_cases(snapshot, &feature_spec(task))?;
-        let featurizer =
-            is_featurized(task).then(|| Featurizer::new(snapshot.program(), task)).transpose()?;
+        let kept = kept_cases(snapshot, spec)?;
+        let featurizer = is_featurized(task)
+            .then(|| Featurizer::new(snapshot.program(), task, spec))
+            .transpose()?;
         let (snapshot, cases) = (snapshot.clone(), kept.clone());
         let mut dataset = Dataset {
             commit,
@@ -71,21 +72,27 @@ impl Dataset {
             cases,
             featurizer: None,
             backtest: None,
+            sample: None,
             warnings: Vec::new(),
         };
         let Some(featurizer) = featurizer else { return Ok(dataset) };
         let snapshot = &dataset.snapshot;
         featurizer.check_units(snapshot)?;
-        let Bare { mut cases, surveyed_before, backtest, mut warnings } = match &featurizer.asked {
-            Some(asked) if let Some(horizon) = asked.question.horizon => {
-                forecasts(snapshot, (asked, horizon), purpose)?
-            }
-            Some(asked) => one_offs(snapshot, asked, purpose)?,
-            None => in_own_slices(
-                kept.iter().map(|(key, case)| (key.clone(), case.clone())).collect(),
-                purpose,
-            )?,
-        };
+        let Bare { mut cases, surveyed_before, backtest, sample, mut warnings } =
+            match &featurizer.asked {
+                Some(asked) if let Some(horizon) = asked.question.horizon => {
+                    forecasts(snapshot, (asked, horizon), purpose)?
+                }
+                Some(asked) => one_offs(
+                    TaskCases { featurizer: Some(&featurizer), ..dataset.data() },
+                    asked,
+                    purpose,
+                )?,
+                None => in_own_slices(
+                    kept.iter().map(|(key, case)| (key.clone(), case.clone())).collect(),
+                    purpose,
+                )?,
+            };
         let featurizer = match columns {
             Some(columns) => featurizer.with_columns(snapshot.program(), columns.clone())?,
             None => {
@@ -96,13 +103,14 @@ impl Dataset {
                 featurizer.surveyed(snapshot, cases.iter().filter(|case| !any || is_early(case)))?
             }
         };
-        let wanted =
-            if featurizer.is_forecast() { 0..cases.len() } else { selectable(&cases, purpose)? };
+        let wanted = selectable(&cases, purpose, featurizer.is_forecast())?;
         featurizer.fill(snapshot, None, &mut cases[wanted], None, stop)?;
         let is_training = matches!(purpose, Purpose::Training(_));
         warnings.extend(featurizer.columns.left_out.clone().filter(|_| is_training));
         (dataset.cases, dataset.featurizer) = (kept.like(cases), Some(Arc::new(featurizer)));
-        Ok(Dataset { backtest, warnings, ..dataset })
+        let sampled = |n| format!("there are so many training cases that one in {n} was taken");
+        warnings.extend(sample.map(sampled));
+        Ok(Dataset { backtest, sample, warnings, ..dataset })
     }
 
     pub fn data(&self) -> TaskCases<'_> {
@@ -120,7 +128,9 @@ fn kept_cases<'a>(snapshot: &'a Snapshot, spec: &FeatureSpec) -> Result<&'a Case
     snapshot.cases(spec).ok_or_else(|| Error::internal("a task has no vectors"))
 }
 
-fn one_offs(snapshot: &Snapshot, asked: &Asked, purpose: Purpose<'_>) -> Result<Bare> {
+/// `data` has no cases yet.
+fn one_offs(data: TaskCases<'_>, asked: &Asked, purpose: Purpose<'_>) -> Result<Bare> {
+    let snapshot = data.snapshot;
     let (cases, visible) = asked.one_offs(snapshot, &asked.entities(snapshot, None)?)?;
     let mut bare = in_own_slices(cases, purpose)?;
     let name = &asked.question.name;
@@ -128,46 +138,31 @@ fn one_offs(snapshot: &Snapshot, asked: &Asked, purpose: Purpose<'_>) -> Result<
         "{visible} entities are no cases, because `{name}` is known before their own slice"
     );
     bare.warnings.extend((visible > 0).then_some(warning));
-    let (trained, tested_from) = match purpose {
-        Purpose::Export(_) => return Ok(bare),
-        Purpose::Training(selection) => (Some(selection), None),
-        Purpose::Evaluation(it) => {
-            (it.train.as_ref(), it.test.as_ref().unwrap_or(&it.selection).from.as_ref())
-        }
-    };
-    let (from, to) = trained.map_or(Ok((None, None)), bounds)?;
-    let tested_from = tested_from.map(wire::slice_in).transpose()?;
-    let trains = |case: &Case| {
-        let tick = Tick::of_case(case.slice);
-        from.is_none_or(|from| Tick::of_case(Some(from)) <= tick)
-            && tick <= Tick::of_case(to)
-            && tested_from.is_none_or(|first| tick < Tick::of_case(Some(first)))
-    };
+    if matches!(purpose, Purpose::Export(_) | Purpose::Survey(_)) {
+        return Ok(bare);
+    }
     bare.cases.retain(|(_, case)| case.label(0).is_some());
-    let count = bare.cases.iter().filter(|(_, case)| trains(case)).count() as u64;
-    if count > MOST_ONE_OFFS {
-        bare.cases.retain(|(key, case)| {
-            !trains(case) || xxh3_64_with_seed(key.as_bytes(), 1) % count < MOST_ONE_OFFS
-        });
-        bare.warnings
-            .push(format!("of {count} labelled cases, about {MOST_ONE_OFFS} were taken at random"));
+    let most = snapshot.limits().cases.min(MOST_ONE_OFFS as u64) as usize;
+    if bare.cases.len() > most {
+        let cases = &data.cases.like(bare.cases.iter().cloned());
+        let sample = sample(TaskCases { cases, ..data }, purpose, most)?;
+        check_count(snapshot, sample.tested)?;
+        bare.cases.retain(|(key, _)| sample.keys.contains(key));
+        bare.warnings.extend(sample.warning);
     }
     Ok(bare)
 }
 
-/// The first and the last slice of a selection.
-fn bounds(selection: &Selection) -> Result<(Option<Slice>, Option<Slice>)> {
-    let from = selection.from.as_ref().map(wire::slice_in).transpose()?;
-    Ok((from, selection.to.as_ref().map(wire::last_slice_in).transpose()?))
-}
-
 /// Cases that selections are applied to later. Their columns are chosen on those that train.
 fn in_own_slices(mut cases: Vec<(Row, Case)>, purpose: Purpose<'_>) -> Result<Bare> {
-    let after = |selection: &Selection| bounds(selection).map(|(_, to)| to.map(|to| to.plus(1)));
+    let after =
+        |selection: &Selection| wire::bounds_in(selection).map(|(_, to)| to.map(|to| to.plus(1)));
     // Cases that are near in time read the same parts of a series.
     cases.sort_by_key(|(_, case)| case.slice);
     let surveyed_before = match purpose {
-        Purpose::Training(selection) | Purpose::Export(selection) => after(selection)?,
+        Purpose::Training(selection) | Purpose::Export(selection) | Purpose::Survey(selection) => {
+            after(selection)?
+        }
         Purpose::Evaluation(request) => {
             let from = request.test.as_ref().unwrap_or(&request.selection).from.as_ref();
             let trained = request.train.as_ref().map(after).transpose()?.flatten();
@@ -183,10 +178,17 @@ fn in_own_slices(mut cases: Vec<(Row, Case)>, purpose: Purpose<'_>) -> Result<Ba
 
 /// Of cases in order of their slices, those that a selection may come to use. The others need no
 /// features. A retraining's check may reach back before its selection.
-fn selectable(cases: &[(Row, Case)], purpose: Purpose<'_>) -> Result<Range<usize>> {
+fn selectable(
+    cases: &[(Row, Case)],
+    purpose: Purpose<'_>,
+    is_forecast: bool,
+) -> Result<Range<usize>> {
     let (from, to) = match purpose {
-        Purpose::Export(selection) => bounds(selection)?,
-        Purpose::Training(selection) => (None, bounds(selection)?.1),
+        Purpose::Survey(_) => return Ok(0..0),
+        // Its cases were made for the selection.
+        _ if is_forecast => return Ok(0..cases.len()),
+        Purpose::Export(selection) => wire::bounds_in(selection)?,
+        Purpose::Training(selection) => (None, wire::bounds_in(selection)?.1),
         Purpose::Evaluation(_) => (None, None),
     };
     let from = from.filter(|_| cases.first().is_some_and(|(_, case)| case.slice.is_some()));
@@ -204,7 +206,7 @@ fn forecasts(
     };
     let (selection, is_export) = match purpose {
         Purpose::Training(selection) => (selection, false),
-        Purpose::Export(selection) => (selection, true),
+        Purpose::Export(selection) | Purpose::Survey(selection) => (selection, true),
         Purpose::Evaluation(request) => return backtested(snapshot, forecast_of, request),
     };
     let forecast = forecast_of(selection)?;
@@ -216,8 +218,8 @@ fn forecasts(
     let wanted =
         Wanted { cutoffs: &cutoffs, stride, declared: chosen.to, keeps_unlabelled: is_export };
     check_count(snapshot, forecast.count(&cutoffs) / stride)?;
-    let warnings = forecast.warnings(&chosen).into_iter().chain(sampled(stride)).collect();
-    Ok(Bare { cases: forecast.cases(&wanted)?, warnings, ..Bare::default() })
+    let (sample, warnings) = ((stride > 1).then_some(stride), forecast.warnings(&chosen));
+    Ok(Bare { cases: forecast.cases(&wanted)?, sample, warnings, ..Bare::default() })
 }
 
 fn backtested<'a>(
@@ -255,12 +257,8 @@ fn backtested<'a>(
     cases.sort_by(|a, b| a.0.cmp(&b.0));
     let surveyed_before =
         backtest.folds.first().and_then(|fold| Some(fold.trained.last()?.plus(1)));
-    let warnings = tester.warnings(&test).into_iter().chain(sampled(stride)).collect();
-    Ok(Bare { cases, surveyed_before, backtest: Some(backtest), warnings })
-}
-
-fn sampled(stride: usize) -> Option<String> {
-    (stride > 1).then(|| format!("there are so many training cases that one in {stride} was taken"))
+    let (sample, warnings) = ((stride > 1).then_some(stride), tester.warnings(&test));
+    Ok(Bare { cases, surveyed_before, backtest: Some(backtest), sample, warnings })
 }
 
 fn check_count(snapshot: &Snapshot, count: usize) -> Result<()> {

@@ -16,7 +16,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::clock::{after_newest, check_unit, now, stray};
 use super::{Asked, CASES_AT_ONCE};
 use crate::error::{Error, Result};
-use crate::settings::{feature_spec, has_family};
+use crate::settings::has_family;
 use crate::wire;
 
 /// The columns are chosen on at most so many cases.
@@ -46,8 +46,8 @@ pub fn is_featurized(task: &Task) -> bool {
 
 impl Featurizer {
     /// It has no columns yet.
-    pub fn new(program: &CheckedProgram, task: &Task) -> Result<Featurizer> {
-        let spec = feature_spec(task);
+    pub fn new(program: &CheckedProgram, task: &Task, spec: &FeatureSpec) -> Result<Featurizer> {
+        let spec = spec.clone();
         let asked = Asked::new(program, task, &spec.frame)?;
         let entities = program.cases_and_outcomes(&spec.frame)?.0.columns;
         let further = |text: &String| {

@@ -10,6 +10,7 @@ mod cutoffs;
 mod dataset;
 mod featurizer;
 mod forecast;
+mod sample;
 
 pub use asked::Asked;
 pub use clock::time_in;

@@ -5,12 +5,14 @@ use std::ops::Deref;
 use std::sync::{Arc, Mutex};
 
 use klog_dataflow::FeatureSpec;
+use klog_facts::{AddedColumns, ColumnMap};
 use klog_kernel::{Case, FEATURE_SCHEME};
 use klog_lang::{CheckedProgram, Frame, FrameError, Row};
 use klog_proto::{Column, Prediction, Task};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::cases::{Featurizer, World};
+use super::aliases::essentials;
+use crate::cases::{Asked, Featurizer, World};
 use crate::error::{Error, Result};
 use crate::learning::Trained;
 use crate::settings::feature_spec;
@@ -21,6 +23,8 @@ use crate::wire::columns_out;
 pub struct Catalog {
     pub program: Arc<CheckedProgram>,
     pub program_hash: u64,
+    /// The columns that programs have added to stored rows.
+    pub added: AddedColumns,
     pub tasks: BTreeMap<String, TaskEntry>,
 }
 
@@ -34,6 +38,8 @@ pub struct TaskEntry {
     pub retraining: Arc<Mutex<()>>,
     /// Why the task does not fit the program, if a later program broke it.
     pub fault: Option<Error>,
+    /// Its question under the present program.
+    pub asked: Option<Arc<Asked>>,
     /// Each model under the present program, or why it does not fit that.
     usable: BTreeMap<u64, Result<Arc<UsableModel>>>,
 }
@@ -76,21 +82,38 @@ pub struct ModelVersion {
 
 impl ModelVersion {
     pub fn new(version: u64, record: ModelRecord, trained: Trained) -> Arc<ModelVersion> {
-        Arc::new(ModelVersion { version, spec: feature_spec(&record.settings), record, trained })
+        let mut spec = feature_spec(&record.settings);
+        spec.frame.aliases.clone_from(&record.aliases);
+        Arc::new(ModelVersion { version, spec, record, trained })
     }
 }
 
 impl Catalog {
     pub fn new(program: Arc<CheckedProgram>) -> Catalog {
         let program_hash = xxh3_64(program.source().as_bytes());
-        Catalog { program, program_hash, tasks: BTreeMap::new() }
+        Catalog { program, program_hash, added: AddedColumns::new(), tasks: BTreeMap::new() }
+    }
+
+    /// The same tasks and models under another program.
+    pub fn under(&self, program: Arc<CheckedProgram>, added: AddedColumns) -> Catalog {
+        let (maps, mut tasks) =
+            (ColumnMap::all(self.program.schema(), &program), self.tasks.clone());
+        for model in tasks.values_mut().flat_map(|task| task.models.values_mut()) {
+            let aliases = model.aliases_under(&program, &maps);
+            if aliases != model.record.aliases {
+                let record = ModelRecord { aliases, ..model.record.clone() };
+                *model = ModelVersion::new(model.version, record, model.trained.clone());
+            }
+        }
+        Catalog { tasks, added, ..Catalog::new(program) }
     }
 
     pub fn restore(
         program: Arc<CheckedProgram>,
+        added: AddedColumns,
         tasks: BTreeMap<String, RecoveredTask>,
     ) -> Catalog {
-        let mut catalog = Catalog::new(program);
+        let mut catalog = Catalog { added, ..Catalog::new(program) };
         for (name, RecoveredTask { record, models }) in tasks {
             let mut task = TaskEntry::new(&name, record);
             for (version, record, trained) in models {
@@ -133,15 +156,22 @@ impl Catalog {
         model.record.program != self.program_hash
     }
 
-    /// The columns of each signature that a frame predicts.
-    pub fn target_columns(&self, frame: &Frame) -> Result<Vec<Vec<Column>>, FrameError> {
-        let schema = self.program.schema();
+    /// The name and the columns of each signature that a frame predicts, as the frame knows them.
+    fn targets(&self, frame: &Frame) -> Result<Vec<(String, Vec<Column>)>, FrameError> {
+        let schema = self.program.schema().aliased(&frame.aliases);
         // A question's model fits while its question and its columns do.
         let jobs =
             self.program.target(frame)?.jobs.into_iter().filter(|_| frame.question.is_none());
-        let mut signatures: Vec<_> = jobs.map(|job| job.signature).collect();
+        let mut signatures: Vec<_> = jobs.map(|job| &schema.signatures[job.signature]).collect();
         signatures.dedup();
-        Ok(signatures.into_iter().map(|at| columns_out(schema, &schema.signatures[at])).collect())
+        Ok(signatures
+            .into_iter()
+            .map(|it| (it.name.to_string(), columns_out(&schema, it)))
+            .collect())
+    }
+
+    pub fn target_columns(&self, frame: &Frame) -> Result<Vec<Vec<Column>>, FrameError> {
+        Ok(self.targets(frame)?.into_iter().map(|(_, columns)| columns).collect())
     }
 
     /// Finds the tasks and models that do not fit the program.
@@ -152,6 +182,8 @@ impl Catalog {
                 let message = format!("the task `{name}` no longer fits the program: {cause}");
                 Error::conflict("task_outdated", message)
             });
+            let asked = Asked::new(&self.program, &task.record.settings, &task.spec.frame);
+            task.asked = asked.ok().flatten().map(Arc::new);
             let usable = |(&version, model): (&u64, &Arc<ModelVersion>)| {
                 let fault = |cause| {
                     let message =
@@ -169,7 +201,7 @@ impl Catalog {
     pub fn usable(&self, model: &Arc<ModelVersion>) -> Result<UsableModel, String> {
         self.misfit(model).map_or(Ok(()), Err)?;
         let featurizer = model.record.columns.clone().map(|columns| {
-            Featurizer::new(&self.program, &model.record.settings)?
+            Featurizer::new(&self.program, &model.record.settings, &model.spec)?
                 .with_columns(&self.program, columns)
         });
         let featurizer = featurizer.transpose().map_err(|error| error.to_string())?;
@@ -180,8 +212,17 @@ impl Catalog {
         if model.record.feature_scheme != FEATURE_SCHEME {
             return Some("it was trained on another release's features".into());
         }
-        match self.is_stale(model).then(|| self.target_columns(&model.spec.frame))? {
-            Ok(columns) if columns == model.record.target_columns => None,
+        let (frame, trained_on) = (&model.spec.frame, &model.record.target_columns);
+        let is_same = |((name, now), then): (&(String, Vec<Column>), &Vec<Column>)| {
+            let is_predicted = |column: &str| {
+                frame.targets.contains(name) || frame.targets.contains(&format!("{name}.{column}"))
+            };
+            essentials(now, is_predicted) == essentials(then, is_predicted)
+        };
+        match self.is_stale(model).then(|| self.targets(frame))? {
+            Ok(now) if now.len() == trained_on.len() && now.iter().zip(trained_on).all(is_same) => {
+                None
+            }
             Ok(_) => Some("the program has changed its target's columns".into()),
             Err(cause) => Some(cause.to_string()),
         }
@@ -197,6 +238,7 @@ impl TaskEntry {
             models: BTreeMap::new(),
             retraining: Arc::default(),
             fault: None,
+            asked: None,
             usable: BTreeMap::new(),
         }
     }

@@ -39,9 +39,13 @@ pub struct Committer {
     pub feeds: BTreeMap<String, Feed>,
     pub models_kept: usize,
     pub flow: Dataflow,
+    /// The last commit since the start whose program moved or renamed a column.
+    pub columns_changed: u64,
     /// The catalog that `flow` is set up for. It is another after a change that could not be stored,
     /// and none until the first vectors are there.
     configured: Option<Arc<Catalog>>,
+    /// Why `catch_up` failed, if it did the last time.
+    last_failure: Option<String>,
 }
 
 impl Committer {
@@ -72,7 +76,17 @@ impl Committer {
         });
         let feeds = catalog.tasks.keys().map(|task| (task.clone(), Feed::new(store.commit())));
         let (feeds, configured) = (feeds.collect(), None);
-        Ok(Committer { feeds, shared, store, catalog, models_kept, flow, configured })
+        Ok(Committer {
+            feeds,
+            shared,
+            store,
+            catalog,
+            models_kept,
+            flow,
+            columns_changed: 0,
+            configured,
+            last_failure: None,
+        })
     }
 
     pub fn spawn(self) -> Result<Domain> {
@@ -84,7 +98,7 @@ impl Committer {
     }
 
     fn run(mut self, inbox: mpsc::Receiver<Command>) {
-        let catch_up = || Command::Call(Box::new(|committer| drop(committer.flow())));
+        let catch_up = || Command::Call(Box::new(Committer::catch_up));
         let mut waiting = Some(catch_up());
         while !self.shared.deleted.load(Ordering::Acquire) {
             let command = match waiting.take().map_or_else(|| inbox.recv_timeout(ROUND), Ok) {
@@ -107,6 +121,15 @@ impl Committer {
         }
     }
 
+    /// An outage is logged by itself, and any other failure once, since this is tried every round.
+    fn catch_up(&mut self) {
+        let failure = self.flow().err().filter(|error| !error.is_outage()).map(|it| it.to_string());
+        if let Some(error) = failure.as_ref().filter(|_| failure != self.last_failure) {
+            tracing::error!(domain = self.shared.name, error, "the vectors could not be computed");
+        }
+        self.last_failure = failure;
+    }
+
     fn report_outage(&self) {
         let (domain, now) = (&self.shared.name, self.flow.outage());
         if self.shared.outage.load().as_deref().map(String::as_str) == now {
@@ -125,7 +148,7 @@ impl Committer {
 
     /// The dataflow, with the catalog's program and vectors.
     pub fn flow(&mut self) -> Result<&mut Dataflow> {
-        self.configure(&self.catalog.clone())?;
+        self.configure(&self.catalog.clone(), self.state().snapshot.facts())?;
         self.flow.recover()?;
         if !self.state().has_vectors {
             self.publish(None);
@@ -133,23 +156,34 @@ impl Committer {
         Ok(&mut self.flow)
     }
 
-    fn configure(&mut self, catalog: &Arc<Catalog>) -> Result<()> {
+    /// `facts` are as the catalog's program has them.
+    fn configure(&mut self, catalog: &Arc<Catalog>, facts: &Facts) -> Result<()> {
         if !self.configured.as_ref().is_some_and(|configured| Arc::ptr_eq(configured, catalog)) {
-            self.flow.configure(&catalog.program, &catalog.wanted())?;
+            self.flow.configure_on(&catalog.program, facts, &catalog.wanted())?;
             self.configured = Some(catalog.clone());
         }
         Ok(())
     }
 
-    /// Changes the program, tasks or models to `catalog`, which `record` stores, or does nothing.
+    /// Changes the tasks or models to `catalog`, which `record` stores, or does nothing.
     pub fn switch(
         &mut self,
+        catalog: Catalog,
+        record: impl FnOnce(&mut DomainStore) -> Result<()>,
+    ) -> Result<()> {
+        self.switch_on(catalog, &self.state().snapshot.facts().clone(), record)
+    }
+
+    /// The same for a catalog that may have another program, with the facts as that has them.
+    pub fn switch_on(
+        &mut self,
         mut catalog: Catalog,
+        facts: &Facts,
         record: impl FnOnce(&mut DomainStore) -> Result<()>,
     ) -> Result<()> {
         catalog.review();
         let catalog = Arc::new(catalog);
-        self.configure(&catalog)?;
+        self.configure(&catalog, facts)?;
         record(&mut self.store)?;
         self.catalog = catalog;
         self.publish(None);

@@ -9,6 +9,7 @@
 //! what-if works on that alone, on its caller's thread, so it neither waits for a write nor holds
 //! one up. A read that can take long has a `Progress`, through which its caller can cancel it.
 
+mod aliases;
 mod catalog;
 mod committer;
 mod facts;
@@ -41,7 +42,7 @@ pub use self::task::{Event, Subscription, TaskHandle};
 use crate::error::{Error, Result};
 use crate::export::graph::diagram;
 use crate::metrics::CommitMetrics;
-use crate::store::{DomainStore, Recovered};
+use crate::store::{Consequences, DomainStore, Recovered};
 
 const LONGEST_NAME: usize = 64;
 /// How many of its newest versions a task keeps, unless it is told otherwise.
@@ -104,16 +105,16 @@ impl Domain {
     pub(crate) fn create(setup: DomainSetup, program: Arc<CheckedProgram>) -> Result<Domain> {
         let mut committer =
             Committer::open(setup, Catalog::new(program.clone()), Facts::default())?;
-        committer.store.put_program(program.source())?;
+        committer.store.put_program(program.source(), &Consequences::default())?;
         committer.publish(None);
         committer.spawn()
     }
 
     pub(crate) fn recover(mut setup: DomainSetup) -> Result<Domain> {
-        let Recovered { program, tasks } = setup.store.recover()?;
+        let Recovered { program, added, tasks } = setup.store.recover()?;
         let (program, _) = check_program(&program, &setup.limits)?;
         let facts = setup.store.read_facts(program.schema())?;
-        Committer::open(setup, Catalog::restore(program, tasks), facts)?.spawn()
+        Committer::open(setup, Catalog::restore(program, added, tasks), facts)?.spawn()
     }
 
     pub fn name(&self) -> &str {
@@ -143,8 +144,8 @@ impl Domain {
         program: Arc<CheckedProgram>,
         diagnostics: Vec<Diagnostic>,
     ) -> Result<ProgramAnswer> {
-        let state = self.call(move |committer| committer.put_program(program))?;
-        Ok(state.program_answer(self.name(), diagnostics))
+        let (state, migrated) = self.call(move |committer| committer.put_program(program))?;
+        Ok(state.program_answer(self.name(), diagnostics, migrated))
     }
 
     /// The E/R diagram of the program's signatures.

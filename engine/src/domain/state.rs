@@ -1,7 +1,8 @@
 //! A domain at one commit. An answer made from one state reflects one commit and one model.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use klog_dataflow::{FeatureSpec, Snapshot};
 use klog_lang::Value;
@@ -9,7 +10,7 @@ use klog_proto::TaskInfo;
 
 use super::catalog::{Catalog, ModelVersion, TaskEntry};
 use super::histories::Histories;
-use crate::cases::{Asked, Dataset, Purpose};
+use crate::cases::{Dataset, Purpose};
 use crate::error::{Error, Result};
 use crate::learning::TaskCases;
 
@@ -26,6 +27,8 @@ pub struct DomainState {
     pub facts: u64,
     /// What a request means that names no interpretation: the only one, or else `default`.
     pub default_interpretation: Value,
+    /// The number of each question's cases. That takes a look at every entity, so it is done once.
+    case_counts: Arc<OnceLock<BTreeMap<String, u64>>>,
 }
 
 impl DomainState {
@@ -42,6 +45,7 @@ impl DomainState {
             histories,
             facts,
             default_interpretation,
+            case_counts: Arc::default(),
         }
     }
 
@@ -61,7 +65,12 @@ impl DomainState {
     pub fn dataset(&self, name: &str, purpose: Purpose<'_>, stop: &AtomicBool) -> Result<Dataset> {
         let task = self.catalog.task(name)?;
         task.usable_spec()?;
-        Dataset::new((self.commit, &self.snapshot), (&task.record.settings, None), purpose, stop)
+        Dataset::new(
+            (self.commit, &self.snapshot),
+            (&task.record.settings, &task.spec, None),
+            purpose,
+            stop,
+        )
     }
 
     /// The cases with a model's features, in a state that is known to keep its vectors.
@@ -71,8 +80,15 @@ impl DomainState {
         purpose: Purpose<'_>,
         stop: &AtomicBool,
     ) -> Result<Dataset> {
-        let recipe = (&model.record.settings, model.record.columns.as_ref());
+        let recipe = (&model.record.settings, &model.spec, model.record.columns.as_ref());
         Dataset::new((self.commit, &self.snapshot), recipe, purpose, stop)
+    }
+
+    fn case_counts(&self) -> &BTreeMap<String, u64> {
+        let count = |task: &TaskEntry| {
+            Some((task.name.clone(), task.asked.as_ref()?.count(&self.snapshot).ok()?))
+        };
+        self.case_counts.get_or_init(|| self.catalog.tasks.values().filter_map(count).collect())
     }
 
     pub fn task_infos(&self) -> Vec<TaskInfo> {
@@ -86,10 +102,11 @@ impl DomainState {
             .cases_of(&task.spec.frame)
             .filter(|_| task.fault.is_none())
             .map(|cases| cases.len() as u64);
-        let asked = Asked::new(&self.catalog.program, &task.record.settings, &task.spec.frame);
-        let asked = asked.ok().flatten();
-        let case_count = asked.as_ref().map_or(case_count, |it| it.count(&self.snapshot).ok());
-        let question = asked.map(|asked| asked.question);
+        let case_count = match task.asked {
+            Some(_) => self.case_counts().get(&task.name).copied(),
+            None => case_count,
+        };
+        let question = task.asked.as_ref().map(|asked| &asked.question);
         let signatures = &self.catalog.program.schema().signatures;
         let faults = task.fault.iter().chain(task.live_fault()).map(Error::to_string);
         let listing = task.spec.frame.cases.as_ref();
@@ -101,7 +118,7 @@ impl DomainState {
             task: task.record.settings.clone(),
             commit: self.commit,
             case_count: case_count.unwrap_or(0),
-            case_set: question.as_ref().map(|it| signatures[it.set].name.to_string()),
+            case_set: question.map(|it| signatures[it.set].name.to_string()),
             horizon: question.and_then(|it| Some(it.horizon?.to_string().as_str().into())),
             model: task.record.live,
             stale: live.is_some_and(|model| self.catalog.is_stale(model)),

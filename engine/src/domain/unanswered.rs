@@ -3,7 +3,6 @@
 use klog_proto::CaseRef;
 
 use super::Domain;
-use crate::cases::Asked;
 use crate::error::Result;
 use crate::wire::key_out;
 
@@ -12,7 +11,7 @@ impl Domain {
     pub fn unanswered(&self, task: &str) -> Result<Option<Vec<CaseRef>>> {
         let state = self.state();
         let task = state.catalog.task(task)?;
-        let asked = Asked::new(&state.catalog.program, &task.record.settings, &task.spec.frame)?;
+        let asked = task.usable_spec().and(Ok(task.asked.as_ref()))?;
         let Some(asked) = asked.filter(|asked| !asked.is_forecast()) else { return Ok(None) };
         let cases = asked.cases(&state.snapshot, None, |_| None)?;
         let open =

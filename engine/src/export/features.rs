@@ -36,6 +36,7 @@ pub struct Features {
     job: usize,
     /// That job's classes in all cases, in standard order, unless all are integers.
     classes: Vec<Value>,
+    pub(crate) sample: Option<usize>,
 }
 
 fn job_named(data: TaskCases, name: &str) -> Result<usize> {
@@ -102,7 +103,13 @@ impl Features {
             bits: query.bits,
             job,
             classes: classes(data, job),
+            sample: None,
         })
+    }
+
+    /// If the selection had too many cases, these are one in so many of them.
+    pub fn sample(&self) -> Option<usize> {
+        self.sample
     }
 
     pub fn commit(&self) -> u64 {

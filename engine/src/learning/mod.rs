@@ -5,6 +5,7 @@
 //! and what the studies find becomes an answer. Its functions block, and store nothing.
 
 mod backtest;
+mod case_use;
 mod check;
 mod error;
 mod evaluate;
@@ -31,6 +32,7 @@ use klog_history::Column;
 use klog_kernel::Cases;
 
 pub use backtest::backtest;
+pub use case_use::{CaseUse, evaluation_use, training_use};
 pub use check::{check, fingerprint};
 pub use error::no_cases;
 pub use evaluate::evaluate;

@@ -55,14 +55,15 @@ pub fn select<'a>(data: TaskCases<'a>, selection: &Selection) -> Result<Vec<(&'a
 
 impl Bounds {
     pub fn new(data: TaskCases, selection: &Selection) -> Result<Bounds> {
+        let (from, to) = wire::bounds_in(selection)?;
         let bounds = Bounds {
             interpretations: selection
                 .interpretations
                 .as_deref()
                 .map(|n| named(data, n))
                 .transpose()?,
-            from: selection.from.as_ref().map(wire::slice_in).transpose()?,
-            to: selection.to.as_ref().map(wire::last_slice_in).transpose()?,
+            from,
+            to,
             window: selection.window,
         };
         if selection.cutoffs.is_some() {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use klog_facts::{Edit, Facts, Staged};
+use klog_facts::{AddedColumns, Edit, Facts, Staged};
 use klog_lang::Schema;
 
 use super::json::{self, decode, encode};
@@ -41,8 +41,18 @@ pub struct PreparedPages {
     pages: Vec<Update>,
 }
 
+/// What a new program does to the domain's other records.
+#[derive(Default)]
+pub struct Consequences<'a> {
+    pub edits: &'a [Edit],
+    pub added: AddedColumns,
+    /// The changed ones, each with its task and its version.
+    pub models: Vec<(String, u64, ModelRecord)>,
+}
+
 pub struct Recovered {
     pub program: String,
+    pub added: AddedColumns,
     pub tasks: BTreeMap<String, RecoveredTask>,
 }
 
@@ -78,13 +88,29 @@ impl DomainStore {
         })?;
         self.receipts = receipts;
         let program = String::from_utf8(self.get(Kind::Program, "", 0)?).map_err(unreadable)?;
-        Ok(Recovered { program, tasks: self.read_tasks()? })
+        let mut added = AddedColumns::new();
+        self.read(self.all(Kind::AddedColumns), |_, bytes| {
+            decode::<json::AddedColumns>(bytes).map(|stored| added = stored)
+        })?;
+        Ok(Recovered { program, added, tasks: self.read_tasks()? })
     }
 
-    /// Stores a program, as a commit of its own.
-    pub fn put_program(&mut self, source: &str) -> Result<()> {
-        let program = Update::Put(self.key(Kind::Program, "", 0), source.into());
-        self.advance(Head { commit: self.head.commit + 1, ..self.head }, vec![program])
+    /// Stores a program with its consequences, as a commit of its own.
+    pub fn put_program(&mut self, source: &str, consequences: &Consequences<'_>) -> Result<()> {
+        let Consequences { edits, added, models } = consequences;
+        let PreparedPages { log, pages: mut updates } =
+            self.prepare_after(self.head.log, &[Changes { edits, labelled: &[] }])?;
+        updates.push(Update::Put(self.key(Kind::Program, "", 0), source.into()));
+        let key = self.key(Kind::AddedColumns, "", 0);
+        updates.push(match added.is_empty() {
+            true => Update::Delete(key.alone()),
+            false => Update::Put(key, encode::<json::AddedColumns>(added)?),
+        });
+        for (task, version, record) in models {
+            let key = self.key(Kind::Model, task, *version);
+            updates.push(Update::Put(key, encode::<json::Model>(record)?));
+        }
+        self.advance(Head { commit: self.head.commit + 1, log, ..self.head }, updates)
     }
 
     /// Stores a task, with its new model if it has one, and without the pruned ones.

@@ -15,6 +15,7 @@ pub enum Kind {
     Weights = 5,
     Receipt = 6,
     Log = 7,
+    AddedColumns = 8,
 }
 
 #[derive(Clone, Debug)]

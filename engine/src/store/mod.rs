@@ -26,7 +26,7 @@ use redb::backends::{FileBackend, InMemoryBackend};
 use redb::{ReadableTable, StorageBackend};
 
 use self::connection::{Connection, initialize, inspect};
-pub use self::domain_store::{DomainStore, Recovered, RecoveredTask};
+pub use self::domain_store::{Consequences, DomainStore, Recovered, RecoveredTask};
 use self::key::{Key, RawKey, Update};
 pub use self::model_file::StandaloneModel;
 pub use self::receipts::Receipt;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use klog_history::Columns;
+use klog_lang::Alias;
 use klog_proto::{Check, Column, Task, Training};
 
 /// What a domain's last commit was, and which of its other records belong to it.
@@ -50,6 +51,8 @@ pub struct ModelRecord {
     pub program: u64,
     /// The columns of each target's signature.
     pub target_columns: Vec<Vec<Column>>,
+    /// The columns that later programs have renamed or moved.
+    pub aliases: Vec<Alias>,
     /// A hash of the training cases, the learner, the feature settings and the program.
     pub fingerprint: u64,
     pub check: Option<Check>,

@@ -20,6 +20,11 @@ const PROGRAM: &str = "begin_domain.
     signature sold(id::item)::extensional.
     end_domain.";
 
+/// The same with a column moved and renamed, and another added.
+const MIGRATED: &str = "signature item(size::property, hue::property, id::self)::extensional.
+    signature sold(id::item)::extensional.
+    :- renamed(item, colour, hue).";
+
 /// Counts the calls that change it, and fails those numbered `from..to`.
 #[derive(Debug, Default)]
 struct Disk {
@@ -141,7 +146,7 @@ fn contents(service: &Service) -> String {
 }
 
 /// A change of every kind, each of which may be made again if it fails.
-const SCRIPT: [fn(&Service) -> Result<()>; 8] = [
+const SCRIPT: [fn(&Service) -> Result<()>; 9] = [
     |s| s.put_program("d", PROGRAM).map(drop),
     |s| s.domain("d")?.facts().write(items(Op::Insert, 0..12)).map(drop),
     |s| s.domain("d")?.put_task("t", &Task::new("sold")).map(drop),
@@ -154,6 +159,7 @@ const SCRIPT: [fn(&Service) -> Result<()>; 8] = [
     },
     |s| s.domain("d")?.facts().write_once(items(Op::Retract, 0..2), Some("key".into())).map(drop),
     |s| s.put_program("d", &format!("{PROGRAM}\n% Changed.")).map(drop),
+    |s| s.put_program("d", MIGRATED).map(drop),
     |s| s.domain("d")?.task("t")?.delete(),
     |s| s.delete("d"),
 ];

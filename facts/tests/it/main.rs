@@ -1,4 +1,5 @@
-//! The multiset against a plain map, and what batches do to facts that end.
+//! The multiset against a plain map, what batches do to facts that end, and what programs do.
 
 mod endings;
+mod migration;
 mod multiset;

@@ -140,10 +140,16 @@ impl CheckedProgram {
 
     pub(crate) fn framed(&self, frame: &Frame) -> Result<Framed, FrameError> {
         let mut inputs = self.parts("inputs", &frame.inputs)?;
-        let (target, mut outcomes, cases) = match &frame.question {
+        let (mut target, mut outcomes, cases) = match &frame.question {
             Some(text) => self.asked(text, &inputs).map(|(target, read)| (target, read, None))?,
             None => self.targeted(frame)?,
         };
+        let first = &self.schema.signatures[target.jobs[0].signature];
+        for alias in frame.aliases.iter().filter(|alias| first.name == alias.relation) {
+            if let Some(at) = first.identifiers().position(|at| at == alias.position as usize) {
+                target.columns[at].role = Atom::new(&alias.role);
+            }
+        }
         let is_derived = |predicate: &&Predicate| self.rules.contains_key(*predicate);
         let derived_labels: Vec<Predicate> = outcomes.keys().filter(is_derived).cloned().collect();
         // A question's derived outcome waits for the end of its own slice, as any outcome does.

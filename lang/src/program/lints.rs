@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use super::CheckedProgram;
 use super::clause::Clause;
-use super::lacking;
 use super::sections::Sections;
+use super::{lacking, scripts};
 use crate::diagnostic::MOST_DIAGNOSTICS;
-use crate::{Diagnostic, Predicate, Span, builtin, builtins, nearest};
+use crate::read::is_code;
+use crate::{Diagnostic, Predicate, Span, Term, TermKind, Value, builtin, builtins, nearest};
 
 /// Shorter names resemble too many others.
 const SHORTEST_MISSPELLING: usize = 4;
@@ -17,6 +18,21 @@ const MOST_COMPARISONS: usize = 50_000;
 pub(super) fn clauses(sections: &Sections, diagnostics: &mut Vec<Diagnostic>) {
     let found = sections.clauses.values().flatten().flat_map(singletons);
     diagnostics.extend(found.take(MOST_DIAGNOSTICS + 1));
+}
+
+/// Warns of the integers that a file of facts would take for atoms.
+pub(super) fn digit_groups(terms: &[Term], source: &str, diagnostics: &mut Vec<Diagnostic>) {
+    let mut rest = Vec::from_iter(terms);
+    while let Some(term) = rest.pop().filter(|_| diagnostics.len() <= MOST_DIAGNOSTICS) {
+        rest.extend(term.children());
+        if let TermKind::Const(Value::Int(number)) = term.kind
+            && let Some(text) = source.get(term.span.start..term.span.end).filter(|it| is_code(it))
+        {
+            let message = format!("`{text}` is the number {number} here, but an atom in facts");
+            let warning = Diagnostic::warning("digit_groups", term.span, message);
+            diagnostics.push(warning.help(format!("write '{text}' or {number}")));
+        }
+    }
 }
 
 /// Two that nearly have one name are one mistake.
@@ -126,7 +142,8 @@ fn similar<'a>(
 }
 
 pub(super) fn facts(program: &CheckedProgram, stored: &[Predicate]) -> Vec<Diagnostic> {
-    let empty = program.reads.iter().filter(|(predicate, _)| !stored.contains(predicate));
+    let is_run = |predicate| program.is_script && scripts::is_of_library(predicate);
+    let empty = program.reads.iter().filter(|(it, _)| !stored.contains(it) && !is_run(it));
     let warn = |(predicate, &span): (&Predicate, &Span)| {
         let message = format!("a rule reads `{predicate}`, which has no facts");
         Diagnostic::warning("no_facts", span, message).help(match similar(predicate, stored) {

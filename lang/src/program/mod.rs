@@ -7,6 +7,7 @@
 mod budget;
 mod calls;
 mod clause;
+mod column_changes;
 mod convert;
 mod frame;
 mod goal;
@@ -14,7 +15,9 @@ mod hidden;
 mod higher_order;
 mod lacking;
 mod lints;
+mod missing_joins;
 mod rules;
+mod scripts;
 mod sections;
 mod signatures;
 
@@ -23,11 +26,13 @@ use std::sync::Arc;
 
 pub(crate) use budget::{Budget, rule_too_large};
 pub(crate) use clause::Clause;
+pub use column_changes::ColumnChange;
 pub(crate) use convert::DEEPEST;
 pub use frame::FrameError;
 pub(crate) use frame::Framed;
 pub(crate) use goal::{Collect, Goal, Literal, Vars, vars_of};
 pub use hidden::Hidden;
+pub use missing_joins::MissingCounts;
 pub(crate) use rules::{Definition, Rule};
 
 use crate::{
@@ -57,6 +62,8 @@ pub struct CheckedProgram {
     library_calls: BTreeSet<Predicate>,
     /// The rules that the live dataflow keeps whether or not a signature needs them.
     pub(crate) kept: Vec<Predicate>,
+    column_changes: Vec<ColumnChange>,
+    is_script: bool,
 }
 
 /// What a program makes of the stored facts of a predicate.
@@ -84,6 +91,14 @@ pub fn check_script(source: &str, limits: &Limits) -> Checked {
     check_part(source, limits, true)
 }
 
+/// Whether a text calls on kLog's library, and so is for [`check_script`].
+pub fn is_script(source: &str, limits: &Limits) -> bool {
+    let (terms, ignored) = (read_terms(source, limits).0, &mut Vec::new());
+    let mut sections = Sections::sort(terms, true, ignored);
+    sections.adopt(&signatures::schema(&sections, false, ignored).0);
+    sections.is_script()
+}
+
 fn check_part(source: &str, limits: &Limits, script: bool) -> Checked {
     if source.len() > limits.program_bytes {
         let message = format!("the program is longer than {} bytes", limits.program_bytes);
@@ -97,6 +112,7 @@ fn check_part(source: &str, limits: &Limits, script: bool) -> Checked {
     // A clause that could not be read would make its predicate look undefined.
     let whole = diagnostics.is_empty();
 
+    lints::digit_groups(&terms, source, &mut diagnostics);
     let mut sections = Sections::sort(terms, script, &mut diagnostics);
     let (schema, places) = signatures::schema(&sections, whole, &mut diagnostics);
     sections.adopt(&schema);
@@ -141,7 +157,11 @@ fn assemble(
         helpers.clone().flat_map(|(_, clauses)| clauses).map(|clause| clause.to_term()).collect();
     let tables = helpers.clone().filter(|(_, clauses)| clauses.iter().all(Clause::is_ground_fact));
     let renamed = |clauses: &[Clause]| clauses.iter().map(|clause| clause.renamed(0)).collect();
+    let changes = sections.column_changes.iter().map(|term| column_changes::read(term, &schema));
+    let column_changes = changes.filter_map(|read| read.map_err(|e| diagnostics.push(e)).ok());
     CheckedProgram {
+        column_changes: column_changes.collect(),
+        is_script: sections.is_script(),
         source: source.into(),
         tables: tables.map(|(predicate, _)| predicate.clone()).collect(),
         library: Arc::new(Library::new(&helper_terms)),
@@ -195,6 +215,16 @@ impl CheckedProgram {
     /// Warns of each predicate that a rule reads and that is not among the `stored` ones.
     pub fn check_facts(&self, stored: &[Predicate]) -> Vec<Diagnostic> {
         lints::facts(self, stored)
+    }
+
+    /// Warns of each rule that joins two columns in which values are missing.
+    pub fn check_joins(&self, counts: MissingCounts<'_>) -> Vec<Diagnostic> {
+        missing_joins::warnings(self, counts)
+    }
+
+    /// What the program says of the columns of earlier ones.
+    pub fn column_changes(&self) -> &[ColumnChange] {
+        &self.column_changes
     }
 
     /// The index of the signature with this name and arity.

@@ -27,6 +27,10 @@ pub(super) struct Sections {
     pub signatures: Vec<Term>,
     /// The arguments of `kernel_points/1`.
     pub kernel_points: Vec<Term>,
+    /// The directives `renamed` and `dropped`.
+    pub column_changes: Vec<Term>,
+    /// The directives that a script runs.
+    pub goals: Vec<Term>,
     pub clauses: BTreeMap<Predicate, Vec<Clause>>,
     /// Predicates that take stored facts, whatever else they are.
     pub dynamic: BTreeSet<Predicate>,
@@ -68,7 +72,15 @@ impl Sections {
             Some(("dynamic", specs)) => indicators(specs, &mut self.dynamic),
             Some(("table", specs)) => indicators(specs, &mut self.tabled),
             Some((name, _)) if HARMLESS.contains(&name) => Ok(()),
-            _ if script || self.declare(directive) => Ok(()),
+            _ if script => {
+                self.goals.push(directive.clone());
+                Ok(())
+            }
+            Some(("renamed" | "dropped", _)) => {
+                self.column_changes.push(directive.clone());
+                Ok(())
+            }
+            _ if self.declare(directive) => Ok(()),
             _ => {
                 let message = "this directive is not run".into();
                 Err(Diagnostic::warning("ignored_directive", directive.span, message)

@@ -113,3 +113,16 @@ fn what_is_no_fact_is_refused_with_its_place() {
         );
     }
 }
+
+#[test]
+fn groups_of_digits_are_an_atom_unless_they_are_thousands() {
+    let text = "p(2_34, 23_4, 0_123, 2023_001, 1_000_000, -1_000). interpretation(1_2, q([2_34])).";
+    let expected = "interpretation(default,p('2_34','23_4','0_123','2023_001',1000000,-1000)).
+interpretation('1_2',q(['2_34'])).
+";
+    assert_eq!(written(&read(text).unwrap()), expected);
+
+    let checked = klog_lang::check("q :- p(2_34, 1_000).", &Limits::default());
+    let helps = Vec::from_iter(checked.diagnostics.iter().map(|it| it.help.as_deref()));
+    assert_eq!(helps, [Some("write '2_34' or 234")]);
+}

@@ -5,6 +5,7 @@ mod fuzz;
 mod goals;
 mod hostile;
 mod limits;
+mod missing_joins;
 mod mistakes;
 mod modes;
 mod questions;

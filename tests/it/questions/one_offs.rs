@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::shop::{date, fact};
 use super::{Site, number};
-use crate::harness::assert_mentions;
+use crate::harness::{Server, assert_mentions};
 
 const SLOW: &str = "answers.hours > 24 for ticket";
 
@@ -83,4 +83,33 @@ fn a_task_with_a_target_may_have_history_features() {
             ) > 100.0
         );
     }
+}
+
+#[test]
+fn only_the_selected_training_cases_are_sampled() {
+    let site = Site::shop_on(Server::start_with(&["--memory", "--max-cases", "200"]));
+    let task = json!({"question": SLOW, "learner": {"kind": "trees", "rounds": 2}});
+    site.call("PUT", "/tasks/t", task);
+    let newest = site.features("t", &format!("from={}", date(90))).len();
+    assert!((100..200).contains(&newest), "{newest}");
+
+    for test in [json!({"window": 30}), json!({"from": date(90)})] {
+        let tested = site.post("/tasks/t/evaluate", json!({"test": test}));
+        assert_eq!(tested["cases"], newest);
+        assert!((150.0..250.0).contains(&number(&tested["folds"][0]["train_cases"])), "{tested}");
+        assert_mentions(&tested["warnings"].to_string(), &["about 200 were taken at random"]);
+    }
+    let trained = site.post("/tasks/t/train", json!({"window": 30}));
+    assert_eq!((&trained["cases"], &trained["warnings"]), (&json!(newest), &json!([])));
+
+    // The cases of another interpretation do not count against this one's.
+    let few = (0..30).flat_map(|id| {
+        let id = format!("t{id}");
+        [
+            fact("ticket", json!([id, "no"]), date(1)),
+            fact("answers", json!([id, id.len() * 10]), date(2)),
+        ]
+    });
+    site.post("/facts?interpretation=small", json!({"insert": Value::from_iter(few)}));
+    assert_eq!(site.post("/tasks/t/train", json!({"interpretations": ["small"]}))["cases"], 30);
 }

@@ -140,7 +140,9 @@ fn a_model_keeps_its_columns_through_a_restart_and_a_change_of_program() {
         PROGRAM.replace("begin_domain.", "begin_domain.\nsignature other(id::self)::extensional."),
     );
     assert_eq!(site.post("/tasks/t/predict", "")["predictions"], before);
-    site.call("PUT", "", PROGRAM.replace("hours::", "minutes::"));
+    site.call("PUT", "", PROGRAM.replace("hours::", "waited::"));
+    assert_eq!(site.post("/tasks/t/predict", "")["predictions"], before);
+    site.call("PUT", "", PROGRAM.replace("hours::", "minutes::") + ":- dropped(answers, waited).");
     site.refuses(
         "POST",
         "/tasks/t/predict",

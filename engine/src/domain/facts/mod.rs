@@ -1,5 +1,6 @@
 //! A domain's facts, and what its program derives from them.
 
+pub(super) mod hazards;
 mod problems;
 mod queries;
 mod write;

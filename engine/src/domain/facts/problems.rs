@@ -7,7 +7,7 @@ use klog_kernel::{self as kernel, ProblemKind};
 use klog_learn::Progress;
 use klog_proto::{Problem, ProblemExample, Problems, ProblemsQuery};
 
-use super::FactsHandle;
+use super::{FactsHandle, hazards};
 use crate::domain::DomainState;
 use crate::error::Result;
 use crate::wire::{fact_out, value_out};
@@ -25,6 +25,11 @@ impl FactsHandle {
         let of_graph = find(None, &ProblemKind::OF_GRAPH)?;
         let mut problems: Vec<_> = of_graph.into_iter().map(|p| problem_out(p, None)).collect();
         problems.extend(state.snapshot.rule_errors(examples).into_iter().map(rule_error_out));
+        problems.extend(hazards::time_problem(
+            state.snapshot.facts(),
+            &state.catalog.program,
+            examples,
+        ));
         for task in state.catalog.tasks.values().filter(|task| task.fault.is_none()) {
             let of_cases = find(Some(&task.spec.frame), &ProblemKind::OF_CASES)?;
             problems.extend(of_cases.into_iter().map(|p| problem_out(p, Some(&task.name))));

@@ -9,7 +9,7 @@ use klog_lang::Batch;
 use klog_proto::WriteAnswer;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::FactsHandle;
+use super::{FactsHandle, hazards};
 use crate::domain::Reply;
 use crate::domain::committer::{Command, Committer};
 use crate::error::{Error, Result};
@@ -174,7 +174,9 @@ impl Committer {
         {
             return Stage::Answered(replay(receipt, *digest));
         }
-        let staged = self.flow.stage(&write.batch);
+        let before = self.flow.staged_facts().clone();
+        let filled = before.filling_in(&write.batch, &self.catalog.added);
+        let staged = self.flow.stage(filled.as_ref().unwrap_or(&write.batch));
         if alone {
             // It may be far larger than the facts that it has become.
             write.batch = Batch::default();
@@ -183,6 +185,8 @@ impl Committer {
             Err(error) => Stage::Answered(Err(error.into())),
             Ok(mut staged) => {
                 *commit += u64::from(staged.changes_anything());
+                let facts = [&before, self.flow.staged_facts()];
+                staged.warnings.extend(hazards::brought_about(facts, &self.catalog.program));
                 let Counts { inserted, retracted, ended, unchanged } = staged.counts;
                 let answer = WriteAnswer {
                     commit: *commit,
@@ -198,7 +202,7 @@ impl Committer {
         }
     }
 
-    fn compact(&mut self) {
+    pub fn compact(&mut self) {
         let snapshot = self.flow.snapshot();
         if let Err(error) = self.store.compact(snapshot.facts(), snapshot.program().schema()) {
             tracing::warn!(domain = self.shared.name, %error, "the log was not compacted");

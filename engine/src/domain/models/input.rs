@@ -4,14 +4,16 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use jiff::Timestamp;
-use klog_dataflow::Snapshot;
-use klog_kernel::{Cases, FEATURE_SCHEME, ProblemKind};
+use klog_dataflow::{FeatureSpec, Snapshot};
+use klog_kernel::{Cases, FEATURE_SCHEME, ProblemKind, Settings};
 use klog_lang::Frame;
 use klog_proto::{Learner, Selection, TrainRequest};
+use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::cases::{Dataset, Purpose};
 use crate::domain::DomainState;
+use crate::domain::facts::hazards::time_warnings;
 use crate::error::{Error, Result};
 use crate::learning::{self, Progress, Trained};
 use crate::settings::learner_of;
@@ -54,8 +56,9 @@ impl TrainingInput {
         };
         let sources = dated_sources(&state.snapshot, &entry.spec.frame, data.cases)
             .filter(|_| !data.is_asked());
-        let warnings =
-            problems.into_iter().map(warn).chain(sources).chain(dataset.warnings.clone()).collect();
+        let mut warnings = time_warnings(state.snapshot.facts(), &state.catalog.program);
+        warnings
+            .extend(problems.into_iter().map(warn).chain(sources).chain(dataset.warnings.clone()));
         Ok(TrainingInput { warnings, state, task, learner, dataset })
     }
 
@@ -83,6 +86,7 @@ impl TrainingInput {
             columns: data.featurizer.map(|featurizer| featurizer.columns.clone()),
             program: self.state.catalog.program_hash,
             target_columns: self.state.catalog.target_columns(&task.spec.frame)?,
+            aliases: Vec::new(),
             fingerprint: self.fingerprint(learner, &request.selection)?,
             training,
             check: None,
@@ -95,11 +99,31 @@ impl TrainingInput {
     pub fn fingerprint(&self, learner: &Learner, selection: &Selection) -> Result<u64> {
         let (task, data) = (self.state.catalog.task(&self.task)?, self.dataset.data());
         let cases = learning::fingerprint(data, learner, &self.dataset.remaining(selection))?;
-        let parts = (cases, self.state.catalog.program_hash, &task.spec);
-        // Stored models have fingerprints of frames that had no such field.
-        let text = serde_json::to_string(&parts).map_err(Error::internal)?;
-        Ok(xxh3_64(text.replace(r#","question":null"#, "").as_bytes()))
+        let FeatureSpec {
+            frame: Frame { targets, outcomes, inputs, cases: listing, question, .. },
+            settings,
+        } = &task.spec;
+        let frame = HashedFrame { targets, outcomes, inputs, cases: listing, question };
+        let parts = (cases, self.state.catalog.program_hash, HashedSpec { frame, settings });
+        Ok(xxh3_64(&serde_json::to_vec(&parts).map_err(Error::internal)?))
     }
+}
+
+/// What a fingerprint takes of a task. Stored models hold hashes of this JSON, so it must not change.
+#[derive(Serialize)]
+struct HashedSpec<'a> {
+    frame: HashedFrame<'a>,
+    settings: &'a Settings,
+}
+
+#[derive(Serialize)]
+struct HashedFrame<'a> {
+    targets: &'a [String],
+    outcomes: &'a [String],
+    inputs: &'a [String],
+    cases: &'a Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    question: &'a Option<String>,
 }
 
 /// A case with no slice comes after every dated outcome, so it sees what a derived target is made

@@ -112,7 +112,9 @@ impl ModelsHandle {
             let version = task.record.versions + 1;
             let model = ModelVersion::new(version, record, trained);
             // The program may have changed while the model was training.
-            if let Err(cause) = committer.catalog.usable(&model) {
+            let is_older = model.record.training.commit < committer.columns_changed;
+            let changed = is_older.then(|| "the program has changed some columns".into());
+            if let Some(cause) = committer.catalog.usable(&model).err().or(changed) {
                 return Err(Error::conflict("model_outdated", format!("during training, {cause}")));
             }
             task.record.versions = version;

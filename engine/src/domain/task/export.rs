@@ -10,7 +10,6 @@ use crate::cases::{Dataset, Purpose, is_featurized};
 use crate::error::{Error, Result};
 use crate::export::features::Features;
 use crate::learning::select;
-use crate::settings::feature_spec;
 use crate::wire::parameter_value;
 
 fn selection(query: &FeaturesQuery) -> Selection {
@@ -67,33 +66,32 @@ impl TaskHandle {
                 })
             })?,
         };
-        let settings = model.map_or(&task.record.settings, |model| &model.record.settings);
-        let (spec, selection) = (feature_spec(settings), selection(query));
-        let state = state.with(state.snapshot.with_vectors(&spec, stop)?);
-        let dataset = |selection| {
+        let (settings, spec) = model.map_or((&task.record.settings, &task.spec), |model| {
+            (&model.record.settings, &model.spec)
+        });
+        let selection = selection(query);
+        let state = state.with(state.snapshot.with_vectors(spec, stop)?);
+        let dataset = |purpose| {
             let columns = model.and_then(|model| model.record.columns.as_ref());
-            Dataset::new(
-                (state.commit, &state.snapshot),
-                (settings, columns),
-                Purpose::Export(selection),
-                stop,
-            )
+            Dataset::new((state.commit, &state.snapshot), (settings, spec, columns), purpose, stop)
         };
         let Some(request) = predicted(query, selection.clone())? else {
-            let dataset = dataset(&selection)?;
+            let dataset = dataset(Purpose::Export(&selection))?;
             let selected = select(dataset.data(), &dataset.remaining(&selection))?;
             let cases = selected.into_iter().map(|(key, case)| (key.clone(), case.clone()));
-            return Features::new(dataset.data(), cases.collect(), query);
+            let mut features = Features::new(dataset.data(), cases.collect(), query)?;
+            features.sample = dataset.sample;
+            return Ok(features);
         };
         let all = Selection::default();
-        let surveyed = model.is_none().then(|| dataset(&all)).transpose()?;
+        let surveyed = model.is_none().then(|| dataset(Purpose::Survey(&all))).transpose()?;
         let featurizer = match model {
             Some(model) => model.featurizer.as_ref(),
             None => surveyed.as_ref().and_then(|dataset| dataset.featurizer.as_deref()),
         };
         let kept = model.and_then(|model| state.histories.of(&self.name, model));
-        let cases = featured(&state, (&spec, featurizer, kept), &request, stop)?.cases;
-        let data = state.data(&spec).ok_or_else(|| Error::internal("a task has no vectors"))?;
+        let cases = featured(&state, (spec, featurizer, kept), &request, stop)?.cases;
+        let data = state.data(spec).ok_or_else(|| Error::internal("a task has no vectors"))?;
         Features::new(crate::learning::TaskCases { featurizer, ..data }, cases, query)
     }
 }

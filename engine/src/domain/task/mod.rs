@@ -21,7 +21,7 @@ use super::{Domain, ModelsHandle};
 use crate::cases::{Featurizer, Purpose, is_featurized};
 use crate::error::{Error, Result};
 use crate::learning::select;
-use crate::settings::complete;
+use crate::settings::{complete, feature_spec};
 use crate::store::TaskRecord;
 
 /// Each task's vectors are kept current at every commit, so there may be only so many.
@@ -71,7 +71,7 @@ impl Committer {
     pub fn put_task(&mut self, name: &str, task: &Task) -> Result<TaskInfo> {
         let settings = complete(task, &self.catalog.program)?;
         if is_featurized(&settings) {
-            Featurizer::new(&self.catalog.program, &settings)?
+            Featurizer::new(&self.catalog.program, &settings, &feature_spec(&settings))?
                 .check_units(&self.state().snapshot)?;
         }
         let entry = match self.catalog.tasks.get(name).cloned() {

@@ -90,6 +90,8 @@ stored! {
         columns: Option<Arc<Columns>>,
         program: u64,
         target_columns: Vec<Vec<Column>>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        aliases: Vec<Alias>,
         fingerprint: u64,
         check: Option<Check>,
         retrained: bool,
@@ -104,6 +106,17 @@ stored! {
         role: String,
     }
 }
+
+stored! {
+    struct Alias for klog_lang::Alias {
+        relation: String,
+        position: u32,
+        name: String,
+        role: String,
+    }
+}
+
+pub type AddedColumns = std::collections::BTreeMap<String, Vec<Vec<u32>>>;
 
 #[cfg(test)]
 mod tests {

@@ -1,7 +1,7 @@
 //! Tasks and their vectors.
 
 use axum::extract::{Request, State};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use klog_engine::read_json;
 use klog_proto::{Deleted, FeatureFormat, FeaturesQuery, Task, TaskInfo};
 
@@ -40,7 +40,7 @@ fn read_task(bytes: &[u8]) -> klog_engine::Result<Task> {
 /// A task's settings, its number of cases and its live model.
 #[utoipa::path(get, path = "/v1/domains/{domain}/tasks/{task}", responses((status = 200, body = TaskInfo)))]
 pub async fn get_task(InTask(task): InTask) -> Result<Json<TaskInfo>> {
-    Ok(Json(task.info()?))
+    blocking(move || Ok(Json(task.info()?))).await
 }
 
 /// Deletes a task and its models.
@@ -50,7 +50,7 @@ pub async fn delete_task(_: Admin, State(app): Shared, InTask(task): InTask) -> 
 }
 
 /// A line for each case, as a `CaseFeatures` or in libsvm, or a table of their history features.
-/// The header `Klog-Commit` names their commit.
+/// The header `Klog-Commit` names their commit. `Klog-Sample: N` says that only one case in N is there.
 #[utoipa::path(
     get,
     path = "/v1/domains/{domain}/tasks/{task}/features",
@@ -75,5 +75,7 @@ pub async fn get_features(
         FeatureFormat::Parquet => "application/vnd.apache.parquet",
     };
     let (features, slot) = blocking(move || Ok((task.features(&query)?, slot))).await?;
-    Ok(at_commit(features.commit(), content_type, written(slot, move |out| features.write(out))))
+    let (commit, sample) = (features.commit(), features.sample().map(|n| [("klog-sample", n)]));
+    let body = written(slot, move |out| features.write(out));
+    Ok((sample, at_commit(commit, content_type, body)).into_response())
 }
