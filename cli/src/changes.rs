@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
-use klog_formats::{ReadOptions, value_to_json};
-use klog_lang::{Batch, Limits, Op};
-use klog_proto::DomainInfo;
+use klog_client::DomainClient;
+use klog_formats::{ReadOptions, StoredRows, value_to_json};
+use klog_lang::{Batch, Limits, Op, Value};
+use klog_proto::RelationQuery;
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
@@ -13,19 +15,40 @@ use crate::files;
 
 /// The facts of the files under a domain's program, and the warnings, which have been told.
 pub fn read_for(
-    domain: &DomainInfo,
+    domain: &DomainClient,
     files: &[PathBuf],
     options: &ReadOptions,
 ) -> Result<(Batch, Vec<String>)> {
     // The server has limits of its own, and applies them.
     let limits =
         Limits { term_depth: Limits::DEEPEST_TERM, program_bytes: usize::MAX, ..Limits::default() };
-    let program = klog_lang::check(&domain.program, &limits).program.ok_or_else(|| {
+    let program = klog_lang::check(&domain.info()?.program, &limits).program.ok_or_else(|| {
         let message =
             "this version of klog cannot read the server's program: push one file at a time";
         Failure::new("invalid_program", message)
     })?;
-    files::read_facts(files, options, &program, &limits)
+    let options = ReadOptions { stored: Some(stored_rows(domain.clone())), ..options.clone() };
+    files::read_facts(files, &options, &program, &limits)
+}
+
+/// A relation that the server does not have yet has no rows.
+fn stored_rows(domain: DomainClient) -> StoredRows {
+    let known = Mutex::new(HashMap::new());
+    StoredRows::new(move |predicate, count| {
+        let fetch = || {
+            let query = RelationQuery {
+                arity: Some(predicate.arity),
+                limit: Some(count),
+                ..RelationQuery::default()
+            };
+            let rows =
+                domain.relation(&predicate.name, &query).map(|page| page.rows).unwrap_or_default();
+            let value = |arg| klog_engine::value_in(arg).unwrap_or(Value::Missing);
+            rows.iter().map(|row| row.args.iter().map(value).collect()).collect::<Vec<_>>()
+        };
+        let mut known = known.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(predicate.clone()).or_insert_with(fetch).clone()
+    })
 }
 
 /// An object for each change, in order.
@@ -41,6 +64,7 @@ pub fn as_json(batch: &Batch) -> impl Iterator<Item = serde_json::Value> {
                 Op::Upsert => Some("upsert"),
                 Op::End => Some("end"),
                 Op::Append => Some("append"),
+                Op::Clear => Some("clear"),
             },
             "interpretation": value_to_json(interpretation),
             "slice": change.slice.map(|slice| value_to_json(&slice.to_value())),

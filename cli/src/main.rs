@@ -7,6 +7,7 @@ mod drafting;
 mod failure;
 mod files;
 mod flags;
+mod folders;
 mod local;
 mod logging;
 mod memory;

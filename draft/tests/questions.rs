@@ -31,7 +31,7 @@ fn try_draft(question: &str, tables: &[(String, String)]) -> Result<Draft, Error
     let named =
         |name: &String| ReadOptions { file_name: Some(name.clone()), ..ReadOptions::default() };
     let read = |(name, text): &(String, String)| {
-        klog_formats::read_without_program(text.as_bytes(), &named(name), &limits).unwrap()
+        klog_formats::read_tables(text.as_bytes(), &named(name), &limits).unwrap().remove(0).1
     };
     let terms = Terms {
         author: "a test",

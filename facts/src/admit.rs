@@ -114,6 +114,7 @@ pub(crate) fn check_times(predicate: &Predicate, change: &Change) -> Result<(), 
         (Op::End, Some(_)) => {
             ("bad_end", "is to end in its slice, so it takes no `until`: insert it instead".into())
         }
+        (Op::Clear, Some(_)) => ("bad_until", "is to be cleared, so it takes no `until`".into()),
         (Op::Retract, Some(_)) => {
             ("bad_until", "is to be retracted, which erases it, so it takes no `until`".into())
         }

@@ -6,6 +6,7 @@
 
 mod admit;
 mod census;
+mod clear;
 mod entry;
 mod events;
 mod facts;

@@ -88,6 +88,21 @@ impl<'a> Overlay<'a> {
         end
     }
 
+    /// Whether a copy holds in a slice, whatever has ended it.
+    pub fn holds(&self, copy: &Entry, slice: Slice) -> bool {
+        copy.slice <= Some(slice) && self.end_of(copy).is_none_or(|end| slice < end)
+    }
+
+    /// Erases one copy. Endings go with the last copy of their lineage.
+    pub fn erase(&mut self, copy: &Entry) {
+        self.counts.retracted += 1;
+        self.set(copy.clone(), false);
+        let left = self.lineage(&copy.row);
+        if left.iter().all(Entry::is_ending) {
+            left.into_iter().for_each(|ending| self.set(ending, false));
+        }
+    }
+
     /// Puts a copy in place of its `rivals`, among which it may be.
     pub fn replace(&mut self, rivals: Vec<Entry>, new: Entry) {
         let (same, others): (Vec<_>, Vec<_>) =

@@ -3,12 +3,13 @@
 use klog_lang::{Batch, Cell, Change, CheckedProgram, Op, Predicate, Row, Signature, Value};
 
 use crate::admit::{self, Refusal, describe};
+use crate::clear::Clearing;
 use crate::entry::Key;
 use crate::events::{Numbering, for_each_numbered};
 use crate::facts::Edited;
 use crate::overlay::Overlay;
 use crate::relation::read_within;
-use crate::{Counts, Edit, Entry, Multiset, Relation, Unsorted};
+use crate::{Counts, Edit, Entry, Facts, Multiset, Relation, Unsorted};
 
 /// A refusal, with the index of the change that earned it.
 pub(crate) type Fault = (u32, Refusal);
@@ -16,6 +17,8 @@ pub(crate) type Fault = (u32, Refusal);
 pub(crate) struct Part<'a> {
     pub batch: &'a Batch,
     pub program: &'a CheckedProgram,
+    /// All the facts before the batch.
+    pub facts: &'a Facts,
     pub predicate: Predicate,
     pub signature: Option<&'a Signature>,
     /// Indices into the batch's changes.
@@ -56,7 +59,7 @@ impl Part<'_> {
 
     /// The change's entry as it would be stored, filed.
     #[inline]
-    fn entry(&self, at: u32) -> Result<Entry, Fault> {
+    pub fn entry(&self, at: u32) -> Result<Entry, Fault> {
         let Change { row, slice, until, .. } = self.change(at);
         Ok(Entry { row: self.filed(at, row)?, slice: *slice, until: *until })
     }
@@ -69,6 +72,22 @@ impl Part<'_> {
                 .map_err(|fault| (at, ("bad_value", format!("{fault}: {}", self.as_sent(at)))))?,
         };
         Ok(self.before.shape.file(row))
+    }
+
+    /// The row of a `Clear`, filed.
+    pub fn pattern(&self, at: u32) -> Result<Row, Fault> {
+        let row = &self.change(at).row;
+        let fault = match self.signature {
+            Some(signature) if signature.key().is_some() || signature.serial().is_some() => {
+                "only the facts of a relationship can be cleared, and no events"
+            }
+            None => "only the facts of a relationship can be cleared, and this has no signature",
+            _ if row.cells().skip(1).all(Cell::is_missing) => "give at least one of its values",
+            Some(signature) => {
+                return Ok(self.before.shape.file(admit::normalized(row, signature)));
+            }
+        };
+        Err((at, ("bad_upsert", format!("{} cannot be cleared: {fault}", self.as_sent(at)))))
     }
 
     fn serial(&self) -> Option<usize> {
@@ -175,12 +194,17 @@ impl Part<'_> {
     fn apply_in_order(&self, warnings: &mut Vec<String>) -> Result<(Multiset, Counts), Fault> {
         let (mut overlay, mut numbering) = (Overlay::new(&self.before), Numbering::default());
         let (mut idle, mut repeated, mut refused) = (Vec::new(), Vec::new(), None);
-        for &at in &self.changes {
+        let mut clearing = Clearing::default();
+        for (place, &at) in self.changes.iter().enumerate() {
             let change @ &Change { op, slice, until, .. } = self.change(at);
             admit::check_times(&self.predicate, change).map_err(|refusal| (at, refusal))?;
             let serial = self.serial().filter(|&serial| self.is_stem(change, serial));
             let stem = serial.map(|serial| self.stem(at, serial)).transpose()?;
             let new = match (op, slice, &stem) {
+                (Op::Clear, ..) => {
+                    clearing.apply(self, &mut overlay, &self.changes[place..])?;
+                    continue;
+                }
                 (Op::Retract, _, Some(stem)) => {
                     numbering.retract(&mut overlay, stem, slice);
                     continue;

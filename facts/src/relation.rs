@@ -135,6 +135,18 @@ impl Relation {
         is_dated
     }
 
+    /// The rows of its first entries, so many at the most.
+    pub fn first_rows(&self, count: usize) -> Vec<Row> {
+        let (mut cursor, mut rows) = (self.entries.from(&[]), Vec::new());
+        while rows.len() < count
+            && let Some((key, _)) = cursor.get()
+        {
+            rows.push(self.shape.unfile(Key::read(key).row));
+            cursor.step();
+        }
+        rows
+    }
+
     /// The filed entries that start with these filed cells.
     pub(crate) fn starting_with(&self, prefix: &[u8]) -> Vec<Entry> {
         let mut entries = Vec::new();

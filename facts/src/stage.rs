@@ -110,10 +110,11 @@ impl Facts {
         Ok((facts, Staged { touched, ..staged }))
     }
 
-    fn parts<'a>(&self, batch: &'a Batch, program: &'a CheckedProgram) -> Vec<Part<'a>> {
+    fn parts<'a>(&'a self, batch: &'a Batch, program: &'a CheckedProgram) -> Vec<Part<'a>> {
         let part = |predicate: &Predicate| Part {
             batch,
             program,
+            facts: self,
             predicate: predicate.clone(),
             signature: program.schema().declaration_of(predicate),
             changes: Vec::new(),
@@ -153,7 +154,8 @@ impl Facts {
         };
         let message = format!(
             "`{}` would have both the slice {integer} and the slice {moment}: the slices of one \
-             interpretation are all integers, or all dates and times",
+             interpretation are all integers, or all dates and times. If the integers are Unix \
+             times or days like 20240131, say so with `epoch`",
             row.values().next()?
         );
         Some((place(true).max(place(false)).unwrap_or(0) as u32, ("mixed_slices", message)))

@@ -13,6 +13,11 @@ pub enum Format {
     /// Delimited text, whatever the delimiter.
     Csv,
     Parquet,
+    /// A workbook of Excel 2007 or later.
+    Excel,
+    /// One of an earlier Excel.
+    OldExcel,
+    Sqlite,
     Aleph,
     BoostSrl,
     Tilde,
@@ -27,6 +32,8 @@ impl Format {
         ("csv", Format::Csv),
         ("tsv", Format::Csv),
         ("parquet", Format::Parquet),
+        ("excel", Format::Excel),
+        ("sqlite", Format::Sqlite),
         ("aleph", Format::Aleph),
         ("boostsrl", Format::BoostSrl),
         ("tilde", Format::Tilde),
@@ -52,6 +59,8 @@ impl Format {
             "ndjson" | "jsonl" | "jsonlines" => Format::Ndjson,
             "csv" | "tsv" | "tab-separated-values" | "comma-separated-values" => Format::Csv,
             "parquet" | "vnd.apache.parquet" => Format::Parquet,
+            "vnd.openxmlformats-officedocument.spreadsheetml.sheet" => Format::Excel,
+            "sqlite3" | "vnd.sqlite3" => Format::Sqlite,
             ""
             | "*"
             | "plain"
@@ -72,6 +81,25 @@ impl Format {
         }))
     }
 
+    /// The format of a file that is no text, by its first 16 bytes.
+    pub fn of_start(start: &[u8]) -> Option<Format> {
+        match start {
+            // Text may begin with the same four letters, but not with a Thrift field after them.
+            [b'P', b'A', b'R', b'1', 0x15 | 0x19 | 0, ..] => Some(Format::Parquet),
+            [b'P', b'K', 3, 4, ..] => Some(Format::Excel),
+            [0xd0, 0xcf, 0x11, 0xe0, ..] => Some(Format::OldExcel),
+            _ => start.starts_with(b"SQLite format 3\0").then_some(Format::Sqlite),
+        }
+    }
+
+    /// Whether its files hold tables, and never facts alone.
+    pub fn is_tabular(self) -> bool {
+        matches!(
+            self,
+            Format::Csv | Format::Parquet | Format::Excel | Format::OldExcel | Format::Sqlite
+        )
+    }
+
     /// The format that a file's name suggests.
     pub fn of_file(path: &str) -> Option<Format> {
         let (stem, extension) = stem_and_extension(path);
@@ -80,7 +108,10 @@ impl Format {
             "json" => Format::Json,
             "ndjson" | "jsonl" => Format::Ndjson,
             "csv" | "tsv" | "tab" | "psv" => Format::Csv,
-            "parquet" | "pq" => Format::Parquet,
+            "parquet" | "pq" | "parq" => Format::Parquet,
+            "xlsx" | "xlsm" => Format::Excel,
+            "xls" => Format::OldExcel,
+            "sqlite" | "sqlite3" | "db3" => Format::Sqlite,
             "b" | "f" | "n" | "pos" | "neg" => Format::Aleph,
             "kb" | "bg" => Format::Tilde,
             "db" => Format::Alchemy,

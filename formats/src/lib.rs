@@ -11,10 +11,14 @@ mod learners;
 mod names;
 mod options;
 mod prolog;
+mod reading;
+mod seekable;
+mod several;
 mod sniff;
 mod table;
 mod text;
 mod unpack;
+mod uses;
 mod value;
 
 use std::io::Read;
@@ -25,35 +29,22 @@ use klog_lang::{Batch, CheckedProgram, Limits, Origin, Schema};
 pub use error::{ReadError, ReadErrorKind};
 pub use format::Format;
 pub use learners::Examples;
-pub use names::{FileName, YEAR_DIGITS, fold, snake_case};
-pub use options::ReadOptions;
-pub use table::{DateOrder, Dates, Decimal, Epoch, Period, is_not_available};
+pub use names::{FileName, YEAR_DIGITS, fold, is_partition, snake_case};
+pub use options::{ReadOptions, StoredRows};
+pub use reading::{Declared, DeclaredReference, Reading, TableShape, Tables};
+pub use table::{
+    DateOrder, Dates, Decimal, Delimiter, Epoch, Escape, Period, identifier_from_text,
+    is_not_available,
+};
 pub use value::{value_from_json, value_to_json};
 
 use error::Result;
+use seekable::Seekable;
 use table::Layout;
+use table::sqlite::Database;
 use text::Text;
-use value::value_from_text;
-
-/// What was read, with notes on whatever was skipped or guessed.
-#[derive(Debug, Default)]
-pub struct Reading {
-    pub batch: Batch,
-    pub warnings: Vec<String>,
-    /// What the input was like, if it was a table.
-    pub table: Option<TableShape>,
-}
-
-#[derive(Clone, Debug)]
-pub struct TableShape {
-    /// The column behind each argument: its name, or its number from 1 if it has none.
-    pub columns: Vec<String>,
-    pub slice_column: Option<String>,
-    pub until_column: Option<String>,
-    pub has_interpretation_column: bool,
-    /// The decimal mark that its numbers show, if they agree.
-    pub decimal: Option<Decimal>,
-}
+use unpack::{Allowance, Unpacked};
+use value::composed;
 
 /// Reads facts in any format, gzipped or not. The program says what a table's columns mean.
 pub fn read(
@@ -62,16 +53,20 @@ pub fn read(
     program: &CheckedProgram,
     limits: &Limits,
 ) -> Result<Reading> {
-    Reader { options, schema: program.schema(), source: program.source(), limits }.read(input)
+    let tables = Reader::under(program, options, limits).read(input)?;
+    Ok(Reading::joined(tables.into_iter().map(|(_, reading)| reading)))
 }
 
 /// Reads facts for which there is no program yet. A table gives all its columns.
-pub fn read_without_program(
-    input: impl Read,
-    options: &ReadOptions,
-    limits: &Limits,
-) -> Result<Reading> {
+pub fn read_tables(input: impl Read, options: &ReadOptions, limits: &Limits) -> Result<Tables> {
     Reader { options, schema: &Schema::default(), source: "", limits }.read(input)
+}
+
+/// Whether a text is prose, like the notes that lie beside data, and holds no table and no facts.
+pub fn is_prose(input: impl Read) -> bool {
+    let is_prose =
+        |unpacked: Unpacked| Text::new(unpacked.bytes, None).peek().is_ok_and(sniff::is_prose);
+    unpack::unpack(input, None).is_ok_and(is_prose)
 }
 
 struct Reader<'a> {
@@ -82,16 +77,40 @@ struct Reader<'a> {
     limits: &'a Limits,
 }
 
-impl Reader<'_> {
-    fn read(&self, input: impl Read) -> Result<Reading> {
-        let name = self.options.file_name.as_deref();
-        let mut reading = self.read_bytes(Box::new(input)).map_err(|mut error| {
-            error.origin.source = name.map(Into::into);
+impl<'a> Reader<'a> {
+    fn under(
+        program: &'a CheckedProgram,
+        options: &'a ReadOptions,
+        limits: &'a Limits,
+    ) -> Reader<'a> {
+        Reader { options, schema: program.schema(), source: program.source(), limits }
+    }
+
+    fn read(&self, input: impl Read) -> Result<Tables> {
+        let mut tables = self.read_bytes(Box::new(input)).map_err(|mut error| {
+            error.origin.source = self.source_name(error.origin.source.as_deref());
             error
         })?;
-        let by_name = || name.filter(|_| reading.table.is_none()).and_then(Examples::of_file);
+        for (table, reading) in &mut tables {
+            self.finish(reading, self.source_name(table.as_deref()))?;
+        }
+        Ok(tables)
+    }
+
+    /// What messages call the input, or one of its tables.
+    fn source_name(&self, table: Option<&str>) -> Option<String> {
+        match (self.options.file_name.as_deref(), table) {
+            (Some(file), Some(table)) => Some(format!("{file} ({table})")),
+            (file, table) => file.or(table).map(Into::into),
+        }
+    }
+
+    fn finish(&self, reading: &mut Reading, name: Option<String>) -> Result<()> {
+        let by_name =
+            || name.as_deref().filter(|_| reading.table.is_none()).and_then(Examples::of_file);
         if let Some(examples) = self.options.examples.or_else(by_name) {
-            learners::list_examples(&mut reading, examples);
+            learners::list_examples(reading, examples);
+            reading.times.clear();
         }
         self.options.admit(reading.batch.changes.len())?;
         let predicates = reading.batch.predicates().iter().filter(|_| reading.table.is_some());
@@ -106,27 +125,52 @@ impl Reader<'_> {
             reading.batch.begin_source(name);
             reading.batch.changes = changes;
         }
-        Ok(reading)
+        Ok(())
     }
 
-    fn read_bytes(&self, input: Box<dyn Read + '_>) -> Result<Reading> {
-        let declared = Format::declared(self.options)?;
-        let mut unpacked = unpack::unpack(input, self.options.max_bytes)?;
-        if unpacked.is_parquet || declared == Some(Format::Parquet) {
-            // Its description is at its end.
-            let mut bytes = Vec::new();
-            unpacked.bytes.read_to_end(&mut bytes)?;
-            return table::parquet::read(bytes, &self.layout()?);
+    fn read_bytes(&self, input: Box<dyn Read + '_>) -> Result<Tables> {
+        let (declared, max_bytes) = (Format::declared(self.options)?, self.options.max_bytes);
+        let Unpacked { bytes, binary, was_gzipped } = unpack::unpack(input, max_bytes)?;
+        let place = self.options.path.as_deref().filter(|_| !was_gzipped);
+        // Programs also give the name `.xls` to text.
+        match binary.or(declared.filter(|format| *format != Format::OldExcel)) {
+            Some(Format::Parquet) => Ok(vec![(
+                None,
+                table::parquet::read(Seekable::new(bytes, place)?, &self.layout()?)?,
+            )]),
+            // Its reader takes as much memory as the file asks for.
+            Some(Format::OldExcel) if max_bytes.is_some() => Err(ReadError::unsupported_format(
+                "this is a workbook of Excel 2003 or earlier: send it with `klog push`, or save it as .xlsx",
+            )),
+            Some(format @ (Format::Excel | Format::OldExcel)) => {
+                let sheets =
+                    table::workbook::sheets(Seekable::new(bytes, place)?, format, max_bytes)?;
+                let names: Vec<&str> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
+                self.read_several(&names, |at, layout| sheets[at].read(layout))
+            }
+            Some(Format::Sqlite) => {
+                let (database, mut allowance) =
+                    (Database::open(bytes, place)?, Allowance::new(max_bytes));
+                let names = database.tables()?;
+                let names: Vec<&str> = names.iter().map(String::as_str).collect();
+                let mut tables = self.read_several(&names, |at, layout| {
+                    database.read(names[at], layout, &mut allowance)
+                })?;
+                tables[0].1.warnings.extend(database.warnings);
+                Ok(tables)
+            }
+            declared => {
+                let mut text = Text::new(bytes, format::declared_encoding(self.options));
+                let format = sniff::format(declared, text.peek()?, self.options);
+                let is_empty = text.peek()?.is_empty();
+                let mut reading = self.read_text(&mut text, format)?;
+                if is_empty && self.options.labelled.is_none() {
+                    reading.warnings = vec!["the input is empty".into()];
+                }
+                reading.warnings.extend(text.warning);
+                Ok(vec![(None, reading)])
+            }
         }
-        let mut text = Text::new(unpacked.bytes, format::declared_encoding(self.options));
-        let format = sniff::format(declared, text.peek()?, self.options);
-        let is_empty = text.peek()?.is_empty();
-        let mut reading = self.read_text(&mut text, format)?;
-        if is_empty && self.options.labelled.is_none() {
-            reading.warnings = vec!["the input is empty".into()];
-        }
-        reading.warnings.extend(text.warning);
-        Ok(reading)
     }
 
     fn read_text(&self, text: &mut Text, format: Format) -> Result<Reading> {
@@ -143,12 +187,12 @@ impl Reader<'_> {
             Format::Ndjson if sniff::is_json_table(text.peek()?, options) => {
                 table::objects::read_lines(text, &self.layout()?)
             }
-            Format::Json => json::read_document(&text.rest()?, options, limits).map(facts),
-            Format::Ndjson => json::read_lines(text, options, limits).map(facts),
-            Format::Csv | Format::Parquet => table::delimited::read(text, &self.layout()?),
+            Format::Json => json::read_document(&text.rest()?, self).map(facts),
+            Format::Ndjson => json::read_lines(text, self).map(facts),
             Format::Aleph | Format::BoostSrl | Format::Tilde | Format::Alchemy => {
-                learners::read(&text.rest()?, format, options, source, limits)
+                learners::read(&composed(&text.rest()?), format, options, source, limits)
             }
+            _ => table::delimited::read(text, &self.layout()?),
         }
     }
 
@@ -176,13 +220,14 @@ pub fn read_text(bytes: &[u8]) -> Result<String> {
 
 /// Like `read_text`, for input that may be gzipped and may have at most `max_bytes` unpacked.
 pub fn read_packed_text(input: impl Read, max_bytes: u64) -> Result<String> {
-    Text::new(unpack::unpack(input, Some(max_bytes))?.bytes, None).rest()
+    Ok(composed(&Text::new(unpack::unpack(input, Some(max_bytes))?.bytes, None).rest()?).into())
 }
 
 /// The changes of a what-if: a JSON body of facts, an array of facts, or a string of Prolog.
 pub fn batch_from_json(
     json: &serde_json::Value,
     options: &ReadOptions,
+    program: &CheckedProgram,
     limits: &Limits,
 ) -> Result<Batch> {
     if let Some(text) = json.as_str() {
@@ -190,8 +235,9 @@ pub fn batch_from_json(
         return Ok(prolog::parse(&piece, options, limits)?.batch);
     }
     // Places in text that was written here would mean nothing to the sender.
-    let mut batch = json::read_document(&json.to_string(), options, limits)
-        .map_err(|error| ReadError { origin: Origin::default(), ..error })?;
+    let mut batch =
+        json::read_document(&json.to_string(), &Reader::under(program, options, limits))
+            .map_err(|error| ReadError { origin: Origin::default(), ..error })?;
     batch.changes.iter_mut().for_each(|change| (change.line, change.column) = (0, 0));
     Ok(batch)
 }

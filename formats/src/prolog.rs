@@ -12,6 +12,7 @@ use klog_lang::{Batch, FactDefaults, Limits, read_facts};
 use crate::ReadOptions;
 use crate::error::{ReadError, Result};
 use crate::text::{Block, Text};
+use crate::value::composed;
 
 #[derive(Default)]
 pub(crate) struct Parsed {
@@ -39,7 +40,7 @@ pub(crate) fn parse(piece: &Block, options: &ReadOptions, limits: &Limits) -> Re
     let interpretation = options.default_interpretation();
     let defaults = FactDefaults { op: options.op, interpretation, slice: options.slice };
     let mut batch = Batch::default();
-    match read_facts(&piece.text, piece.first_line, &defaults, limits, &mut batch) {
+    match read_facts(&composed(&piece.text), piece.first_line, &defaults, limits, &mut batch) {
         Ok(notes) => {
             if options.until.is_some() {
                 batch.changes.iter_mut().for_each(|c| c.until = c.until.or(options.until));

@@ -4,6 +4,7 @@ use crate::ReadOptions;
 use crate::format::Format;
 use crate::json::Object;
 use crate::options::OPS;
+use crate::table::is_tabular;
 
 /// Settles the format of a text that begins with `head`. The other learners write dialects of
 /// Prolog, and JSON comes whole or by lines, so a declared format may be narrowed.
@@ -19,8 +20,13 @@ pub(crate) fn format(declared: Option<Format>, head: &str, options: &ReadOptions
             Format::Prolog
         }
         Some(Format::BoostSrl) | None if is_table(head, options) => Format::Csv,
+        // These names are short enough for a table to have them too.
+        Some(Format::Aleph | Format::Tilde | Format::Alchemy) if is_plain_table(head) => {
+            Format::Csv
+        }
         Some(format) => format,
         None if is_json(head) => json_or_lines(head, options),
+        None if options.file_name.is_some() && is_plain_table(head) => Format::Csv,
         None if is_alchemy(head) => Format::Alchemy,
         None => dialect(head).unwrap_or(Format::Prolog),
     }
@@ -96,6 +102,18 @@ fn is_table(head: &str, options: &ReadOptions) -> bool {
                 && lines(head).any(|line| line.contains([',', ';', '\t', '|']))
         }
     }
+}
+
+/// Whether a text has rows of cells, and nothing like a clause.
+fn is_plain_table(head: &str) -> bool {
+    !lines(head).any(|line| is_clause(line) || line.ends_with('.')) && is_tabular(head)
+}
+
+pub(crate) fn is_prose(head: &str) -> bool {
+    // A sentence may end with a bracket too, but has words before that.
+    let has_facts = lines(head).any(|line| is_clause(line.strip_suffix(").").unwrap_or(line)));
+    let has_words = lines(head).any(|line| line.split_whitespace().count() > 1);
+    has_words && !has_facts && dialect(head).is_none() && !is_json(head) && !is_tabular(head)
 }
 
 /// Alchemy writes an atom a line with no full stop, and its constants start with capitals.

@@ -186,6 +186,11 @@ impl<'t, 'a> Lines<'t, 'a> {
         Lines { text, block: Block { text: String::new(), first_line: 1 }, start: 0 }
     }
 
+    /// Whether the last line that was given had a line end.
+    pub fn is_ended(&self) -> bool {
+        self.start <= self.block.text.len()
+    }
+
     /// The next line's number, and its text without the line end.
     pub fn next_line(&mut self) -> Result<Option<(u32, &str)>> {
         if self.start >= self.block.text.len() {

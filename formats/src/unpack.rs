@@ -4,6 +4,7 @@ use std::io::{self, Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
 
+use crate::Format;
 use crate::error::{ReadError, Result};
 
 const GZIP: &[u8] = b"\x1f\x8b";
@@ -12,9 +13,6 @@ const GZIP_LAYERS: usize = 2;
 
 /// Files that hold no text, by their first bytes, with what to do instead.
 const UNREADABLE: &[(&[u8], &str)] = &[
-    (b"PK\x03\x04", "a zip archive or a workbook: unpack it, or save each sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "an Excel workbook: save each sheet as CSV"),
-    (b"SQLite format 3\0", "an SQLite database: export each table as CSV"),
     (b"ARROW1\0", "an Arrow file: save it as Parquet"),
     (b"%PDF-", "a PDF document, which holds no facts"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip"),
@@ -25,12 +23,15 @@ const UNREADABLE: &[(&[u8], &str)] = &[
 
 pub(crate) struct Unpacked<'a> {
     pub bytes: Box<dyn Read + 'a>,
-    pub is_parquet: bool,
+    /// Its format, unless it is text.
+    pub binary: Option<Format>,
+    pub was_gzipped: bool,
 }
 
 pub(crate) fn unpack<'a>(input: impl Read + 'a, max_bytes: Option<u64>) -> Result<Unpacked<'a>> {
     let limit = max_bytes.unwrap_or(u64::MAX);
     let (mut magic, mut bytes) = peek(Limited { input, limit, read: 0 })?;
+    let was_gzipped = magic.starts_with(GZIP);
     for _ in 0..GZIP_LAYERS {
         if magic.starts_with(GZIP) {
             let input = Gunzip(MultiGzDecoder::new(bytes));
@@ -39,11 +40,7 @@ pub(crate) fn unpack<'a>(input: impl Read + 'a, max_bytes: Option<u64>) -> Resul
     }
     match UNREADABLE.iter().find(|(start, _)| magic.starts_with(start)) {
         Some((_, what)) => Err(ReadError::unsupported_format(format!("this is {what}"))),
-        None => {
-            // Text may begin with the same four letters, but not with a Thrift field after them.
-            let is_parquet = matches!(magic[..], [b'P', b'A', b'R', b'1', 0x15 | 0x19 | 0, ..]);
-            Ok(Unpacked { bytes, is_parquet })
-        }
+        None => Ok(Unpacked { bytes, binary: Format::of_start(&magic), was_gzipped }),
     }
 }
 
@@ -54,12 +51,30 @@ fn peek<'a>(mut input: impl Read + 'a) -> Result<(Vec<u8>, Box<dyn Read + 'a>)> 
     Ok((magic.clone(), Box::new(Cursor::new(magic).chain(input))))
 }
 
-pub(crate) fn too_large(limit: u64) -> ReadError {
+fn too_large(limit: u64) -> ReadError {
     let message = format!(
         "the input is larger than the limit of {limit} bytes, counted after decompression: \
          send it in parts, or raise the limit"
     );
     ReadError::too_large(message)
+}
+
+/// A run of one value takes no room in a file that is no text, so the limit also counts the bytes
+/// of the cells that come out.
+pub(crate) struct Allowance {
+    limit: u64,
+    spent: u64,
+}
+
+impl Allowance {
+    pub fn new(limit: Option<u64>) -> Allowance {
+        Allowance { limit: limit.unwrap_or(u64::MAX), spent: 0 }
+    }
+
+    pub fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.spent = self.spent.saturating_add(bytes as u64);
+        if self.spent > self.limit { Err(too_large(self.limit)) } else { Ok(()) }
+    }
 }
 
 struct Limited<R> {

@@ -1,15 +1,18 @@
 //! Values in text and in JSON, where `12` and `"12"` are the same and `007` stays text.
 
+use std::borrow::Cow;
+
 use klog_lang::{Limits, Value};
 use serde_json::json;
 use serde_json::value::RawValue;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::error::quoted;
 use crate::json::Object;
 
 /// A number if the text spells one plainly, and otherwise an atom.
 pub(crate) fn value_from_text(text: &str) -> Value {
-    plain_number(text).unwrap_or_else(|| Value::atom(text))
+    plain_number(text).unwrap_or_else(|| Value::atom(composed(text)))
 }
 
 /// Codes such as `007`, `+44`, `12e3` and integers beyond 64 bits are no numbers: reading them as
@@ -27,6 +30,51 @@ pub(crate) fn plain_number(text: &str) -> Option<Value> {
     }
 }
 
+/// A plain number as the name of something. A fraction of zeros is dropped, since data frames add
+/// one to integers. Digits that a float would lose, as in `4.10`, keep it text.
+pub(crate) fn code(text: &str) -> Option<Value> {
+    Some(match plain_number(text)? {
+        Value::Float(float) if !text.contains(['e', 'E']) => match whole_part(text) {
+            Some("-0") => Value::Int(0),
+            Some(whole) => value_from_text(whole),
+            None if is_shortest(text, float) => Value::Float(float),
+            None => Value::atom(text),
+        },
+        number => number.into_identifier(),
+    })
+}
+
+/// The same for a string, which is a number only if that is written just like it.
+pub(crate) fn string_code(text: &str) -> Option<Value> {
+    Some(match plain_number(text)? {
+        Value::Float(float) if text.ends_with('0') || !is_shortest(text, float) => {
+            Value::atom(text)
+        }
+        number => number,
+    })
+}
+
+/// What stands before a fraction of zeros.
+pub(crate) fn whole_part(numeral: &str) -> Option<&str> {
+    numeral.trim_end_matches('0').strip_suffix('.')
+}
+
+/// Whether a float is written with just the digits that it needs, and no exponent.
+pub(crate) fn is_shortest(text: &str, float: f64) -> bool {
+    let text = text.strip_suffix(".0").unwrap_or(text);
+    let is_padded = text.contains('.') && text.ends_with('0');
+    // A float holds any 15 digits.
+    !is_padded && !text.contains(['e', 'E']) && (text.len() <= 15 || float.to_string() == text)
+}
+
+/// Text in which a letter and its accent are one character wherever Unicode has one.
+pub(crate) fn composed(text: &str) -> Cow<'_, str> {
+    match text.is_ascii() || is_nfc(text) {
+        true => Cow::Borrowed(text),
+        false => Cow::Owned(text.nfc().collect()),
+    }
+}
+
 pub(crate) fn finite(text: &str) -> Option<Value> {
     text.parse().ok().filter(|float: &f64| float.is_finite()).map(Value::Float)
 }
@@ -36,7 +84,9 @@ pub fn value_to_json(value: &Value) -> serde_json::Value {
         Value::Missing => serde_json::Value::Null,
         Value::Int(int) => json!(int),
         Value::Float(float) => json!(float),
-        Value::Atom(atom) if plain_number(atom).is_some() => json!({"atom": atom.as_str()}),
+        Value::Atom(atom) if plain_number(atom).is_some() || composed(atom) != atom.as_str() => {
+            json!({"atom": atom.as_str()})
+        }
         Value::Atom(atom) => json!(atom.as_str()),
         Value::List(items) => items.iter().map(value_to_json).collect(),
         Value::Compound(compound) => {
@@ -121,7 +171,7 @@ pub(crate) fn array(json: &str) -> Result<Vec<&RawValue>, String> {
 }
 
 /// The text of a JSON string.
-pub(crate) fn string(json: &str) -> Result<std::borrow::Cow<'_, str>, String> {
+pub(crate) fn string(json: &str) -> Result<Cow<'_, str>, String> {
     let inner = json.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     match inner {
         Some(text) if !text.contains('\\') => Ok(text.into()),

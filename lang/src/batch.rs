@@ -37,6 +37,10 @@ pub enum Op {
     End,
     /// Adds an event even where an equal one is there. For any other fact it is an insertion.
     Append,
+    /// Takes away the facts that have the change's values, where a missing one stands for any. They
+    /// end in the change's slice, or with no slice are erased. Those that the upserts right after it
+    /// give again stay.
+    Clear,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,6 +131,24 @@ impl Batch {
         }
         self.labelled.extend(later.labelled);
         self.sources.extend(later.sources.into_iter().map(|(first, name)| (start + first, name)));
+    }
+
+    /// Puts the changes in the order of their keys, one for each. Equal ones keep their order.
+    pub fn sort_by_keys<K: Ord>(&mut self, keys: &[K]) {
+        if keys.len() != self.changes.len() || keys.is_sorted() {
+            return;
+        }
+        let mut order: Vec<usize> = (0..keys.len()).collect();
+        order.sort_by_key(|&index| &keys[index]);
+        let sources = std::mem::take(&mut self.sources);
+        let mut last = None;
+        for (at, &index) in order.iter().enumerate() {
+            let source = sources.partition_point(|(first, _)| *first <= index).checked_sub(1);
+            if source != std::mem::replace(&mut last, source) {
+                self.sources.extend(source.map(|source| (at, sources[source].1.clone())));
+            }
+        }
+        self.changes = order.into_iter().map(|index| self.changes[index].clone()).collect();
     }
 
     /// Where the change with this index came from.

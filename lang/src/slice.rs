@@ -4,9 +4,9 @@ use std::fmt;
 use std::num::NonZeroU64;
 use std::str::FromStr;
 
-use jiff::Timestamp;
 use jiff::civil::{Date, DateTime, Time};
 use jiff::tz::Offset;
+use jiff::{Timestamp, Zoned};
 use serde::{Deserialize, Serialize};
 
 use crate::Value;
@@ -61,9 +61,7 @@ impl Slice {
         let is_open = match value.clone().into_identifier() {
             Value::Missing | Value::Int(99_991_231) => true,
             Value::Atom(text) => {
-                // That day is past the last moment that a slice can hold, so another stands in.
-                let time = text.strip_prefix("9999-12-31");
-                time.is_some_and(|time| parse_moment(&format!("2000-12-31{time}")).is_some())
+                text.starts_with("9999-12-31") && parse_seconds(&text).is_some()
                     || ["", "99991231", "infinity"].iter().any(|s| text.eq_ignore_ascii_case(s))
             }
             _ => false,
@@ -118,10 +116,24 @@ impl Slice {
     }
 }
 
-pub(crate) fn parse_moment(text: &str) -> Option<Timestamp> {
+fn parse_moment(text: &str) -> Option<Timestamp> {
+    // Read as a time with no offset, this would lose its zone.
+    if text.ends_with(']') && text.parse::<Timestamp>().is_err() {
+        return text.parse().ok().as_ref().map(Zoned::timestamp);
+    }
     let in_utc = |time: DateTime| Offset::UTC.to_timestamp(time).ok();
     let month = || format!("{text}-01").parse::<Date>().ok().map(DateTime::from);
     text.parse().ok().or_else(|| text.parse().ok().or_else(month).and_then(in_utc))
+}
+
+/// The seconds since 1970 of an ISO 8601 date or time, on the last day of 9999 too.
+pub(crate) fn parse_seconds(text: &str) -> Option<f64> {
+    // That day is past the last moment, so it is read as a day of 1970.
+    let (moment, later) = match text.strip_prefix("9999-12-31") {
+        Some(time) => (parse_moment(&format!("1970-01-01{time}"))?, 253_402_214_400.0),
+        None => (parse_moment(text)?, 0.0),
+    };
+    Some(moment.as_microsecond() as f64 / 1e6 + later)
 }
 
 impl FromStr for Slice {
@@ -220,6 +232,9 @@ mod tests {
         for text in ["2020-03", "2020-03-01T00:00", "2020-03-01 01:00:00+01:00"] {
             assert_eq!(text.parse::<Slice>(), "2020-03-01".parse());
         }
+        assert_eq!("2020-03-01T01:00[Europe/Berlin]".parse::<Slice>(), "2020-03-01".parse());
+        assert!("2020-03-01T01:00[Europe/Nowhere]".parse::<Slice>().is_err());
+        assert_eq!(parse_seconds("9999-12-31 23:59:59"), Some(253_402_300_799.0));
         assert!("03/04/2020".parse::<Slice>().is_err());
         assert!(Slice::integer(i64::MIN).is_err());
     }

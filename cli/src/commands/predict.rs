@@ -89,13 +89,13 @@ impl Predict {
     }
 
     fn what_if(&self, path: &Path, client: &Client) -> Result<serde_json::Value> {
-        if !matches!(Format::of_file(&path.to_string_lossy()), Some(Format::Csv | Format::Parquet))
-        {
+        if !Format::of_file(&path.to_string_lossy()).is_some_and(Format::is_tabular) {
             let text = files::read_text(path)?;
             return Ok(serde_json::from_str(&text).unwrap_or(serde_json::Value::String(text)));
         }
-        let domain = client.domain(&self.remote.domain).info()?;
-        let only = domain.interpretations.first().filter(|_| domain.interpretation_count == 1);
+        let domain = client.domain(&self.remote.domain);
+        let info = domain.info()?;
+        let only = info.interpretations.first().filter(|_| info.interpretation_count == 1);
         let mut options = ReadOptions::default();
         if let Some(name) = self.interpretation.clone().or(only.map(|it| it.name.to_string())) {
             options.set("interpretation", &name)?;

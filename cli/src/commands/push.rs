@@ -55,14 +55,16 @@ pub fn push(
     let mut request = klog_client::Push::default();
     request.idempotency_key = idempotency_key;
     let files = files::expand(paths)?;
-    if let [path] = files.as_slice() {
+    if let [path] = files.as_slice()
+        && !files::is_read_here(path)
+    {
         request.parameters.clone_from(&reading.parameters);
         request.parameters.extend(files::name(path).map(|name| ("file_name".into(), name)));
         let answer = domain.push(files::open(path, "Sending")?, &request)?;
         warn(&answer.warnings);
         return Ok(answer);
     }
-    let (batch, warnings) = read_for(&domain.info()?, &files, &reading.options)?;
+    let (batch, warnings) = read_for(domain, &files, &reading.options)?;
     let mut answer = send(domain, &batch, request)?;
     warn(&answer.warnings);
     answer.warnings.splice(..0, warnings);

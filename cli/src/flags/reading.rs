@@ -18,9 +18,16 @@ fn parameters() -> impl Iterator<Item = (&'static str, &'static str)> {
 
 fn value_name(parameter: &str) -> &'static str {
     match parameter {
-        "interpretation" | "relation" | "interpretation_column" | "encoding" => "NAME",
-        "columns" | "slice_column" | "until_column" => "NAMES",
-        "labelled" | "header" => "BOOL",
+        "interpretation"
+        | "relation"
+        | "table"
+        | "interpretation_column"
+        | "encoding"
+        | "time_zone" => "NAME",
+        "missing" => "WORDS",
+        "known_after" => "SPAN",
+        "columns" | "slice_column" | "time_column" | "until_column" => "NAMES",
+        "labelled" | "header" | "day_end" => "BOOL",
         "slice" | "until" => "SLICE",
         "delimiter" => "CHARACTER",
         _ => "CHOICE",
@@ -34,7 +41,11 @@ impl Args for ReadingFlags {
                 ReadOptions::default().set(name, value).map(|()| value.to_owned())
             };
             let flag = Arg::new(name).long(name.replace('_', "-")).value_name(value_name(name));
-            flag.value_parser(check).allow_negative_numbers(true).help(help).help_heading("Reading")
+            flag.value_parser(check)
+                .allow_negative_numbers(true)
+                .allow_hyphen_values(name == "missing")
+                .help(help)
+                .help_heading("Reading")
         }))
     }
 

@@ -16,6 +16,7 @@ mod facts;
 mod histories;
 mod info;
 mod models;
+mod named;
 mod program;
 mod state;
 mod task;

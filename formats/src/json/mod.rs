@@ -2,23 +2,26 @@
 
 mod source;
 
+use foldhash::HashMap;
 use klog_lang::{Batch, Change, Limits, Op, RowBuilder, Slice, Value};
 use serde_json::value::RawValue;
 
 pub(crate) use source::{Object, Source};
 
-use crate::ReadOptions;
 use crate::error::{ReadError, Result};
 use crate::options::{OPS, choose, interpretation};
 use crate::text::{Lines, Text};
-use crate::value::{array, string, value_from_raw};
+use crate::uses::{Use, uses};
+use crate::value::{array, code, is_shortest, string, string_code, value_from_raw};
+use crate::{ReadOptions, Reader};
 
 const FIELDS: &[&str] = &["interpretation", "slice", "until", "relation", "args", "labelled", "op"];
 
 /// Reads a list for each operation, as in `{"retract": [...], "insert": [...]}`, an array of
 /// facts, or one fact.
-pub(crate) fn read_document(text: &str, options: &ReadOptions, limits: &Limits) -> Result<Batch> {
-    let (mut source, mut facts) = (Source::new(text, 1), Facts::new(options, limits));
+pub(crate) fn read_document(text: &str, reader: &Reader) -> Result<Batch> {
+    let (mut source, mut facts, options) =
+        (Source::new(text, 1), Facts::new(reader), reader.options);
     if text.trim_start().starts_with('[') {
         facts.add_all(&mut source, text, None)?;
         return Ok(facts.batch);
@@ -43,8 +46,8 @@ pub(crate) fn read_document(text: &str, options: &ReadOptions, limits: &Limits) 
     Ok(facts.batch)
 }
 
-pub(crate) fn read_lines(text: &mut Text, options: &ReadOptions, limits: &Limits) -> Result<Batch> {
-    let (mut lines, mut facts) = (Lines::new(text), Facts::new(options, limits));
+pub(crate) fn read_lines(text: &mut Text, reader: &Reader) -> Result<Batch> {
+    let (mut lines, mut facts) = (Lines::new(text), Facts::new(reader));
     while let Some((number, line)) = lines.next_line()? {
         if !line.trim().is_empty() {
             facts.add(&mut Source::new(line, number), line.trim(), None)?;
@@ -56,13 +59,17 @@ pub(crate) fn read_lines(text: &mut Text, options: &ReadOptions, limits: &Limits
 struct Facts<'o> {
     options: &'o ReadOptions,
     limits: &'o Limits,
+    reader: &'o Reader<'o>,
+    /// The use of each argument, for the relations and arities that have needed it.
+    uses: HashMap<(String, usize), Vec<Use>>,
     row: RowBuilder,
     batch: Batch,
 }
 
 impl<'o> Facts<'o> {
-    fn new(options: &'o ReadOptions, limits: &'o Limits) -> Facts<'o> {
-        Facts { options, limits, row: RowBuilder::default(), batch: Batch::default() }
+    fn new(reader: &'o Reader<'o>) -> Facts<'o> {
+        let (uses, row, batch) = Default::default();
+        Facts { options: reader.options, limits: reader.limits, reader, uses, row, batch }
     }
 
     fn add_all<'a>(
@@ -100,7 +107,7 @@ impl<'o> Facts<'o> {
         };
         let interpretation = self.interpretation(source, &fact)?;
         self.row.push(&interpretation);
-        let arity = source.field(&fact, "args", |raw| self.push_args(raw))?;
+        let arity = source.field(&fact, "args", |raw| self.push_args(relation, raw))?;
         let change = Change {
             op: op.or(listed).unwrap_or(self.options.op),
             predicate: self.batch.predicate_index(relation, arity.unwrap_or(0)),
@@ -129,17 +136,47 @@ impl<'o> Facts<'o> {
         Ok(name)
     }
 
-    fn push_args(&mut self, args: &RawValue) -> std::result::Result<usize, String> {
+    fn push_args(&mut self, relation: &str, args: &RawValue) -> std::result::Result<usize, String> {
         let args = array(args.get())?;
-        for arg in &args {
-            self.row.push(&value_from_raw(arg, self.limits)?);
+        for (at, arg) in args.iter().enumerate() {
+            let mut value = value_from_raw(arg, self.limits)?;
+            // A name keeps digits that a float would lose, as it does in a table.
+            if let Value::Float(float) = value {
+                let exact = match arg.get() {
+                    json if json.starts_with('"') => string_code(&string(json)?),
+                    json if is_shortest(json, float) || json.contains(['e', 'E']) => None,
+                    json => code(json),
+                };
+                let exact =
+                    exact.filter(|exact| *exact != value && self.is_name(relation, args.len(), at));
+                value = exact.unwrap_or(value);
+            }
+            self.row.push(&value);
         }
         Ok(args.len())
+    }
+
+    fn is_name(&mut self, relation: &str, arity: usize, at: usize) -> bool {
+        let Reader { schema, source, limits, .. } = *self.reader;
+        let all = self.uses.entry((relation.into(), arity)).or_insert_with(|| {
+            match schema.declared(relation) {
+                Some(signature) => {
+                    let sent = signature
+                        .columns
+                        .iter()
+                        .filter(|c| !c.is_serial() || arity == signature.columns.len());
+                    sent.map(|column| Use::of_kind(column.kind)).collect()
+                }
+                None => uses(relation, arity, schema, source, limits),
+            }
+        });
+        all.get(at) == Some(&Use::Name)
     }
 }
 
 fn own_op(raw: &RawValue, listed: Option<Op>) -> std::result::Result<Op, String> {
-    match choose(&string(raw.get())?, OPS)? {
+    let name = string(raw.get())?;
+    match if name == "clear" { Op::Clear } else { choose(&name, OPS)? } {
         op if listed.is_some_and(|listed| listed != op) => {
             Err("it contradicts the list that holds the fact".into())
         }

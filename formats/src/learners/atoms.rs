@@ -9,7 +9,7 @@ use klog_lang::{Atom, Value};
 use super::statements::quoted_length;
 use crate::error::quoted;
 use crate::names::{fold, snake_case, words};
-use crate::value_from_text;
+use crate::value::value_from_text;
 
 pub(super) struct Atoms<'a> {
     /// The program, whose spelling of a predicate stands.

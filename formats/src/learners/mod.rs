@@ -74,7 +74,7 @@ pub(crate) fn read(
     if format == Format::Tilde {
         batch = models::regroup(&batch, limits, &mut warnings)?;
     }
-    Ok(Reading { batch, warnings, table: None })
+    Ok(Reading { batch, warnings, ..Reading::default() })
 }
 
 /// The text with nothing but these statements, each where it was.

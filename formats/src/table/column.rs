@@ -1,42 +1,41 @@
 //! One column's cells as values.
 //!
-//! What `NA` or `1,234` means depends on the rest of the column. Such a cell is stored as text
-//! while the column gathers evidence, and mended once the table has ended.
+//! A name depends on its cell alone. What `NA` or `$5` means in a plain `property` depends on
+//! whether the column holds numbers, and what `1,234` means on the file's decimal mark. Such a
+//! *doubtful* cell is stored as marked text while the column gathers evidence, and mended once the
+//! table has ended.
 
 use klog_lang::{ColumnKind, PropertyType, RowBuilder, Value};
 
 use super::date::{DateOrder, date_readings};
-use super::number::{Decimal, Spelling, could_be_grouped, is_not_available};
+use super::evidence::{Convention, Evidence, Holds};
+use super::number::{Decimal, Spelling, could_be_grouped};
+use super::time::Time;
+use super::words::{boolean, is_marker, is_na, is_not_available, is_null, word};
 use super::{Cell, Place};
 use crate::error::{ReadError, Result, quoted};
-use crate::value::{plain_number, value_from_text};
+use crate::uses::Use;
+use crate::value::{code, is_shortest, plain_number, string_code, whole_part};
 
-/// A cell to show in a message.
-#[derive(Clone)]
-struct Example {
-    text: String,
-    place: Place,
-}
-
-/// How many cells of some kind a column has, and the first.
-#[derive(Default)]
-struct Tally {
-    count: u64,
-    first: Option<Example>,
-}
-
-impl Tally {
-    fn add(&mut self, text: &str, place: Place) {
-        self.count += 1;
-        self.first.get_or_insert_with(|| Example { text: text.into(), place });
-    }
-}
+/// Starts a doubtful cell. No text holds it.
+const DOUBT: char = '\0';
+/// From here on, floats are further apart than integers.
+const EXACT_INTEGERS: f64 = (1_u64 << 53) as f64;
 
 /// What the program says of a column, beside its kind.
 #[derive(Clone, Copy)]
 pub(super) struct Rules {
+    pub usage: Use,
     /// Even if it is an identifier, as in a table of events.
     pub may_be_empty: bool,
+    /// Whether a row may well refer to nothing here, so that `NA` means that.
+    pub is_optional: bool,
+    /// Whether its cells are the keys of the table's own entities, among which `NA` is a name.
+    pub holds_keys: bool,
+    /// Whether the table's words for no value were declared, so that no others count.
+    pub knows_missing: bool,
+    /// Whether there is no program yet, so that the cells must show if they are codes.
+    pub finds_codes: bool,
     pub has_na: bool,
     pub has_dates: bool,
     pub date_order: Option<DateOrder>,
@@ -45,29 +44,13 @@ pub(super) struct Rules {
 pub(super) struct Column {
     /// Its position in the table, from 0.
     pub source: usize,
-    name: String,
     kind: ColumnKind,
     rules: Rules,
-    numbers: u64,
-    /// Cells that are stored as text for now.
-    doubtful: u64,
-    booleans: u64,
-    words: Tally,
-    absent: Tally,
-    points: Tally,
-    commas: Tally,
-    ambiguous: Tally,
-    /// The first cell with each unit.
-    units: Vec<(char, Example)>,
-}
-
-/// What the table as a whole says of decimal marks.
-#[derive(Clone, Copy)]
-pub(super) struct Convention {
-    pub declared: Option<Decimal>,
-    /// The mark of the other columns, if they agree.
-    pub seen: Option<Decimal>,
-    pub delimiter: u8,
+    pub evidence: Evidence,
+    has_doubts: bool,
+    /// The last timestamp with its value, since neighbouring rows mostly share it.
+    last: (String, Value),
+    last_time: Option<(Time, Value)>,
 }
 
 /// How to finish a column's doubtful cells.
@@ -75,30 +58,38 @@ pub(super) struct Convention {
 pub(super) enum Mend {
     Numbers(Decimal),
     Booleans,
+    /// It shows neither numbers nor words, so only what plainly means no value is missing.
+    Unknown,
     Text,
+    Names(Convention),
 }
 
 impl Column {
     pub fn new(source: usize, name: &str, kind: ColumnKind, rules: Rules) -> Column {
-        Column {
-            source,
-            name: name.into(),
-            kind,
-            rules,
-            numbers: 0,
-            doubtful: 0,
-            booleans: 0,
-            words: Tally::default(),
-            absent: Tally::default(),
-            points: Tally::default(),
-            commas: Tally::default(),
-            ambiguous: Tally::default(),
-            units: Vec::new(),
-        }
+        let (evidence, last) = (Evidence::new(source, name), (String::new(), Value::Missing));
+        Column { source, kind, rules, evidence, has_doubts: false, last, last_time: None }
     }
 
     fn is_identifier(&self) -> bool {
         !matches!(self.kind, ColumnKind::Property(_))
+    }
+
+    pub fn is_key(&self) -> bool {
+        self.kind == ColumnKind::Key
+    }
+
+    /// Has it read its cells as the keys that they are to another relation.
+    pub fn hold_keys(&mut self) {
+        self.rules.holds_keys = true;
+    }
+
+    fn is_declared_numeric(&self) -> bool {
+        self.kind == ColumnKind::Property(PropertyType::Numeric)
+    }
+
+    /// Whether values only name things, so that `NA` is a name like any other.
+    fn is_nominal(&self) -> bool {
+        Use::of_kind(self.kind) == Use::Name
     }
 
     /// Whether a row with an empty cell here can give no fact.
@@ -107,13 +98,25 @@ impl Column {
     }
 
     pub fn is_empty(&self, cell: &Cell<'_>) -> bool {
-        let has_na = self.rules.has_na || self.rules.has_dates;
-        cell.is_empty() || has_na && matches!(cell, Cell::Text(text) if is_not_available(text))
+        let Some(text) = cell.as_str().filter(|_| !self.rules.knows_missing) else {
+            return cell.is_empty();
+        };
+        let is_reference = !self.rules.holds_keys
+            && matches!((self.kind, cell), (ColumnKind::Reference(_), Cell::Text(_)));
+        text.is_empty()
+            || ((self.rules.has_na || self.rules.has_dates) && is_not_available(text))
+            || (is_reference && (is_null(text) || (self.rules.is_optional && is_na(text))))
     }
 
-    /// Whether values only name things, so that `12.0` is 12 and `NA` is a name like any other.
-    fn is_nominal(&self) -> bool {
-        !matches!(self.kind, ColumnKind::Property(PropertyType::Inferred | PropertyType::Numeric))
+    /// Notes a cell for which the row gives no fact.
+    pub fn pass_over(&mut self, cell: &Cell<'_>, place: Place) {
+        if cell.as_str() == Some("NA")
+            && self.is_identifier()
+            && !self.rules.has_na
+            && self.is_empty(cell)
+        {
+            self.evidence.dropped.add("NA", place);
+        }
     }
 
     /// Adds the cell's value to a row. Most cells of a typed file are numbers that need no thought.
@@ -121,258 +124,278 @@ impl Column {
     pub fn push(&mut self, cell: &Cell<'_>, place: Place, row: &mut RowBuilder) -> Result<()> {
         match cell {
             _ if self.rules.has_dates => row.push(&self.read(cell, place)?),
-            Cell::Value(number @ Value::Int(_)) => self.push_number(number, row),
-            Cell::Value(number @ Value::Float(_)) if !self.is_nominal() => {
-                self.push_number(number, row)
-            }
+            Cell::Value(number @ Value::Int(_)) => row.push(&self.count(number.clone())),
             _ => row.push(&self.read(cell, place)?),
         }
         Ok(())
     }
 
     #[inline]
-    fn push_number(&mut self, number: &Value, row: &mut RowBuilder) {
-        self.numbers += 1;
-        row.push(number);
+    fn count(&mut self, number: Value) -> Value {
+        self.evidence.numbers += 1;
+        if self.rules.usage == Use::Measure { number } else { number.into_identifier() }
     }
 
     fn read(&mut self, cell: &Cell<'_>, place: Place) -> Result<Value> {
-        let value = match cell {
-            _ if self.is_empty(cell) => match self.is_required() {
-                true => {
-                    let cause = "it is empty, but an identifier cannot be missing";
-                    return Err(self.error(place, cause));
-                }
-                false => Value::Missing,
-            },
-            _ if self.rules.has_dates => self.read_date(&cell.text(), place)?,
-            Cell::Text(text) => self.read_text(text, place)?,
-            Cell::Value(value) => {
-                self.numbers += u64::from(value.as_f64().is_some());
-                value.clone()
+        if self.is_empty(cell) {
+            self.pass_over(cell, place);
+            return if self.is_required() {
+                Err(self.lacks(cell, place))
+            } else {
+                Ok(Value::Missing)
+            };
+        }
+        match cell {
+            _ if self.rules.has_dates => self.read_date(cell, place),
+            Cell::Value(Value::Atom(text)) if self.is_declared_numeric() => {
+                self.read_text(text, place)
             }
-        };
-        Ok(if self.is_nominal() { value.into_identifier() } else { value })
+            Cell::Value(number) if number.as_f64().is_some() => Ok(self.count(number.clone())),
+            Cell::Value(Value::Atom(text)) if matches!(text.as_str(), "true" | "false") => {
+                self.read_word(text, place)
+            }
+            Cell::Value(Value::Atom(text))
+                if self.rules.usage == Use::Measure && plain_number(text).is_some() =>
+            {
+                self.evidence.kept.add(text, place);
+                Ok(Value::Atom(text.clone()))
+            }
+            Cell::Value(value) => Ok(value.clone()),
+            Cell::Time(time) if self.is_declared_numeric() => {
+                self.read_word(&time.to_string(), place)
+            }
+            Cell::Time(time) => Ok(self.read_time(*time)),
+            Cell::Numeral(text) => {
+                self.read_numeral(text, place)?.map_or_else(|| self.read_word(text, place), Ok)
+            }
+            Cell::Text(text) => self.read_text(text, place),
+            Cell::Exact(text) if self.is_declared_numeric() => self.read_text(text, place),
+            Cell::Quoted(text) if self.rules.usage != Use::Name => self.read_text(text, place),
+            Cell::Quoted(text) | Cell::Exact(text) => self.read_string(text, place),
+        }
     }
 
-    fn read_date(&self, text: &str, place: Place) -> Result<Value> {
-        let mut dates = date_readings(text, self.rules.date_order).into_iter().flatten();
-        let cause = match dates.next() {
-            Some(date) if dates.all(|other| other == date) => return Ok(date.to_value()),
+    fn lacks(&self, cell: &Cell<'_>, place: Place) -> ReadError {
+        let cause = match cell.as_str().filter(|text| !text.is_empty()) {
+            None => "it is empty, but an identifier cannot be missing".into(),
+            Some(text) => format!(
+                "{} means no value, but an identifier cannot be missing: pass over such rows with \
+                 a layout's `optional`, or if it is a name, list other words in `missing`",
+                quoted(text)
+            ),
+        };
+        self.evidence.error(place, &cause)
+    }
+
+    fn read_date(&self, cell: &Cell<'_>, place: Place) -> Result<Value> {
+        let times = match cell {
+            Cell::Time(time) => [Some(*time); 3],
+            _ => date_readings(&cell.text(), self.rules.date_order),
+        };
+        let mut times = times.into_iter().flatten();
+        let cause = match times.next() {
+            Some(time) if time.is_last_day() && !self.is_required() => return Ok(Value::Missing),
+            Some(time) if times.all(|other| other == time) => return Ok(time.value()),
             Some(_) => "is ambiguous: set `date_order` to `dmy`, `mdy` or `ymd`",
             None => "is no date: write it like 2020-03-04 or 4 Mar 2020",
         };
-        Err(self.error(place, &format!("{} {cause}", quoted(text))))
+        Err(self.evidence.error(place, &format!("{} {cause}", quoted(&cell.text()))))
+    }
+
+    /// Text that the file declares to be a string.
+    fn read_string(&mut self, text: &str, place: Place) -> Result<Value> {
+        let value = match (self.rules.usage, plain_number(text)) {
+            (_, None) => return self.read_word(text, place),
+            (Use::Measure, Some(Value::Float(float))) if is_shortest(text, float) => {
+                Value::Float(float)
+            }
+            _ => string_code(text).unwrap_or(Value::Missing),
+        };
+        self.evidence.is_codes = true;
+        match value {
+            Value::Atom(_) if self.rules.usage != Use::Name => self.evidence.kept.add(text, place),
+            _ => self.evidence.numbers += 1,
+        }
+        Ok(value)
     }
 
     fn read_text(&mut self, text: &str, place: Place) -> Result<Value> {
-        match plain_number(text) {
-            Some(Value::Float(_)) if self.is_identifier() && text.contains("E+") => {
-                let cause = "a spreadsheet has rounded this identifier: export the column as text";
-                Err(self.error(place, &format!("{}: {cause}", quoted(text))))
+        if !could_be_grouped(text)
+            && let Some(number) = self.read_numeral(text, place)?
+        {
+            if text.contains('.') {
+                self.evidence.points.add(text, place);
             }
-            Some(number) if !could_be_grouped(text) => {
-                self.numbers += 1;
-                if text.contains('.') {
-                    self.points.add(text, place);
-                }
-                Ok(number)
-            }
-            _ => self.weigh(text, place).map(|()| Value::atom(text)),
+            return Ok(number);
+        }
+        if let Some(spelling) = self.spelling(text) {
+            self.evidence.add_number(&spelling, text, place);
+        } else if !self.is_nominal() && !self.rules.knows_missing && is_not_available(text) {
+            self.evidence.absent.add(text, place);
+        } else {
+            return self.read_word(text, place);
+        }
+        Ok(self.doubt(text))
+    }
+
+    /// There is no value unless the text is a plain number.
+    fn read_numeral(&mut self, text: &str, place: Place) -> Result<Option<Value>> {
+        let Some(number) = plain_number(text) else { return Ok(None) };
+        self.evidence.numbers += 1;
+        self.evidence.add_digits(text, &number, self.rules.usage);
+        let Value::Float(float) = number else { return Ok(Some(number)) };
+        if self.is_identifier() && text.contains("E+") {
+            let cause = "a spreadsheet has rounded this identifier: export the column as text";
+            return Err(self.evidence.error(place, &format!("{}: {cause}", quoted(text))));
+        }
+        let is_padded = || text.ends_with('0') && whole_part(text).is_none();
+        Ok(Some(match self.rules.finds_codes && is_padded() {
+            true => self.doubt(text),
+            false => self.number(text, float),
+        }))
+    }
+
+    /// The value of a plain number that is no integer.
+    fn number(&self, text: &str, float: f64) -> Value {
+        let is_name = self.rules.usage == Use::Name;
+        match (is_name || float.abs() >= EXACT_INTEGERS && whole_part(text).is_some())
+            .then(|| code(text))
+        {
+            Some(Some(exact)) if is_name || matches!(exact, Value::Int(_)) => exact,
+            _ if self.rules.usage == Use::Measure => Value::Float(float),
+            _ => Value::Float(float).into_identifier(),
         }
     }
 
-    /// Counts a cell that is no plain number.
-    fn weigh(&mut self, text: &str, place: Place) -> Result<()> {
-        if let Some(spelling) = spelling(text, self.is_nominal()) {
-            self.weigh_number(&spelling, text, place);
-        } else if !self.is_nominal() && is_not_available(text) {
-            self.absent.add(text, place);
-            self.doubtful += 1;
-        } else if self.kind == ColumnKind::Property(PropertyType::Numeric) {
+    fn read_word(&mut self, text: &str, place: Place) -> Result<Value> {
+        if self.is_declared_numeric() {
             let cause = format!("{} is not a number, but the column is numeric", quoted(text));
-            return Err(self.error(place, &cause));
-        } else {
-            self.words.add(text, place);
-            if !self.is_identifier() && is_boolean(text) {
-                self.booleans += 1;
-                self.doubtful += u64::from(text.starts_with(char::is_uppercase));
-            }
+            return Err(self.evidence.error(place, &cause));
         }
-        Ok(())
-    }
-
-    fn weigh_number(&mut self, spelling: &Spelling, text: &str, place: Place) {
-        self.numbers += 1;
-        self.doubtful += 1;
-        match spelling.requires() {
-            Some(Decimal::Point) => self.points.add(text, place),
-            Some(Decimal::Comma) => self.commas.add(text, place),
-            None if spelling.is_ambiguous() => self.ambiguous.add(text, place),
-            None => {}
+        self.evidence.words.add(text, place);
+        self.evidence.booleans += u64::from(boolean(text).is_some());
+        if text.len() < "2020-03-04 10:30".len() || !text.starts_with(|c: char| c.is_ascii_digit())
+        {
+            return Ok(self.word(text));
         }
-        if let Some(unit) = spelling.unit.filter(|unit| self.units.iter().all(|(u, _)| u != unit)) {
-            self.units.push((unit, Example { text: text.into(), place }));
+        if self.last.0 != text {
+            text.clone_into(&mut self.last.0);
+            self.last.1 = word(text);
         }
+        Ok(self.last.1.clone())
     }
 
-    fn is_numeric(&self) -> bool {
-        match self.kind {
-            ColumnKind::Property(PropertyType::Numeric) => true,
-            ColumnKind::Property(PropertyType::Inferred) => self.numbers > self.words.count,
-            _ => self.words.count == 0,
+    fn read_time(&mut self, time: Time) -> Value {
+        let last = self.last_time.take().filter(|(last, _)| *last == time);
+        self.last_time.insert(last.unwrap_or_else(|| (time, time.value()))).1.clone()
+    }
+
+    fn word(&self, text: &str) -> Value {
+        boolean(text).filter(|_| !self.is_identifier()).unwrap_or_else(|| word(text))
+    }
+
+    fn doubt(&mut self, text: &str) -> Value {
+        self.has_doubts = true;
+        Value::Atom(std::iter::once(DOUBT).chain(text.chars()).collect())
+    }
+
+    /// Among names, only digits and their marks make a number: `+44` and `12e3` are codes.
+    fn spelling(&self, text: &str) -> Option<Spelling> {
+        if !self.is_nominal() {
+            return Spelling::of_measure(text);
         }
-    }
-
-    /// The decimal mark that this column's own cells show.
-    pub fn decimal(&self) -> Option<Decimal> {
-        match (self.points.count, self.commas.count) {
-            _ if !self.is_numeric() => None,
-            (1.., 0) => Some(Decimal::Point),
-            (0, 1..) => Some(Decimal::Comma),
-            _ => None,
-        }
-    }
-
-    /// Decides what the doubtful cells mean, if there are any.
-    pub fn settle(&self, table: Convention, warnings: &mut Vec<String>) -> Result<Option<Mend>> {
-        let mend = if self.is_numeric() && !self.is_codes() {
-            warnings.extend(self.stray_words());
-            warnings.extend(self.unit()?);
-            Mend::Numbers(self.settle_decimal(table, warnings)?)
-        } else if self.booleans > 0 && self.booleans == self.words.count {
-            Mend::Booleans
-        } else {
-            warnings.extend(self.lone_absence());
-            Mend::Text
-        };
-        Ok((self.doubtful > 0).then_some(mend))
-    }
-
-    /// Whether a column of names spells numbers in ways that cannot all hold.
-    fn is_codes(&self) -> bool {
-        self.is_nominal() && self.points.count > 0 && self.commas.count > 0
-    }
-
-    fn settle_decimal(&self, table: Convention, warnings: &mut Vec<String>) -> Result<Decimal> {
-        let settled = table.declared.or(match (&self.points.first, &self.commas.first) {
-            (Some(_), None) => Some(Decimal::Point),
-            (None, Some(_)) => Some(Decimal::Comma),
-            (Some(_), Some(_)) if self.points.count < self.commas.count => Some(Decimal::Comma),
-            (Some(_), Some(_)) => Some(Decimal::Point),
-            (None, None) => table.seen,
-        });
-        let (odd, mark) = match settled {
-            Some(Decimal::Point) => (&self.commas, "point"),
-            Some(Decimal::Comma) => (&self.points, "comma"),
-            None => return self.guess_decimal(table.delimiter, warnings),
-        };
-        let Some(Example { text, place }) = &odd.first else {
-            return Ok(settled.unwrap_or(Decimal::Point));
-        };
-        let cause = format!("{} does not fit the column's decimal {mark}", quoted(text));
-        Err(self.error(*place, &cause))
-    }
-
-    /// With no number to show the mark, the delimiter may: semicolons go with decimal commas.
-    fn guess_decimal(&self, delimiter: u8, warnings: &mut Vec<String>) -> Result<Decimal> {
-        let Some(Example { text, place }) = &self.ambiguous.first else {
-            return Ok(Decimal::Point);
-        };
-        let (decimal, meaning, other) = match (delimiter, text.contains(',')) {
-            (b',', true) => (Decimal::Point, "separate thousands", "comma"),
-            (b';', true) => (Decimal::Comma, "mark decimals", "point"),
-            (b';', false) | (_, true) => {
-                let cause = format!(
-                    "{} is ambiguous: its mark may be decimal or may separate thousands, and no \
-                     other number shows which. Set `decimal` to `point` or `comma`",
-                    quoted(text)
-                );
-                return Err(ReadError { code: "ambiguous_number", ..self.error(*place, &cause) });
-            }
-            (_, false) => return Ok(Decimal::Point),
-        };
-        warnings.push(format!(
-            "column {}: the commas, as in {}, were taken to {meaning}; if that is wrong, set \
-             `decimal` to `{other}`",
-            quoted(&self.name),
-            quoted(text)
-        ));
-        Ok(decimal)
-    }
-
-    fn unit(&self) -> Result<Option<String>> {
-        match self.units.as_slice() {
-            [] => Ok(None),
-            [(unit, example)] => {
-                let reading = match unit {
-                    '%' => "as fractions of 1".into(),
-                    unit => format!("without the `{unit}`"),
-                };
-                let (name, text) = (quoted(&self.name), quoted(&example.text));
-                Ok(Some(format!("column {name}: numbers such as {text} were read {reading}")))
-            }
-            [(_, first), (_, second), ..] => {
-                let (one, other) = (quoted(&first.text), quoted(&second.text));
-                Err(self.error(second.place, &format!("{other} has another unit than {one}")))
-            }
-        }
-    }
-
-    fn stray_words(&self) -> Option<String> {
-        let Example { text, place } = self.words.first.as_ref()?;
-        Some(format!(
-            "column {} holds numbers, but {} of its cells are text and were kept as categories, \
-             the first being {} in {place}; declare it property(numeric) to refuse them",
-            quoted(&self.name),
-            self.words.count,
-            quoted(text),
-        ))
-    }
-
-    fn lone_absence(&self) -> Option<String> {
-        let example = self.absent.first.as_ref().filter(|_| self.words.count == 0)?;
-        Some(format!(
-            "column {} holds no number, so {} was kept as a category; declare it \
-             property(numeric) to read that as missing",
-            quoted(&self.name),
-            quoted(&example.text),
-        ))
-    }
-
-    /// The final value of a cell that `read` gave.
-    pub fn mend(&self, value: Value, mend: Mend) -> Value {
-        let Value::Atom(text) = &value else { return value };
-        let mended = match mend {
-            Mend::Numbers(_) | Mend::Booleans if !self.is_nominal() && is_not_available(text) => {
-                Some(Value::Missing)
-            }
-            Mend::Booleans if is_boolean(text) => Some(Value::atom(text.to_lowercase())),
-            Mend::Numbers(decimal) if plain_number(text).is_none() || could_be_grouped(text) => {
-                spelling(text, self.is_nominal()).and_then(|spelling| spelling.value(decimal))
-            }
-            _ => could_be_grouped(text).then(|| value_from_text(text)),
-        };
-        let value = mended.unwrap_or(value);
-        if self.is_nominal() { value.into_identifier() } else { value }
-    }
-
-    fn error(&self, place: Place, cause: &str) -> ReadError {
-        place.error(self.source, &self.name, cause)
-    }
-}
-
-/// Among names, only digits and their marks make a number: `+44` and `12e3` are codes.
-fn spelling(text: &str, nominal: bool) -> Option<Spelling> {
-    let bare = || {
         let unsigned = text.strip_prefix('-').unwrap_or(text);
-        unsigned.starts_with(|c: char| c.is_ascii_digit())
+        let is_bare = unsigned.starts_with(|c: char| c.is_ascii_digit())
             && unsigned.contains(['.', ','])
-            && unsigned.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','))
-    };
-    if nominal && !bare() { None } else { Spelling::of(text) }
+            && unsigned.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b','));
+        is_bare.then(|| Spelling::of(text))?
+    }
+
+    /// The decimal mark that this column's own cells show. Names show none.
+    pub fn decimal(&self) -> Option<Decimal> {
+        let is_numeric =
+            self.is_declared_numeric() || self.evidence.holds(&[]) == Some(Holds::Numbers);
+        self.evidence.decimal().filter(|_| is_numeric && !self.is_nominal())
+    }
+
+    /// Whether cells that look like numbers are codes, in a table that has no program yet.
+    pub fn is_codes(&self) -> bool {
+        self.rules.finds_codes && self.evidence.is_codes
+    }
+
+    /// Decides what the doubtful cells mean, if there are any. `stored` gives values that the
+    /// column has already, so that a row which comes alone is read as it would be among those.
+    pub fn settle(
+        &self,
+        table: Convention,
+        stored: impl FnOnce() -> Vec<Value>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Option<Mend>> {
+        let evidence = &self.evidence;
+        if !self.rules.finds_codes {
+            warnings.extend(evidence.respelt(self.rules.usage));
+        }
+        if self.is_nominal() {
+            warnings.extend(evidence.marks_in_names(table));
+            return Ok(self.has_doubts.then_some(Mend::Names(table)));
+        }
+        let holds = match self.is_declared_numeric() {
+            true => Some(Holds::Numbers),
+            false => evidence.holds(&self.has_doubts.then(stored).unwrap_or_default()),
+        };
+        let mend = match holds {
+            Some(Holds::Numbers) => Mend::Numbers(evidence.settle_numbers(table, warnings)?),
+            Some(Holds::Words) => Mend::Text,
+            Some(Holds::Booleans) => Mend::Booleans,
+            None => {
+                warnings.extend(evidence.lone_absence());
+                Mend::Unknown
+            }
+        };
+        Ok(self.has_doubts.then_some(mend))
+    }
+
+    /// The final value of a cell that `read` gave, if that was doubtful.
+    pub fn mend(&self, value: Value, mend: Mend) -> Option<Value> {
+        let Value::Atom(text) = &value else { return None };
+        let text = text.strip_prefix(DOUBT)?;
+        let plain = || match plain_number(text) {
+            Some(_) if self.is_codes() => code(text),
+            Some(Value::Float(float)) => Some(self.number(text, float)),
+            other => other,
+        };
+        let mended = match mend {
+            Mend::Names(table) => name(text, table),
+            Mend::Numbers(_) | Mend::Booleans if is_not_available(text) => Some(Value::Missing),
+            Mend::Unknown if is_marker(text) || text == "None" => Some(Value::Missing),
+            Mend::Numbers(Decimal::Point) if plain_number(text).is_some() => plain(),
+            Mend::Numbers(decimal) => {
+                let number =
+                    Spelling::of_measure(text).and_then(|spelling| spelling.value(decimal));
+                let is_measure = self.rules.usage == Use::Measure;
+                number.map(|n| if is_measure { n } else { n.into_identifier() }).or_else(plain)
+            }
+            Mend::Booleans | Mend::Unknown | Mend::Text => plain(),
+        };
+        Some(mended.unwrap_or_else(|| self.word(text)))
+    }
 }
 
-fn is_boolean(text: &str) -> bool {
-    text.eq_ignore_ascii_case("true") || text.eq_ignore_ascii_case("false")
+/// Digits with marks among them as a name, unless they are text.
+fn name(text: &str, table: Convention) -> Option<Value> {
+    let decimal = match (table.declared.or(table.seen), table.delimiter) {
+        (Some(decimal), _) => decimal,
+        (None, b';') if could_be_grouped(text) => return string_code(text),
+        (None, b';') => Decimal::Comma,
+        (None, b',') => Decimal::Point,
+        (None, _) if text.ends_with(",0") || text.ends_with(",00") => Decimal::Comma,
+        (None, _) => return code(text),
+    };
+    if Spelling::of(text)?.value(decimal).is_none() {
+        return code(text);
+    }
+    code(&match decimal {
+        Decimal::Point => text.replace(',', ""),
+        Decimal::Comma => text.replace('.', "").replace(',', "."),
+    })
 }

@@ -1,10 +1,14 @@
-//! The usual spellings of dates and times, rewritten as ISO 8601.
+//! The usual spellings of dates and times.
 
-use jiff::civil::Date;
-use jiff::{Timestamp, ToSpan};
+use jiff::ToSpan;
+use jiff::civil::{self, Date};
+use jiff::tz::TimeZone;
 use klog_lang::Slice;
 
-use super::number::{Spelling, all_digits, is_not_available};
+use super::number::{Spelling, all_digits};
+use super::time::{DAY, Time};
+use super::words::is_not_available;
+use super::zone::placed;
 
 /// The order of the parts of a date that is written in digits alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +37,7 @@ impl DateOrder {
 
 /// A column of text, read as dates.
 pub struct Dates {
-    /// One for each text. `NA` and its kin have none.
+    /// One for each text. `NA` and its kin have none, and nor has 9999-12-31.
     pub slices: Vec<Option<Slice>>,
     /// The name of the order of day and month, if any of the texts needs one.
     pub order: Option<&'static str>,
@@ -46,8 +50,10 @@ impl Dates {
     pub fn read(texts: &[&str], given: Option<DateOrder>) -> Option<Dates> {
         let (mut columns, mut fits) = ([const { Vec::new() }; 3], [true; 3]);
         for text in texts {
-            let is_absent = is_not_available(text);
-            let readings = if is_absent { [None; 3] } else { date_readings(text, given) };
+            let times = if is_not_available(text) { [None; 3] } else { date_readings(text, given) };
+            let is_absent =
+                is_not_available(text) || times.iter().flatten().any(|t| t.is_last_day());
+            let readings = times.map(|time| time.filter(|_| !is_absent)?.slice());
             for (at, reading) in readings.into_iter().enumerate() {
                 fits[at] &= is_absent || reading.is_some();
                 columns[at].push(reading);
@@ -63,44 +69,28 @@ impl Dates {
     }
 }
 
-/// The moment that a text means in each of `DateOrder::ALL`, or thrice in the order given.
-pub(super) fn readings(text: &str, given: Option<DateOrder>) -> [Option<Slice>; 3] {
-    if let Some(order) = given {
-        return [moment(text, order); 3];
+/// The time that a text means in each of `DateOrder::ALL`, or thrice in the order given.
+pub(super) fn readings(
+    text: &str,
+    given: Option<DateOrder>,
+    zone: Option<&TimeZone>,
+) -> [Option<Time>; 3] {
+    if let Some(time) = Time::of_iso(text) {
+        return [Some(time); 3];
     }
-    match DateOrder::ALL.map(|order| moment(text, order)) {
-        [a, b, c] if a == b && b == c => [a; 3],
-        _ => DateOrder::ALL.map(|order| moment(text, order).filter(|_| order.is_usual_for(text))),
+    if let Some(order) = given {
+        return [time(text, order, zone); 3];
+    }
+    match DateOrder::ALL.map(|order| (order, time(text, order, zone))) {
+        [(_, a), (_, b), (_, c)] if a == b && b == c => [a; 3],
+        times => times.map(|(order, time)| time.filter(|_| order.is_usual_for(text))),
     }
 }
 
 /// The same for a column that need not hold dates, where a number is none.
-pub(super) fn date_readings(text: &str, given: Option<DateOrder>) -> [Option<Slice>; 3] {
-    match text.parse::<Slice>() {
-        Ok(slice) => [Some(slice).filter(|_| !all_digits(text.trim_start_matches(['-', '+']))); 3],
-        Err(_) if Spelling::of(text).is_some() => [None; 3],
-        Err(_) => readings(text, given),
-    }
-}
-
-/// The unit of times that are counted from 1970.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Epoch {
-    Seconds,
-    Milliseconds,
-}
-
-impl Epoch {
-    pub(crate) const NAMES: &[(&str, Epoch)] =
-        &[("seconds", Epoch::Seconds), ("milliseconds", Epoch::Milliseconds)];
-
-    pub fn moment(self, count: i64) -> Option<Slice> {
-        let moment = match self {
-            Epoch::Seconds => Timestamp::from_second(count),
-            Epoch::Milliseconds => Timestamp::from_millisecond(count),
-        };
-        moment.ok().map(Slice::moment)
-    }
+pub(super) fn date_readings(text: &str, given: Option<DateOrder>) -> [Option<Time>; 3] {
+    let is_number = || all_digits(text) || Spelling::of(text).is_some();
+    if !text.contains(':') && is_number() { [None; 3] } else { readings(text, given, None) }
 }
 
 /// The span of time that makes one slice.
@@ -123,16 +113,8 @@ impl Period {
         ("year", Period::Year),
     ];
 
-    /// The period that holds a slice: its first day, or the year as an integer. An integer is
-    /// taken for a date if it reads as one, like 20200304.
-    pub fn holding(self, slice: Slice) -> Option<Slice> {
-        let text = slice.to_string();
-        let date: Date = match slice.as_integer() {
-            None => text.split('T').next()?.parse().ok()?,
-            Some(1000..=9999) if self == Period::Year => return Some(slice),
-            Some(10_000_000..=99_999_999) => text.parse().ok()?,
-            Some(_) => return None,
-        };
+    /// The period that holds a day: its first day, or the year as an integer.
+    pub(super) fn of_day(self, date: Date) -> Option<Slice> {
         let first = match self {
             Period::Day => date,
             Period::Week => date.checked_sub(date.weekday().to_monday_zero_offset().days()).ok()?,
@@ -140,7 +122,18 @@ impl Period {
             Period::Quarter => Date::new(date.year(), (date.month() - 1) / 3 * 3 + 1, 1).ok()?,
             Period::Year => return Slice::integer(date.year().into()).ok(),
         };
-        first.to_string().parse().ok()
+        Time::local(first.into()).slice()
+    }
+
+    /// The period that holds a slice. An integer is taken for a date if it reads as one, like
+    /// 20200304.
+    pub fn holding(self, slice: Slice) -> Option<Slice> {
+        self.of_day(match slice.as_integer() {
+            None => Time::of_moment(slice.as_moment()?).civil()?.date(),
+            Some(1000..=9999) if self == Period::Year => return Some(slice),
+            Some(digits @ 10_000_000..=99_999_999) => digits.to_string().parse().ok()?,
+            Some(_) => return None,
+        })
     }
 }
 
@@ -161,29 +154,37 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// Reads a date with an optional time. `order` matters only where the text leaves it open.
-pub(super) fn moment(text: &str, order: DateOrder) -> Option<Slice> {
-    iso(text, order)?.parse().ok()
+/// Reads a date with an optional time. `order` matters only where the text leaves it open, and
+/// `zone` only for its abbreviations.
+pub(super) fn time(text: &str, order: DateOrder, zone: Option<&TimeZone>) -> Option<Time> {
+    let text = text.to_lowercase();
+    let Some(colon) = text.find(':') else { return day(first_of_week(&text), order) };
+    let hour = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
+    let (date, time) = text.split_at(hour);
+    let date = date.strip_suffix('t').unwrap_or(date);
+    // Unix and Java write the year last: `Wed Mar 4 10:30:00 EST 2020`.
+    match time.rsplit_once(' ').filter(|(_, last)| long_year(last).is_some()) {
+        Some((time, year)) => at_time(day(&format!("{date} {year}"), order)?, time, zone),
+        None => at_time(day(date, order)?, time, zone),
+    }
 }
 
-/// The ISO 8601 form of a date with an optional time, whether or not there is such a day.
-pub(super) fn iso(text: &str, order: DateOrder) -> Option<String> {
-    let text = text.to_lowercase();
-    let (date, time) = match text.find(':') {
-        Some(colon) => {
-            let hour = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
-            let date = &text[..hour];
-            (date.strip_suffix('t').unwrap_or(date), clock(&text[hour..])?)
-        }
-        None => (text.as_str(), String::new()),
-    };
+/// pandas writes a week as `2020-03-02/2020-03-08`.
+fn first_of_week(text: &str) -> &str {
+    let is_day = |part: &str| part.len() == 10 && part.parse::<Date>().is_ok();
+    text.split_once('/')
+        .filter(|(from, to)| is_day(from) && is_day(to))
+        .map_or(text, |(from, _)| from)
+}
+
+fn day(date: &str, order: DateOrder) -> Option<Time> {
     let (year, month, day) = calendar(date, order)?;
-    Some(format!("{year:04}-{month:02}-{day:02}{time}"))
+    Date::new(year as i16, month as i8, day as i8).ok().map(|date| Time::local(date.into()))
 }
 
 /// Whether the text reads as a date in some order of its parts.
 pub(super) fn is_date(text: &str) -> bool {
-    DateOrder::ALL.iter().any(|&order| moment(text, order).is_some())
+    DateOrder::ALL.iter().any(|&order| time(text, order, None).is_some())
 }
 
 fn calendar(date: &str, order: DateOrder) -> Option<(u16, u16, u16)> {
@@ -196,7 +197,7 @@ fn calendar(date: &str, order: DateOrder) -> Option<(u16, u16, u16)> {
     for word in words(date) {
         let abbreviates = |name: &&str| word.len() >= 3 && name.starts_with(word);
         if let Some(month) = MONTHS.iter().position(abbreviates).filter(|_| named.is_none()) {
-            named = Some(month as u16 + 1);
+            named = Some((month as u16 + 1, digits.len()));
         } else if all_digits(word) {
             digits.push(word);
         } else if !WEEKDAYS.iter().any(abbreviates)
@@ -221,13 +222,22 @@ fn words(date: &str) -> impl Iterator<Item = &str> {
     })
 }
 
-/// The year, month and day, from the month if it was named and the numbers in their order.
-fn arrange(month: Option<u16>, digits: &[&str], order: DateOrder) -> Option<(u16, u16, u16)> {
+/// The year, month and day, from the numbers in their order. A month that was named comes with how
+/// many of them stand before it.
+fn arrange(
+    month: Option<(u16, usize)>,
+    digits: &[&str],
+    order: DateOrder,
+) -> Option<(u16, u16, u16)> {
     let small = |part: &str| part.parse::<u16>().ok().filter(|_| part.len() <= 2);
     match (month, digits) {
-        (Some(month), [y]) => Some((long_year(y)?, month, 1)),
-        (Some(month), [y, d]) if y.len() == 4 => Some((year(y)?, month, small(d)?)),
-        (Some(month), [d, y]) => Some((year(y)?, month, small(d)?)),
+        (Some((month, _)), [y]) => Some((long_year(y)?, month, 1)),
+        (Some((month, before)), [y, d])
+            if y.len() == 4 || (order == DateOrder::Ymd && before == 1 && d.len() <= 2) =>
+        {
+            Some((year(y)?, month, small(d)?))
+        }
+        (Some((month, _)), [d, y]) => Some((year(y)?, month, small(d)?)),
         (None, [y, m] | [m, y]) if y.len() == 4 => Some((year(y)?, small(m)?, 1)),
         (None, [y, m, d]) if y.len() == 4 || order == DateOrder::Ymd => {
             Some((year(y)?, small(m)?, small(d)?))
@@ -252,19 +262,27 @@ fn year(digits: &str) -> Option<u16> {
     }
 }
 
-/// The ISO form of a time such as `3:05 pm` or `15:05:00 +0100`, from its `T` on.
-fn clock(time: &str) -> Option<String> {
+/// A day at a time such as `3:05 pm` or `15:05:00 +0100`, in lowercase.
+pub(super) fn at_time(day: Time, time: &str, zone: Option<&TimeZone>) -> Option<Time> {
     let (hour, rest) = time.split_once(':')?;
     let end = rest.find(|c: char| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(rest.len());
     let (minutes, rest) = rest.split_at(end);
-    let rest = rest.replace(['.', ' ', '\u{202f}'], "");
-    let hour: u8 = hour.parse().ok()?;
-    let (hour, zone) = match (rest.strip_prefix("am"), rest.strip_prefix("pm")) {
-        (None, None) => (hour, rest.as_str()),
-        _ if hour > 12 => return None,
-        (Some(zone), _) => (hour % 12, zone),
-        (_, Some(zone)) => (hour % 12 + 12, zone),
+    let rest = rest.replace('.', "").replace('\u{202f}', " ");
+    let (rest, hour) = (rest.trim_start(), hour.parse::<u8>().ok()?);
+    let half = |name| {
+        rest.strip_prefix(name).filter(|after| !after.contains('/') || after.starts_with(' '))
     };
-    let zone = zone.trim_start_matches("utc").trim_start_matches("gmt");
-    Some(format!("T{hour:02}:{minutes}{}", zone.to_uppercase()))
+    let (hour, place) = match (half("am"), half("pm")) {
+        (None, None) => (hour, rest),
+        _ if hour > 12 => return None,
+        (Some(place), _) => (hour % 12, place),
+        (_, Some(place)) => (hour % 12 + 12, place),
+    };
+    let since_midnight =
+        match (hour, format!("{:02}:{minutes}", hour % 24).parse::<civil::Time>().ok()?) {
+            (24, clock) if clock == civil::Time::MIN => DAY,
+            (24.., _) => return None,
+            (_, clock) => clock.duration_since(civil::Time::MIN).as_micros() as i64,
+        };
+    placed(Time { micros: day.micros + since_midnight, has_zone: false }, place, zone)
 }

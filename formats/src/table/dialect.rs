@@ -1,138 +1,133 @@
-//! What the first rows of delimited text show: its delimiter, where it starts, and its header.
+//! What the first rows of delimited text show of its delimiter and its escapes.
 
-use foldhash::HashMap;
-
-use super::date::is_date;
+use super::header::{TITLE_ROWS, commonest};
 use super::layout::Layout;
-use super::number::{Spelling, is_not_available};
-use super::records::{Record, sample, separator_line};
-use crate::error::listed;
-use crate::names::snake_case;
+use super::number::Spelling;
+use super::records::{Delimiter, Dialect, Escape, Record, separator_line};
+use super::splitter::Splitter;
 
 /// In order of preference where the rows fit several. Commas also occur within cells.
-const DELIMITERS: [u8; 4] = [b'\t', b';', b',', b'|'];
-/// How far down the header is looked for.
-const TITLE_ROWS: usize = 20;
+const DELIMITERS: [Delimiter; 5] = [
+    Delimiter::TAB,
+    Delimiter::Colons,
+    Delimiter::Byte(b';'),
+    Delimiter::Byte(b','),
+    Delimiter::Byte(b'|'),
+];
+const COMMA: Delimiter = Delimiter::Byte(b',');
 
-/// The delimiter that the text names, or else the one that gives the most expected names, and then
-/// the most rows of one length.
-pub(super) fn delimiter(head: &str, layout: &Layout) -> u8 {
-    if let Some(named) = head.lines().take(TITLE_ROWS).find_map(separator_line) {
-        return named;
-    }
-    let score = |delimiter: &u8| {
-        let rows = sample(head, *delimiter);
-        let names = rows.iter().take(TITLE_ROWS).map(|row| layout.known(row.cells())).max();
-        let (length, count) = commonest(rows.iter().map(Record::len));
-        (names, if length > 1 { count } else { 0 })
-    };
-    let best = DELIMITERS.into_iter().rev().max_by_key(score).unwrap_or(b',');
-    // One column shows no delimiter, and is then no evidence of a locale either.
-    let splits = sample(head, best).iter().any(|row| row.len() > 1);
-    let whole = || sample(head, b',').iter().all(|row| row.len() == 1);
-    if !splits && whole() { b',' } else { best }
-}
-
-/// The commonest number, the greater of two as common, and how often it occurs.
-fn commonest(numbers: impl Iterator<Item = usize>) -> (usize, usize) {
-    let mut counts: HashMap<usize, usize> = HashMap::default();
-    numbers.for_each(|number| *counts.entry(number).or_default() += 1);
-    counts.into_iter().max_by_key(|&(number, count)| (count, number)).unwrap_or_default()
-}
-
-/// How many rows stand above the table: a title, notes, comments.
-pub(super) fn title_rows(rows: &[Record], layout: &Layout) -> usize {
-    if layout.options.header == Some(false) {
-        return 0;
-    }
-    let width = commonest(rows.iter().map(Record::width)).0;
-    let filled = commonest(rows.iter().map(Record::filled)).0;
-    let is_title = |row: &Record| {
-        row.len() < width || (row.filled() == 1 && filled > 1) || is_comment(row, width)
-    };
-    let top = &rows[..rows.len().min(TITLE_ROWS)];
-    let by_shape = top.iter().position(|row| !is_title(row)).unwrap_or(0);
-    let merit = |at: &usize| (layout.known(top[*at].cells()), !is_title(&top[*at]));
-    match (0..top.len()).rev().max_by_key(merit).map(|at| (at, merit(&at).0)) {
-        // One expected name in a wide row may be a value that happens to be spelt so.
-        Some((at, names)) if names > 1 || (names == 1 && width == 1) => at,
-        _ if width == 1 => top.windows(2).take(3).position(is_gap).map_or(0, |gap| gap + 1),
-        _ => by_shape,
-    }
-}
-
-fn is_comment(row: &Record, width: usize) -> bool {
-    row.len() != width && row.cells().next().is_some_and(|cell| cell.starts_with('#'))
-}
-
-/// Whether the first of two rows is a phrase with a blank line below it.
-fn is_gap(rows: &[Record]) -> bool {
-    matches!(rows, [above, below]
-        if below.line > above.line + 1 && above.cells().any(|cell| cell.contains(' ')))
-}
-
-pub(super) fn has_header(
-    first: &Record,
-    below: &[Record],
+/// The dialect of a text that starts with `head`, and its first records.
+pub(super) fn find(
+    head: &str,
     layout: &Layout,
     warnings: &mut Vec<String>,
-) -> bool {
-    if let Some(declared) = layout.options.header {
-        return declared;
+) -> (Dialect, Vec<Record>) {
+    let declared = layout.options.escape;
+    let named = layout
+        .options
+        .delimiter
+        .or_else(|| head.lines().take(TITLE_ROWS).find_map(separator_line).map(Delimiter::Byte));
+    let delimiter = match named {
+        Some(Delimiter::Spaces) => best(&[Delimiter::Spaces, Delimiter::Gaps], head, layout),
+        Some(named) => named,
+        None => guess(head, layout, warnings),
+    };
+    let escape = match declared {
+        Some(escape) => escape,
+        None if delimiter == Delimiter::TAB && is_dump(head) => Escape::Backslash,
+        None => sample(head, delimiter, None).0.escape,
+    };
+    let mut splitter = Splitter::new(Dialect { delimiter, escape }, declared.is_none());
+    let rows = splitter.sample(head);
+    (splitter.dialect, rows)
+}
+
+fn sample(head: &str, delimiter: Delimiter, escape: Option<Escape>) -> (Dialect, Vec<Record>) {
+    let dialect = Dialect { delimiter, escape: escape.unwrap_or(Escape::Quote) };
+    let mut splitter = Splitter::new(dialect, escape.is_none());
+    let rows = splitter.sample(head);
+    (splitter.dialect, rows)
+}
+
+/// The one that gives the most expected names, and then the most rows of one length.
+fn best(delimiters: &[Delimiter], head: &str, layout: &Layout) -> Delimiter {
+    let score = |delimiter: &&Delimiter| {
+        let rows = sample(head, **delimiter, layout.options.escape).1;
+        let (length, count) = commonest(rows.iter().map(Record::len));
+        (known_names(&rows, layout), if length > 1 { count } else { 0 })
+    };
+    *delimiters.iter().rev().max_by_key(score).unwrap_or(&COMMA)
+}
+
+fn known_names(rows: &[Record], layout: &Layout) -> usize {
+    rows.iter().take(TITLE_ROWS).map(|row| layout.known(row.cells())).max().unwrap_or(0)
+}
+
+fn guess(head: &str, layout: &Layout, warnings: &mut Vec<String>) -> Delimiter {
+    let rows_by = |delimiter| sample(head, delimiter, layout.options.escape).1;
+    let usual = best(&DELIMITERS, head, layout);
+    let rows = rows_by(usual);
+    if rows.iter().any(|row| row.len() > 1) && rows.first().is_some_and(|first| first.len() > 1) {
+        return usual;
     }
-    let cells = listed(first.cells());
-    match resembles_header(first, below) {
-        _ if layout.known(first.cells()) > 0 => true,
-        Some(true) => true,
-        Some(false) => {
-            warnings.push(format!(
-                "the first row ({cells}) was read as data: if it is a header, set `header` to true"
-            ));
-            false
+    let spaces = best(&[Delimiter::Spaces, Delimiter::Gaps], head, layout);
+    if is_set_off(&rows_by(spaces), &rows, layout) {
+        warnings.push(
+            "the columns were taken to be set off by spaces: if they are not, set `delimiter`"
+                .into(),
+        );
+        return spaces;
+    }
+    // One column shows no delimiter, and is then no evidence of a locale either.
+    let is_one_column = |rows: &[Record]| rows.iter().all(|row| row.len() == 1);
+    if is_one_column(&rows) && is_one_column(&rows_by(COMMA)) { COMMA } else { usual }
+}
+
+/// Whether rows that were split at spaces are a table, where `whole` are those of another delimiter.
+/// A column of names like `New York` is none.
+fn is_set_off(rows: &[Record], whole: &[Record], layout: &Layout) -> bool {
+    let (width, count) = commonest(rows.iter().map(Record::len));
+    let is_figure = |row: &Record, at| row.cells().nth(at).and_then(Spelling::of).is_some();
+    let has_figures =
+        (0..width).any(|at| rows.len() > 1 && rows[1..].iter().all(|row| is_figure(row, at)));
+    let is_even =
+        count == rows.len() && whole.iter().filter(|row| row.len() > 1).count() * 2 <= count;
+    let names = known_names(rows, layout);
+    match layout.least_width() {
+        _ if width < 2 || names < known_names(whole, layout) => false,
+        _ if names > known_names(whole, layout).max(1) => true,
+        Some(least) if least > 1 => is_even,
+        Some(_) => is_even && names > known_names(whole, layout),
+        None => is_even && has_figures,
+    }
+}
+
+/// Whether text between tabs is as PostgreSQL and MySQL dump it: with `\N` for null, and with
+/// escapes as its only other backslashes.
+fn is_dump(head: &str) -> bool {
+    let (mut rest, mut has_null, mut has_escape) = (head, false, false);
+    while let Some((_, after)) = rest.split_once('\\') {
+        match after.as_bytes() {
+            [b'N'] | [b'N', b'\t' | b'\n', ..] => has_null = true,
+            [b't' | b'n' | b'r' | b'\\' | b'\t' | b'\n', ..] => has_escape = true,
+            _ => return false,
         }
-        None if first.cells().any(is_usual_heading) => true,
-        None => {
-            warnings.push(format!(
-                "the first row ({cells}) was read as a header: if it is data, set `header` to false"
-            ));
-            true
-        }
+        rest = &after[1..];
     }
+    has_null && has_escape
 }
 
-fn is_usual_heading(cell: &str) -> bool {
-    matches!(snake_case(cell).rsplit('_').next(), Some("id" | "uuid" | "code" | "name"))
-}
-
-/// Whether the first row differs from those below it as a header does, if they show either way.
-fn resembles_header(first: &Record, below: &[Record]) -> Option<bool> {
-    let has_digit = |cell: &str| cell.contains(|c: char| c.is_ascii_digit());
-    let is_figure = |cell: &str| Spelling::of(cell).is_some() || is_date(cell);
-    let values = |at: usize| -> Vec<&str> {
-        below.iter().filter_map(|row| row.cells().nth(at)).filter(|cell| is_value(cell)).collect()
+/// Whether a text's lines have cells, as a table's do and a note's do not.
+pub(crate) fn is_tabular(head: &str) -> bool {
+    let is_phrase = |cell: &str| cell.split_whitespace().count() > 3 || cell.ends_with('.');
+    let fits = |delimiter: Delimiter| {
+        let rows = sample(head, delimiter, None).1;
+        let (width, count) = commonest(rows.iter().map(Record::len));
+        let first = rows.iter().find(|row| row.len() == width);
+        let is_even = count >= 2 && 5 * count >= 3 * rows.len();
+        is_even
+            && first.is_some_and(|first| !first.cells().any(is_phrase))
+            && (width > 1 || delimiter == Delimiter::Spaces)
     };
-    let tops = first.cells().enumerate().filter(|(_, top)| is_value(top)).take(100);
-    let columns: Vec<(&str, Vec<&str>)> = tops.map(|(at, top)| (top, values(at))).collect();
-    let heads = |like: &dyn Fn(&str) -> bool| {
-        let all_alike = |cells: &[&str]| !cells.is_empty() && cells.iter().all(|cell| like(cell));
-        columns.iter().any(|(top, cells)| !like(top) && all_alike(cells))
-    };
-    let stem = |cell: &str| cell.replace(|c: char| c.is_ascii_digit(), "");
-    let recurs = |(top, cells): &(&str, Vec<&str>)| {
-        cells.iter().any(|cell| has_digit(top) == has_digit(cell) && stem(cell) == stem(top))
-    };
-    if heads(&is_figure) {
-        Some(true)
-    } else if columns.iter().any(|(top, _)| is_figure(top)) {
-        Some(false)
-    } else if heads(&has_digit) {
-        Some(true)
-    } else {
-        let lone_data = below.is_empty() && first.cells().any(has_digit);
-        (lone_data || columns.iter().any(recurs)).then_some(false)
-    }
-}
-
-fn is_value(cell: &str) -> bool {
-    !cell.is_empty() && !is_not_available(cell)
+    DELIMITERS.into_iter().chain([Delimiter::Spaces, Delimiter::Gaps]).any(fits)
 }

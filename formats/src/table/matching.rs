@@ -91,20 +91,36 @@ impl Names {
         (0..self.0.len()).filter(|at| !aside.contains(at) && !is_index(*at)).collect()
     }
 
+    /// The column of each of the signature's arguments that has one by its name.
+    pub fn by_name(
+        &self,
+        schema: &Schema,
+        signature: &Signature,
+        aside: &[usize],
+    ) -> Result<Vec<Option<usize>>> {
+        let mut found = self.by_own_name(signature)?;
+        self.add_aliases(schema, signature, aside, &mut found);
+        Ok(found)
+    }
+
+    fn by_own_name(&self, signature: &Signature) -> Result<Vec<Option<usize>>> {
+        let find = |column: &Column| {
+            let twins = signature.columns.iter().filter(|other| other.name == column.name).count();
+            if twins == 1 { self.find(&column.name) } else { Ok(None) }
+        };
+        signature.columns.iter().map(find).collect()
+    }
+
     /// The column of each of the signature's arguments.
     pub fn assign(
         &self,
         schema: &Schema,
         signature: &Signature,
         aside: &[usize],
+        warnings: &mut Vec<String>,
     ) -> Result<Vec<usize>> {
-        let mut found = Vec::new();
-        for column in &signature.columns {
-            let twins = signature.columns.iter().filter(|other| other.name == column.name).count();
-            found.push(if twins == 1 { self.find(&column.name)? } else { None });
-        }
-        let by_name = found.iter().flatten().any(|at| !aside.contains(at));
-        self.add_aliases(schema, signature, aside, &mut found);
+        let by_name = self.by_own_name(signature)?.iter().flatten().any(|at| !aside.contains(at));
+        let found = self.by_name(schema, signature, aside)?;
         if let Some(all) = found.iter().copied().collect() {
             return Ok(all);
         }
@@ -114,7 +130,22 @@ impl Names {
             !by_name && free.len() == found.len() && found.iter().zip(free).all(agrees)
         };
         let by_position = [self.free(aside), with_unnamed].into_iter().find(fits);
-        by_position.ok_or_else(|| self.mismatch(signature, aside, &found))
+        let sources = by_position.ok_or_else(|| self.mismatch(signature, aside, &found))?;
+        let guesses: Vec<String> = (sources.iter().zip(&signature.columns).zip(&found))
+            .filter(|((at, _), found)| found.is_none() && !self.0[**at].is_empty())
+            .map(|((at, column), _)| {
+                format!("{} for {}", quoted(&self.0[*at]), quoted(&column.name))
+            })
+            .collect();
+        if !guesses.is_empty() {
+            warnings.push(format!(
+                "the header's names do not fit {}, so columns were taken by position: {}. List \
+                 them with `columns` to say which is which",
+                signature.predicate(),
+                guesses.join(", ")
+            ));
+        }
+        Ok(sources)
     }
 
     /// Gives an argument a column under another name, if no other argument could claim it.

@@ -1,10 +1,17 @@
-//! Tables as facts. Delimited text, JSON objects and Parquet all hand their rows to one `Table`.
+//! Tables as facts. Every format that holds rows hands them to one `Table`.
 
+mod added;
 mod cell;
+mod clauses;
 mod column;
 mod date;
+mod dating;
 pub(crate) mod delimited;
 mod dialect;
+mod duration;
+mod epoch;
+mod evidence;
+mod header;
 mod layout;
 mod matching;
 mod number;
@@ -14,24 +21,40 @@ mod records;
 mod relation;
 mod slices;
 mod spans;
+mod splitter;
+pub(crate) mod sqlite;
+mod time;
+mod upsert;
+mod words;
+pub(crate) mod workbook;
+mod zone;
 
 use foldhash::HashSet;
-use klog_lang::{Batch, Change, RowBuilder, Value, nearest};
+use klog_lang::{Batch, Change, Op, RowBuilder, Slice, Value, nearest};
 
-pub use date::{DateOrder, Dates, Epoch, Period};
+pub use cell::identifier_from_text;
+pub use date::{DateOrder, Dates, Period};
+pub(crate) use dialect::is_tabular;
+pub use epoch::Epoch;
 pub(crate) use layout::Layout;
-pub use number::{Decimal, is_not_available};
+pub use number::Decimal;
+pub use records::{Delimiter, Escape};
+pub use words::is_not_available;
+pub(crate) use zone::zone_named;
 
 use crate::error::{ReadError, Result, listed, quoted};
 use crate::options::interpretation;
-use crate::{ReadOptions, Reading, TableShape};
+use crate::value::composed;
+use crate::{Declared, ReadOptions, Reading, TableShape};
+use added::Added;
 use cell::{Cell, Place};
-use column::Convention;
 use date::is_date;
+use evidence::Convention;
 use layout::{Part, alternatives};
 use matching::Names;
 use number::Spelling;
-use relation::Relation;
+use relation::{Columns, Relation};
+use upsert::Links;
 
 /// As many as a spreadsheet has.
 pub(crate) const MOST_COLUMNS: usize = 16_384;
@@ -48,10 +71,15 @@ enum Header {
 struct Table<'a> {
     options: &'a ReadOptions,
     names: Names,
-    /// Whether the last of the names is that of the row's number, which the file does not hold.
-    is_numbered: bool,
+    /// The last of the columns, which the file does not hold.
+    added: Vec<Added>,
     delimiter: u8,
     relations: Vec<Relation>,
+    /// What an upserted row clears.
+    links: Vec<Links>,
+    /// For an upsert, the relation whose times put the rows in order, and where each row's changes
+    /// end.
+    order: Option<(usize, Vec<usize>)>,
     /// The slice column that it lacks, as one table among others may, until that has been told.
     lacking: Option<&'a str>,
     interpretations: Option<usize>,
@@ -72,11 +100,9 @@ impl<'a> Table<'a> {
     ) -> Result<Table<'a>> {
         let options = &layout.options;
         let (mut names, renamed) = column_names(header, options);
-        let row_number = layout.row_number.clone().filter(|name| names.find(name) == Ok(None));
-        let is_numbered = row_number.is_some();
-        names.0.extend(row_number);
+        let added = Added::all(layout, &mut names)?;
         let slices = layout.parts.iter().map(|part| date_columns(part, &names));
-        let slices: Vec<[Option<usize>; 2]> = slices.collect::<Result<_>>()?;
+        let slices: Vec<[Option<usize>; 3]> = slices.collect::<Result<_>>()?;
         let interpretations = names.set_aside(
             options.interpretation_column.as_deref(),
             "interpretation_column",
@@ -91,18 +117,32 @@ impl<'a> Table<'a> {
         let aside: Vec<usize> =
             slices.iter().flatten().flatten().copied().chain(interpretations).collect();
         let mut batch = Batch::default();
+        let columns = Columns { names: &names, aside: &aside, renamed };
         let relation = |(part, &slices)| {
-            Relation::new(part, layout, &names, &aside, renamed, slices, &mut batch)
+            Relation::new(part, layout, &columns, slices, &mut batch, &mut warnings)
         };
-        let relations = layout.parts.iter().zip(&slices).map(relation).collect::<Result<_>>()?;
-        let is_undated = slices.iter().any(|[slices, _]| slices.is_none());
+        let mut relations: Vec<Relation> =
+            layout.parts.iter().zip(&slices).map(relation).collect::<Result<_>>()?;
+        let own = upsert::own_relation(layout);
+        if let Some(key) = relations[own].key() {
+            relations.iter_mut().for_each(|relation| relation.know_key(key));
+        }
+        let is_upsert = options.op == Op::Upsert;
+        let links = if is_upsert { upsert::links(layout, &relations) } else { Vec::new() };
+        let order = relations[own].slices.as_mut().filter(|_| is_upsert).map(|slices| {
+            slices.keep_rows();
+            (own, Vec::new())
+        });
+        let is_undated = slices.iter().any(|[slices, ..]| slices.is_none());
         let mut table = Table {
             options,
             lacking: options.slice_column.as_deref().filter(|_| is_undated),
             names,
-            is_numbered,
+            added,
             delimiter,
             relations,
+            links,
+            order,
             interpretations,
             aside,
             default_interpretation: options.default_interpretation(),
@@ -118,12 +158,14 @@ impl<'a> Table<'a> {
 
     /// The number of columns in the file.
     fn width(&self) -> usize {
-        self.names.0.len() - usize::from(self.is_numbered)
+        self.names.0.len() - self.added.len()
     }
 
     /// Whether anything reads the column at this position.
     fn reads(&self, at: usize) -> bool {
-        self.interpretations == Some(at) || self.relations.iter().any(|relation| relation.reads(at))
+        self.interpretations == Some(at)
+            || self.relations.iter().any(|relation| relation.reads(at))
+            || self.added.iter().any(|column| column.reads(at))
     }
 
     fn warn_of_surplus(&mut self) {
@@ -135,6 +177,13 @@ impl<'a> Table<'a> {
             let surplus = listed(surplus.iter().map(String::as_str));
             self.warnings.push(format!("surplus columns were left out: {surplus}"));
         }
+    }
+
+    /// `last` is the last row, if it looks like a total.
+    fn warn_of_total(&mut self, last: Option<Place>) {
+        self.warnings.extend(
+            last.map(|place| format!("the last {place} looks like a total, but was read as data")),
+        );
     }
 
     /// A table without slices is known from the start, which is a leak if its rows have dates.
@@ -155,12 +204,18 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// Takes a row that has a cell for every column.
-    fn add(&mut self, cells: &[Cell<'_>], place: Place) -> Result<()> {
-        let numbered = self.is_numbered.then(|| {
-            [&cells[..self.width()], &[Cell::Value(Value::Int(place.row as i64))]].concat()
-        });
-        let cells = numbered.as_deref().unwrap_or(cells);
+    /// Takes a row, which may lack its last cells.
+    fn add(&mut self, cells: &mut Vec<Cell<'_>>, place: Place) -> Result<()> {
+        cells.resize(self.width(), Cell::EMPTY);
+        let is_missing = |cell: &Cell<'_>| match (&self.options.missing, cell) {
+            (Some(words), _) => words.iter().any(|word| *word == cell.text()),
+            (None, Cell::Text(text)) => text == "\\N",
+            _ => false,
+        };
+        cells.iter_mut().filter(|cell| is_missing(cell)).for_each(|cell| *cell = Cell::EMPTY);
+        for column in &self.added {
+            cells.push(column.cell(cells, place));
+        }
         let interpretation = match self.interpretations {
             Some(at) => interpretation(cells[at].name())
                 .map_err(|cause| place.error(at, &self.names.label(at), &cause))?,
@@ -170,27 +225,48 @@ impl<'a> Table<'a> {
             self.warn_of_dates(lacking, cells);
         }
         self.options.admit(self.batch.changes.len())?;
-        for relation in &mut self.relations {
-            let first = self.batch.changes.len();
-            if relation.takes(cells) {
+        for (at, relation) in self.relations.iter_mut().enumerate() {
+            let changes = &mut self.batch.changes;
+            let mut first = changes.len();
+            for links in self.links.iter().filter(|links| links.relation == at) {
+                self.row.push(&interpretation);
+                changes.push(links.clearing(relation, cells, place, &mut self.row)?);
+                first += usize::from(links.has_own_time);
+            }
+            if relation.takes(cells, place) {
                 self.row.push(&interpretation);
                 relation.read(cells, place, &mut self.row)?;
-                self.batch.changes.push(Change {
+                changes.push(Change {
                     op: self.options.op,
                     predicate: relation.predicate,
                     row: self.row.finish(),
-                    slice: self.options.slice,
+                    slice: relation.slice,
                     until: relation.until,
                     line: place.line,
                     column: 0,
                 });
             }
             // Even a row that gives no fact can show the order of the dates.
-            for dates in relation.slices.iter_mut().chain(&mut relation.untils) {
-                dates.read(&cells[dates.source], place, &mut self.batch.changes, first)?;
+            if let Some(slices) = &mut relation.slices {
+                slices.read(cells, place, changes, first)?;
+            }
+            if let Some(untils) = &mut relation.untils {
+                first += changes[first..].iter().filter(|change| change.op == Op::Clear).count();
+                untils.read(cells, place, changes, first)?;
             }
         }
+        self.order.iter_mut().for_each(|(_, ends)| ends.push(self.batch.changes.len()));
         Ok(())
+    }
+
+    /// For each change of an upsert, the time of its row.
+    fn times(&self) -> Vec<Option<Slice>> {
+        let mut times = Vec::new();
+        if let Some((own, ends)) = &self.order {
+            let own = self.relations[*own].slices.iter().flat_map(|slices| slices.own_times());
+            own.zip(ends).for_each(|(time, &end)| times.resize(end, time.or(self.options.slice)));
+        }
+        times
     }
 
     fn finish(mut self) -> Result<Reading> {
@@ -201,7 +277,11 @@ impl<'a> Table<'a> {
         let convention =
             Convention { declared: self.options.decimal, seen, delimiter: self.delimiter };
         for relation in &self.relations {
-            relation.mend(&mut self.batch.changes, convention, &mut self.warnings)?;
+            relation.mend(
+                &mut self.batch.changes,
+                (convention, self.options),
+                &mut self.warnings,
+            )?;
         }
         let slices = self.relations.iter().find_map(|relation| relation.slices.as_ref());
         let untils = self.relations.iter().find_map(|relation| relation.untils.as_ref());
@@ -213,6 +293,8 @@ impl<'a> Table<'a> {
             until_column: untils.map(|untils| self.names.handle(untils.source)),
             has_interpretation_column: self.interpretations.is_some(),
             decimal: seen,
+            codes: self.relations.iter().flat_map(Relation::codes).collect(),
+            declared: Declared::default(),
         };
         for relation in &mut self.relations {
             relation.date(&mut self.batch.changes, &mut self.warnings)?;
@@ -220,7 +302,11 @@ impl<'a> Table<'a> {
         if let Some(column) = &shape.until_column {
             let lengthened = spans::add_up(self.batch.changes.iter_mut().filter(|change| {
                 // Equal events are not one fact.
-                !self.relations.iter().any(|r| r.predicate == change.predicate && r.is_events)
+                change.op != Op::Clear
+                    && !self
+                        .relations
+                        .iter()
+                        .any(|r| r.predicate == change.predicate && r.is_events)
             }));
             // Rows that fill several relations are expected to share facts.
             if let Some(line) = lengthened.filter(|_| self.relations.len() == 1) {
@@ -234,16 +320,23 @@ impl<'a> Table<'a> {
         // Relations that share a column have the same to say of it.
         let mut told = HashSet::default();
         self.warnings.retain(|warning| told.insert(warning.clone()));
-        Ok(Reading { batch: self.batch, warnings: self.warnings, table: Some(shape) })
+        let times = self.times();
+        Ok(Reading { batch: self.batch, warnings: self.warnings, table: Some(shape), times })
     }
 }
 
-/// The positions of a relation's slice column and of its until column.
-fn date_columns(Part { dating, ending, .. }: &Part, names: &Names) -> Result<[Option<usize>; 2]> {
+/// The positions of a relation's slice column, its time column and its until column.
+fn date_columns(Part { dating, ending, .. }: &Part, names: &Names) -> Result<[Option<usize>; 3]> {
     let slices = names.set_aside(dating.column.as_deref(), "slice_column", dating.is_shared)?;
+    let times = dating.time_column.as_deref().filter(|_| slices.is_some() || !dating.is_shared);
+    let times = names.set_aside(times, "time_column", dating.is_shared)?;
+    if times.is_some() && slices.is_none() {
+        let message = "`time_column` goes with a date: name its column with `slice_column`";
+        return Err(ReadError::new("invalid_parameter", message));
+    }
     let untils = names.set_aside(ending.column.as_deref(), "until_column", ending.is_shared)?;
     match untils.filter(|_| untils == slices && !ending.is_ignored) {
-        None => Ok([slices, untils]),
+        None => Ok([slices, times, untils]),
         Some(at) => {
             let message = format!(
                 "{} is both the slice column and the until column, so no fact would ever hold: \
@@ -260,7 +353,7 @@ fn date_columns(Part { dating, ending, .. }: &Part, names: &Names) -> Result<[Op
 /// and the table knows none of those.
 fn column_names(header: Header, options: &ReadOptions) -> (Names, bool) {
     let own = Names(match header {
-        Header::Named(names) => names,
+        Header::Named(names) => names.iter().map(|name| composed(name).into()).collect(),
         Header::Absent(width) => vec![String::new(); width],
     });
     let is_new = |name: &String| matches!(own.find(name), Ok(None));

@@ -4,6 +4,7 @@
 
 use klog_lang::Value;
 
+use super::duration::seconds;
 use crate::value::finite;
 
 /// The mark before a number's fraction. The other one then separates thousands.
@@ -22,18 +23,10 @@ impl Decimal {
     ];
 }
 
+/// The unit of a length of time, which is read as seconds.
+pub(super) const SECONDS: char = 's';
 const UNITS: [char; 6] = ['$', '€', '£', '¥', '₹', '%'];
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
-const NOT_AVAILABLE: &[&str] = &[
-    "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat", "null", "(null)", "none",
-    "nil", "missing", "unknown", "-", "--", "–", "—", "?", ".", "..", "_", "\\n", "#div/0!",
-    "#value!", "#num!", "#ref!", "#null!", "#name?",
-];
-
-/// Whether the text is `NA`, `null` or another of the words that programs write for no value.
-pub fn is_not_available(text: &str) -> bool {
-    text.len() <= 7 && NOT_AVAILABLE.iter().any(|word| word.eq_ignore_ascii_case(text))
-}
 
 /// Text that is a number under at least one decimal mark.
 pub(super) struct Spelling {
@@ -52,6 +45,14 @@ impl Spelling {
         let read = |mark| number(digits, mark, negative, unit == Some('%'));
         let (point, comma) = (read('.'), read(','));
         (point.is_some() || comma.is_some()).then_some(Spelling { point, comma, unit })
+    }
+
+    /// The same, or a length of time.
+    pub fn of_measure(text: &str) -> Option<Spelling> {
+        Spelling::of(text).or_else(|| {
+            let point = Some(Value::Float(seconds(text)?).into_identifier());
+            Some(Spelling { comma: point.clone(), point, unit: Some(SECONDS) })
+        })
     }
 
     pub fn value(self, decimal: Decimal) -> Option<Value> {

@@ -1,16 +1,19 @@
 //! A table as JSON objects, one for each row: on a line each, or in one array.
 
-use std::borrow::Cow;
-
 use foldhash::HashMap;
+use klog_lang::Value;
+use serde_json::value::RawValue;
 
+use super::added::{OMITTED, omitted};
 use super::layout::Layout;
+use super::words::interval_text;
 use super::{Cell, Header, MOST_COLUMNS, Place, Table};
 use crate::Reading;
 use crate::error::{ReadError, Result, quoted};
 use crate::json::{Object, Source};
+use crate::names::fold;
 use crate::text::{Lines, Text};
-use crate::value::{string, value_from_raw};
+use crate::value::{plain_number, string, value_from_raw};
 
 pub(crate) fn read_lines(text: &mut Text, layout: &Layout) -> Result<Reading> {
     let objects = text.peek()?.lines().filter_map(|line| serde_json::from_str(line).ok());
@@ -37,6 +40,8 @@ struct Rows<'a> {
     table: Table<'a>,
     layout: &'a Layout<'a>,
     positions: HashMap<String, usize>,
+    /// How many of the columns the first rows have.
+    own: usize,
     count: u64,
 }
 
@@ -50,29 +55,57 @@ impl<'a> Rows<'a> {
                 keys.push(key.into_owned());
             }
         }
-        let table = Table::new(Header::Named(keys), layout, b',', Vec::new())?;
-        Ok(Rows { table, layout, positions, count: 0 })
+        let mut warnings = Vec::new();
+        let own = keys.len();
+        keys.extend(omitted(layout, &keys, &mut warnings)?);
+        let table = Table::new(Header::Named(keys), layout, b',', warnings)?;
+        Ok(Rows { table, layout, positions, own, count: 0 })
     }
 
     fn add<'j>(&mut self, source: &mut Source<'j>, json: &'j str) -> Result<()> {
         self.count += 1;
         let place = Place { line: source.position(json).0, row: self.count };
-        let mut texts = vec![Cow::Borrowed(""); self.positions.len()];
-        let mut values = vec![None; self.positions.len()];
+        let mut cells = vec![Cell::EMPTY; self.table.width()];
         for (key, raw) in source.parse::<Object>(json)?.0 {
-            let at = *self.positions.get(&*key).ok_or_else(|| late_key(&key, place))?;
-            let blame = |cause: String| place.error(at, &key, &cause);
-            if raw.get().starts_with('"') {
-                texts[at] = string(raw.get()).map_err(blame)?;
-            } else if self.table.reads(at) {
-                values[at] = Some(value_from_raw(raw, self.layout.limits).map_err(blame)?);
+            let at =
+                self.positions.get(&*key).copied().map_or_else(|| self.late(&key, place), Ok)?;
+            // A string may show that the table has dates, even in a column that is not read.
+            if raw.get().starts_with('"') || self.table.reads(at) {
+                cells[at] = self.cell(raw).map_err(|cause| place.error(at, &key, &cause))?;
             }
         }
-        let cells: Vec<Cell> = (texts.iter().zip(values))
-            .map(|(text, value)| value.map_or(Cell::Text(text), Cell::Value))
-            .collect();
-        self.table.add(&cells, place)
+        self.table.add(&mut cells, place)
     }
+
+    /// The position of a field that the first rows lack, if the program expects it.
+    fn late(&mut self, key: &str, place: Place) -> Result<usize> {
+        let at = self.table.names.0[..self.table.width()]
+            .iter()
+            .position(|name| fold(name) == fold(key));
+        let at = at.filter(|&at| at >= self.own).ok_or_else(|| late_key(key, place))?;
+        self.positions.insert(key.into(), at);
+        self.table.warnings.retain(|warning| !warning.starts_with(OMITTED));
+        Ok(at)
+    }
+
+    fn cell<'j>(&self, raw: &'j RawValue) -> std::result::Result<Cell<'j>, String> {
+        let json = raw.get();
+        Ok(match json.as_bytes().first() {
+            Some(b'"') => Cell::Quoted(string(json)?),
+            Some(b'-' | b'0'..=b'9') if matches!(plain_number(json), Some(Value::Float(_))) => {
+                Cell::Numeral(json.into())
+            }
+            Some(b'{') if let Some(range) = interval(json) => Cell::Exact(range.into()),
+            _ => Cell::Value(value_from_raw(raw, self.layout.limits)?),
+        })
+    }
+}
+
+/// pandas writes a bin of `cut` as an object, and in every other format as `(0, 10]`.
+fn interval(json: &str) -> Option<String> {
+    let object: Object = serde_json::from_str(json).ok()?;
+    let closed = string(object.get("closed")?.get()).ok()?;
+    interval_text(object.get("left")?.get(), object.get("right")?.get(), &closed)
 }
 
 fn late_key(key: &str, place: Place) -> ReadError {

@@ -1,75 +1,140 @@
 //! The columns of a table that fill one relation.
 
-use klog_lang::{Batch, Change, ColumnKind, PropertyType, RowBuilder, Signature, Slice};
+use std::cell::OnceCell;
 
-use super::column::{Column, Convention, Rules};
+use klog_lang::{
+    Batch, Change, ColumnKind, Predicate, PropertyType, RowBuilder, Signature, Slice, Value,
+};
+
+use super::column::{Column, Rules};
+use super::evidence::Convention;
 use super::layout::{Layout, Part};
 use super::matching::Names;
 use super::slices::{Bound, SliceColumn};
 use super::{Cell, Decimal, Place};
+use crate::ReadOptions;
 use crate::error::{ReadError, Result, listed};
+use crate::uses::{Use, uses};
 
 pub(super) struct Relation {
     /// Its index in the batch.
     pub predicate: u32,
     pub slices: Option<SliceColumn>,
     pub untils: Option<SliceColumn>,
-    /// The `until` of facts whose row gives none.
+    /// The slice and the `until` of facts whose row gives none.
+    pub slice: Option<Slice>,
     pub until: Option<Slice>,
     pub is_events: bool,
+    /// The relation as it is stored, and the position of its serial if the table has none.
+    stored: (Predicate, Option<usize>),
     columns: Vec<Column>,
     optional: bool,
 }
 
+/// A table's columns, as far as its relations share them.
+pub(super) struct Columns<'a> {
+    pub names: &'a Names,
+    /// Those that hold slices, ends or interpretations.
+    pub aside: &'a [usize],
+    /// Whether the part's `columns` were used up in naming the table's.
+    pub renamed: bool,
+}
+
 impl Relation {
-    /// `renamed` says that the part's `columns` were used up in naming the table's.
     pub fn new(
         part: &Part,
         layout: &Layout,
-        names: &Names,
-        aside: &[usize],
-        renamed: bool,
-        [slices, untils]: [Option<usize>; 2],
+        &Columns { names, aside, renamed }: &Columns,
+        [slices, times, untils]: [Option<usize>; 3],
         batch: &mut Batch,
+        warnings: &mut Vec<String>,
     ) -> Result<Relation> {
         let listed = part.columns.as_deref().filter(|_| !renamed);
         let signature = part.signature.map(|signature| as_sent(signature, listed, names, aside));
         let sources = match (listed, &signature) {
             (Some(columns), _) => chosen(signature.as_ref(), columns, names, aside)?,
-            (None, Some(signature)) => names.assign(layout.schema, signature, aside)?,
+            (None, Some(signature)) => names.assign(layout.schema, signature, aside, warnings)?,
             (None, None) => names.free(aside),
         };
-        let kind = |argument: usize| match &signature {
-            Some(signature) => signature.columns[argument].kind,
-            None => ColumnKind::Property(PropertyType::Inferred),
+        let kinds: Vec<(ColumnKind, Use)> = match &signature {
+            Some(signature) => {
+                signature.columns.iter().map(|c| (c.kind, Use::of_kind(c.kind))).collect()
+            }
+            None => {
+                uses(&part.relation, sources.len(), layout.schema, layout.source, layout.limits)
+                    .into_iter()
+                    .map(|usage| (ColumnKind::Property(PropertyType::Inferred), usage))
+                    .collect()
+            }
         };
-        let is_events = part.signature.is_some_and(|signature| signature.serial().is_some());
+        let serial = part.signature.and_then(Signature::serial);
         let is_among =
             |list: &[String], at| list.iter().any(|name| names.find(name) == Ok(Some(at)));
-        let rules = |at: usize| Rules {
-            may_be_empty: is_events,
-            has_na: is_among(&layout.na_columns, at),
-            has_dates: is_among(&layout.date_columns, at),
-            date_order: part.dating.order,
+        let column = |(at, (kind, usage))| {
+            let rules = Rules {
+                usage,
+                may_be_empty: serial.is_some(),
+                is_optional: serial.is_some() || part.stated.optional,
+                holds_keys: false,
+                knows_missing: layout.options.missing.is_some(),
+                finds_codes: layout.source.is_empty(),
+                has_na: layout.stated().any(|stated| is_among(&stated.na_columns, at)),
+                has_dates: layout.stated().any(|stated| is_among(&stated.date_columns, at)),
+                date_order: part.dating.order,
+            };
+            Column::new(at, &names.label(at), kind, rules)
         };
-        let columns: Vec<Column> = (sources.into_iter().enumerate())
-            .map(|(argument, at)| Column::new(at, &names.label(at), kind(argument), rules(at)))
-            .collect();
-        let predicate = batch.predicate_index(&part.relation, columns.len());
+        let columns: Vec<Column> = sources.into_iter().zip(kinds).map(column).collect();
+        let stored = part
+            .signature
+            .map_or_else(|| Predicate::new(&part.relation, columns.len()), Signature::predicate);
         let dates = |at, bound, dating| SliceColumn::new(at, &names.label(at), bound, dating);
-        let slices = slices.map(|at| dates(at, Bound::From, &part.dating));
+        let times = times.map(|at| (at, names.label(at)));
         let untils = untils.filter(|_| !part.ending.is_ignored);
-        let untils = untils.map(|at| dates(at, Bound::Until, &part.ending));
-        let until = layout.options.until.filter(|_| !part.no_until);
+        let delayed = |slice: Option<Slice>| {
+            let message =
+                "`known_after` is a span like `2 days` for dates, and a number alone for integers";
+            slice
+                .map(|slice| {
+                    part.dating
+                        .delayed(slice)
+                        .ok_or_else(|| ReadError::new("invalid_parameter", message))
+                })
+                .transpose()
+        };
+        if part.dating.delay.is_some()
+            && slices.is_none()
+            && layout.options.slice.is_none()
+            && !part.dating.is_shared
+        {
+            let message = "`known_after` delays rows from their time, but they have none: give a `slice_column`";
+            return Err(ReadError::new("invalid_parameter", message));
+        }
         Ok(Relation {
-            predicate,
-            slices,
-            untils,
-            until,
-            is_events,
+            predicate: batch.predicate_index(&part.relation, columns.len()),
+            slices: slices.map(|at| dates(at, Bound::From, &part.dating).with_times(times)),
+            untils: untils.map(|at| dates(at, Bound::Until, &part.ending)),
+            slice: delayed(layout.options.slice)?,
+            until: delayed(layout.options.until.filter(|_| !part.stated.no_until))?,
+            is_events: serial.is_some(),
+            stored: (stored.clone(), serial.filter(|_| stored.arity > columns.len())),
             columns,
-            optional: part.optional,
+            optional: part.stated.optional,
         })
+    }
+
+    /// The position of the column that holds its entities' keys.
+    pub fn key(&self) -> Option<usize> {
+        self.columns.iter().find(|column| column.is_key()).map(|column| column.source)
+    }
+
+    /// Says that the column at this position holds keys, so that a reference to one is never empty.
+    pub fn know_key(&mut self, at: usize) {
+        self.columns.iter_mut().filter(|column| column.source == at).for_each(Column::hold_keys);
+    }
+
+    pub fn codes(&self) -> impl Iterator<Item = bool> {
+        self.columns.iter().map(Column::is_codes)
     }
 
     pub fn sources(&self) -> impl Iterator<Item = usize> {
@@ -78,7 +143,8 @@ impl Relation {
 
     pub fn reads(&self, at: usize) -> bool {
         let dates = self.slices.iter().chain(&self.untils).map(|column| column.source);
-        self.sources().chain(dates).any(|source| source == at)
+        let times = self.slices.iter().filter_map(|slices| Some(slices.times.as_ref()?.0));
+        self.sources().chain(dates).chain(times).any(|source| source == at)
     }
 
     /// Whether the column at this position is its until column.
@@ -87,11 +153,32 @@ impl Relation {
     }
 
     /// Whether this row gives a fact.
-    pub fn takes(&self, cells: &[Cell<'_>]) -> bool {
+    pub fn takes(&mut self, cells: &[Cell<'_>], place: Place) -> bool {
         let lacks =
             |column: &Column| column.is_required() && column.is_empty(&cells[column.source]);
         let is_undated = || self.slices.as_ref().is_some_and(|slices| slices.skips(cells));
-        !(self.optional && (self.columns.iter().any(lacks) || is_undated()))
+        let is_passed_over = self.optional && (self.columns.iter().any(lacks) || is_undated());
+        if is_passed_over {
+            self.columns.iter_mut().for_each(|c| c.pass_over(&cells[c.source], place));
+        }
+        !is_passed_over
+    }
+
+    /// Reads one argument, and leaves the others missing.
+    pub fn read_only(
+        &mut self,
+        argument: usize,
+        cells: &[Cell<'_>],
+        place: Place,
+        row: &mut RowBuilder,
+    ) -> Result<()> {
+        for (at, column) in self.columns.iter_mut().enumerate() {
+            match at == argument {
+                true => column.push(&cells[column.source], place, row)?,
+                false => row.push(&Value::Missing),
+            }
+        }
+        Ok(())
     }
 
     pub fn read(&mut self, cells: &[Cell<'_>], place: Place, row: &mut RowBuilder) -> Result<()> {
@@ -118,11 +205,19 @@ impl Relation {
     pub fn mend(
         &self,
         changes: &mut [Change],
-        convention: Convention,
+        (convention, options): (Convention, &ReadOptions),
         warnings: &mut Vec<String>,
     ) -> Result<()> {
-        let mends: Vec<_> =
-            self.columns.iter().map(|c| c.settle(convention, warnings)).collect::<Result<_>>()?;
+        let ((predicate, serial), rows) = (&self.stored, OnceCell::new());
+        let stored = |argument: usize| {
+            let rows =
+                rows.get_or_init(|| options.stored.as_ref().map(|stored| stored.of(predicate)));
+            let at = argument + usize::from(serial.is_some_and(|serial| serial <= argument));
+            rows.iter().flatten().filter_map(|row| row.get(at).cloned()).collect()
+        };
+        let settle =
+            |(at, column): (usize, &Column)| column.settle(convention, || stored(at), warnings);
+        let mends: Vec<_> = self.columns.iter().enumerate().map(settle).collect::<Result<_>>()?;
         if mends.iter().all(Option::is_none) {
             return Ok(());
         }
@@ -131,9 +226,12 @@ impl Relation {
             // The first cell is the interpretation.
             let columns = std::iter::once(None).chain(self.columns.iter().zip(&mends).map(Some));
             for (cell, column) in change.row.cells().zip(columns) {
-                match column {
-                    Some((column, Some(mend))) => row.push(&column.mend(cell.value(), *mend)),
-                    _ => row.push_cell(cell),
+                let doubtful = column.filter(|_| cell.is_atom());
+                match doubtful
+                    .and_then(|(column, mend)| column.mend(mend.map(|_| cell.value())?, (*mend)?))
+                {
+                    Some(value) => row.push(&value),
+                    None => row.push_cell(cell),
                 }
             }
             change.row = row.finish();

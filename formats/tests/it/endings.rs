@@ -37,7 +37,8 @@ fn in_a_document_endings_come_after_retractions_and_before_the_rest() {
     let list = json!([{"relation": "film", "args": ["a"], "slice": 3}]);
     let text = format!(r#"{{"insert": {list}, "end": {list}, "retract": {list}}}"#);
     assert_eq!(facts(text, ""), "-film(a)@3 !film(a)@3 film(a)@3");
-    let what_if = batch_from_json(&json!({"end": list}), &options(""), &Limits::default());
+    let what_if =
+        batch_from_json(&json!({"end": list}), &options(""), &program(PROGRAM), &Limits::default());
     assert_eq!(what_if.unwrap().changes[0].op, Op::End);
 }
 

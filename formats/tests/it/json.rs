@@ -64,7 +64,8 @@ fn deep_nesting_is_refused() {
 fn a_what_if_is_a_document_an_array_or_prolog() {
     let fact = json!({"relation": "film", "args": ["a"]});
     for body in [json!({"insert": [fact]}), json!([fact]), json!("film(a).")] {
-        let batch = batch_from_json(&body, &options(""), &Limits::default()).unwrap();
+        let batch =
+            batch_from_json(&body, &options(""), &program(PROGRAM), &Limits::default()).unwrap();
         assert_eq!(batch.changes[0].row.values().last(), Some(Value::atom("a")));
     }
 }

@@ -11,9 +11,10 @@ mod tables;
 mod text;
 
 use std::io::Write;
+use std::sync::Arc;
 
 use klog_formats::{ReadError, ReadOptions, Reading};
-use klog_lang::{Limits, Op};
+use klog_lang::{CheckedProgram, Limits, Op};
 
 const PROGRAM: &str = "
 begin_domain.
@@ -59,10 +60,12 @@ fn options(query: &str) -> ReadOptions {
     options
 }
 
+fn program(source: &str) -> Arc<CheckedProgram> {
+    klog_lang::check(source, &Limits::default()).program.unwrap()
+}
+
 fn read(input: impl AsRef<[u8]>, query: &str) -> Result<Reading, ReadError> {
-    let limits = Limits::default();
-    let program = klog_lang::check(PROGRAM, &limits).program.unwrap();
-    klog_formats::read(input.as_ref(), &options(query), &program, &limits)
+    klog_formats::read(input.as_ref(), &options(query), &program(PROGRAM), &Limits::default())
 }
 
 /// The facts as `-world:relation(args)@slice..until`, leaving out whatever is the default.
@@ -77,6 +80,7 @@ fn facts(input: impl AsRef<[u8]>, query: &str) -> String {
             Op::Upsert => "=",
             Op::End => "!",
             Op::Append => "++",
+            Op::Clear => "~",
         };
         let world = if values[0] == "default" { String::new() } else { format!("{}:", values[0]) };
         let slice = change.slice.map(|slice| format!("@{slice}")).unwrap_or_default();

@@ -97,7 +97,7 @@ fn damage_is_an_error_and_never_a_panic() {
     let refusals = (0..bytes.len()).filter(|&at| {
         let mut damaged = bytes.clone();
         damaged[at] ^= 0x55;
-        klog_formats::read_without_program(&damaged[..], &options, &limits).is_err()
+        klog_formats::read_tables(&damaged[..], &options, &limits).is_err()
     });
     assert!(refusals.count() > 100);
 }

@@ -95,7 +95,8 @@ fn a_total_and_an_empty_file_are_told() {
 fn broken_rows_are_refused_with_their_place() {
     let refused = |text: &str, parts: &[&str]| assert_refused(text, "relation=budget", parts);
     refused("film,usd\na,5\nb,1,200\n", &["line 3", "3 cells"]);
-    refused("film,usd\na,5\nb\n", &["line 3", "2 columns"]);
+    refused("film,usd\na,5\n(1 row)\n", &["line 3", "2 columns", "footer"]);
+    refused("film,usd\na,5\nb", &["line 3", "2 columns", "cut short"]);
     refused("film,usd\na,5\n\"b,7\nc,8\n", &["line 3", "never closed"]);
     refused("film,usd\n\"a\"b,5\n", &["line 2", "after its closing quote"]);
     refused("film,usd\n,5\n", &["line 2, column 1", "`film`", "empty"]);

@@ -2,7 +2,7 @@
 
 use super::{Builtin, clauses, function};
 use crate::read::read_number;
-use crate::slice::parse_moment;
+use crate::slice::parse_seconds;
 use crate::solve::{Addr, Fault, Heap, Node, Solved};
 use crate::{Atom, Value, read_term};
 
@@ -223,9 +223,9 @@ fn term_to_atom(heap: &mut Heap, goal: Addr) -> Solved<bool> {
 
 fn parse_time(heap: &mut Heap, goal: Addr) -> Solved<bool> {
     let [text, seconds] = goal.args();
-    let moment =
-        parse_moment(&heap.text(text)?).ok_or(Fault::Domain("date_like_2020-03-04", text))?;
-    Ok(heap.unify_atomic(seconds, Node::Float(moment.as_microsecond() as f64 / 1e6)))
+    let since =
+        parse_seconds(&heap.text(text)?).ok_or(Fault::Domain("date_like_2020-03-04", text))?;
+    Ok(heap.unify_atomic(seconds, Node::Float(since)))
 }
 
 /// A character stays as it is where its other case has several, as that of `ß` does.

@@ -5,6 +5,7 @@ mod problems;
 mod queries;
 mod write;
 
+use klog_formats::StoredRows;
 use klog_lang::Row;
 use klog_proto::FactsQuery;
 
@@ -25,6 +26,15 @@ impl FactsHandle {
     /// How many facts are stored.
     pub fn count(&self) -> u64 {
         self.domain.state().facts
+    }
+
+    /// For a reader that wants to know what a column holds.
+    pub fn stored_rows(&self) -> StoredRows {
+        let domain = self.domain.clone();
+        StoredRows::new(move |predicate, count| {
+            let rows = domain.state().snapshot.facts().relation(predicate).first_rows(count);
+            rows.iter().map(|row| row.values().skip(1).collect()).collect()
+        })
     }
 
     /// The stored facts that a query selects, as they are now.

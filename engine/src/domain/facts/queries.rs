@@ -1,16 +1,17 @@
 //! Relations and graphs, each read at one commit.
 
 use klog_dataflow::{self as dataflow, AsOf, FeatureSpec};
-use klog_kernel::{Extent, Tuple, case_key};
+use klog_kernel::{Extent, Tuple};
 use klog_lang::{Frame, Row, Slice, Tick};
 use klog_learn::Progress;
 use klog_proto::{Graph, GraphQuery, RelationPage, RelationQuery, RelationRow};
 
 use super::FactsHandle;
 use crate::domain::DomainState;
+use crate::domain::named::key_of;
 use crate::error::{Error, Result};
 use crate::export::graph::picture_out;
-use crate::wire::{as_of_in, key_out, parameter_interpretation, parameter_value, value_in};
+use crate::wire::{as_of_in, key_out, parameter_interpretation, parameter_value};
 
 /// A size that a request may choose: its default, and the most that it gets.
 struct Size(usize, usize);
@@ -90,11 +91,10 @@ fn graph_query<'a>(
     let at = read_as_of(state, query.as_of.as_deref())?.map(Tick::of_case);
     let interpretation = parameter_interpretation(&query.interpretation)?;
     let interpretation = interpretation.unwrap_or_else(|| state.default_interpretation.clone());
-    let ids =
-        query.id.iter().map(|id| value_in(&parameter_value(id))).collect::<Result<Vec<_>>>()?;
+    let ids: Vec<_> = query.id.iter().map(|id| parameter_value(id)).collect();
     let spec = spec_of(state, query.task.as_deref())?;
     let key = match spec.and_then(|spec| state.snapshot.cases_of(&spec.frame)) {
-        Some(cases) => case_key(cases.target(), &interpretation, &ids),
+        Some(cases) => key_of(state, cases, &interpretation, &ids)?,
         None if ids.is_empty() => Row::new([&interpretation]),
         None => {
             return Err(Error::invalid(

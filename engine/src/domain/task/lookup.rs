@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use klog_dataflow::FeatureSpec;
 use klog_history::Kept;
-use klog_kernel::{Case, Tuple, TupleError, case_key};
+use klog_kernel::{Case, Tuple, TupleError};
 use klog_lang::{Row, Tick};
 use klog_proto::{CaseRef, PredictRequest, Selection};
 
@@ -13,9 +13,10 @@ use crate::cases::{Featurizer, World, time_in};
 use crate::domain::DomainState;
 use crate::domain::catalog::UsableModel;
 use crate::domain::facts::read_as_of;
+use crate::domain::named::key_of;
 use crate::error::{Error, Result};
 use crate::learning::{Progress, TaskCases, select};
-use crate::wire::{interpretation_in, value_in};
+use crate::wire::interpretation_in;
 
 pub struct Selected {
     pub cases: Vec<(Row, Case)>,
@@ -124,8 +125,7 @@ pub fn listed_keys(
                 `interpretation`, and give no identifiers";
             return Err(Error::invalid("invalid_case", message));
         }
-        let ids = case.iter().map(value_in).collect::<Result<Vec<_>>>()?;
-        Ok(case_key(data.cases.target(), &interpretation, &ids))
+        key_of(state, data.cases, &interpretation, case)
     };
     cases.iter().map(key).collect::<Result<_>>().map(Some)
 }

@@ -87,7 +87,7 @@ impl TaskHandle {
         };
         let options =
             ReadOptions { interpretation: Some(interpretation), ..ReadOptions::default() };
-        Ok(batch_from_json(facts, &options, self.domain.limits())?)
+        Ok(batch_from_json(facts, &options, &self.domain.program(), self.domain.limits())?)
     }
 }
 

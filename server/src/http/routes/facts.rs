@@ -51,7 +51,9 @@ impl IntoParams for ReadParameters {
         (String = "text/x-prolog"),
         (String = "application/x-ndjson"),
         (String = "text/csv"),
-        (String = "application/vnd.apache.parquet")
+        (String = "application/vnd.apache.parquet"),
+        (String = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+        (String = "application/vnd.sqlite3")
     )),
     responses((status = 200, body = WriteAnswer))
 )]
@@ -61,7 +63,8 @@ pub async fn post_facts(
     InDomain(domain): InDomain,
     request: Request,
 ) -> Result<Response> {
-    let options = read_options(&request, &app.capacity)?;
+    let stored = Some(domain.facts().stored_rows());
+    let options = ReadOptions { stored, ..read_options(&request, &app.capacity)? };
     let key = idempotency_key(request.headers())?;
     let mut upload = Upload::new(request, &app)?;
     let write = move || {
