@@ -113,12 +113,15 @@ impl Facts {
             let (column, count) = (&map.old.columns[at], self.values(map, relation, at));
             if count > 0 && !column.is_serial() {
                 let (column, new) = (&column.name, map.added().chain(map.guessed.clone()).next());
-                let new = new.map_or("new_name", |at| &map.new.columns[at].name);
+                let renamed = new.map(|at| {
+                    let new = &map.new.columns[at].name;
+                    format!("`:- renamed({name}, {column}, {new}).` to keep them, or ")
+                });
                 return Err(Unfit(format!(
                     "`{name}` has no column `{column}` any more, and {} would lose a value there: \
-                     add `:- renamed({name}, {column}, {new}).` to the program to keep them, or \
-                     `:- dropped({name}, {column}).` to delete them for good",
-                    rows(count)
+                     have the program say {}`:- dropped({name}, {column}).` to delete them for good",
+                    rows(count),
+                    renamed.unwrap_or_default()
                 )));
             }
         }

@@ -217,3 +217,24 @@ fn settings_that_do_not_fit_are_refused() {
     refuses(json!({"target": "slow", "lateness": "1 day"}), &["only to a forecast"]);
     refuses(json!({}), &["a `target` or a `question`"]);
 }
+
+#[test]
+fn an_export_says_when_it_is_a_sample() {
+    let extra = ["count(sales, ever)"];
+    let site =
+        Site::shop(json!({"question": BUYS, "every": "1 hour", "features": [], "extra": extra}));
+    let sample = |query: &str| {
+        let agent = ureq::Agent::config_builder().proxy(None).build().new_agent();
+        let url = format!("{}{}/tasks/t/features?{query}", site.0.url, super::DOMAIN);
+        agent.get(url).call().unwrap().headers().get("klog-sample").cloned()
+    };
+    assert_eq!(sample("").unwrap(), "2");
+    assert_eq!(sample("window=3"), None);
+}
+
+#[test]
+fn tuning_a_question_shows_no_settings_of_the_graph() {
+    let site = Site::shop(json!({"question": BUYS, "learner": {"kind": "logistic"}}));
+    let tuned = site.0.klog(&["tune", "d", "t", "--c", "1"]);
+    assert!(tuned.ok().contains("auroc") && !tuned.ok().contains("radius"), "{}", tuned.stdout);
+}

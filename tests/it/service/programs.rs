@@ -1,5 +1,6 @@
 //! A program that changes under stored facts and live models.
 
+use klog_client::proto::Wanted;
 use serde_json::json;
 
 use super::*;
@@ -71,10 +72,35 @@ fn live_models_score_the_same_after_columns_are_moved_added_and_renamed() {
     ] {
         server.client.domain("shop").put_program(&program).unwrap();
         assert_eq!(scores(&server), before, "{program}");
+        let explained = PredictRequest { explain: Some(Wanted::Count(3)), ..Default::default() };
+        for task in ["soft", "hard", "asked"].map(|task| server.client.domain("shop").task(task)) {
+            let estimate =
+                task.predict(&explained).unwrap().predictions.remove(0).estimate.unwrap();
+            assert_ne!(estimate.explanation.unwrap().features[0].description, "");
+        }
         drop(server);
         server = serve();
         assert_eq!(scores(&server), before, "after a restart under {program}");
     }
+}
+
+#[test]
+fn a_write_under_moved_columns_has_the_same_effect_as_before() {
+    let moved = PETS.replace(VISIT, "charge::property, n::property(serial), vet::vet, pet::pet");
+    let renamed = moved + ":- renamed(visit, cost, charge).";
+    let [same, other] =
+        [(PETS, "visit(0, 1, 9)"), (&renamed, "visit(9, 1, 0)")].map(|(program, atom)| {
+            let server = Server::start();
+            let (domain, before) = (shelter(&server), scores(&server));
+            domain.put_program(program).unwrap();
+            let facts =
+                format!("interpretation(default(0), {atom}). interpretation(default(49), {atom}).");
+            domain.push(facts.as_bytes(), &Push::default()).unwrap();
+            let after = scores(&server);
+            assert!(before.iter().zip(&after).all(|(before, after)| before[0] != after[0]));
+            after
+        });
+    assert_eq!(same, other);
 }
 
 #[test]
