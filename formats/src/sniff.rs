@@ -112,7 +112,8 @@ fn is_plain_table(head: &str) -> bool {
 pub(crate) fn is_prose(head: &str) -> bool {
     // A sentence may end with a bracket too, but has words before that.
     let has_facts = lines(head).any(|line| is_clause(line.strip_suffix(").").unwrap_or(line)));
-    let has_words = lines(head).any(|line| line.split_whitespace().count() > 1);
+    let has_words =
+        lines(head).any(|line| line.split_whitespace().count() > 3 || line.ends_with('.'));
     has_words && !has_facts && dialect(head).is_none() && !is_json(head) && !is_tabular(head)
 }
 

@@ -4,6 +4,7 @@ mod ask;
 mod commands;
 mod data_sets;
 mod dates;
+mod folders;
 mod harness;
 mod init;
 mod learning;

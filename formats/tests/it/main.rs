@@ -1,14 +1,22 @@
 //! Each test gives bytes and options, and expects facts or an error that names its cause.
 
 mod dates;
+mod dialects;
 mod endings;
 mod json;
 mod learners;
 mod numbers;
 mod parquet;
 mod prolog;
+mod routes;
+mod several;
+mod store;
 mod tables;
 mod text;
+mod times;
+mod upserts;
+mod values;
+mod writers;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -71,7 +79,18 @@ fn read(input: impl AsRef<[u8]>, query: &str) -> Result<Reading, ReadError> {
 /// The facts as `-world:relation(args)@slice..until`, leaving out whatever is the default.
 #[track_caller]
 fn facts(input: impl AsRef<[u8]>, query: &str) -> String {
-    let batch = read(input, query).unwrap().batch;
+    shown(&read(input, query).unwrap().batch)
+}
+
+/// The same under another program.
+#[track_caller]
+fn facts_under(source: &str, input: impl AsRef<[u8]>, query: &str) -> String {
+    let reading =
+        klog_formats::read(input.as_ref(), &options(query), &program(source), &Limits::default());
+    shown(&reading.unwrap().batch)
+}
+
+fn shown(batch: &klog_lang::Batch) -> String {
     let show = |change: &klog_lang::Change| {
         let values: Vec<String> = change.row.values().map(|value| value.to_string()).collect();
         let op = match change.op {

@@ -101,3 +101,43 @@ fn damage_is_an_error_and_never_a_panic() {
     });
     assert!(refusals.count() > 100);
 }
+
+#[test]
+fn strings_and_decimals_are_exact_and_times_of_day_have_no_unit() {
+    let schema = "message films {
+        required binary code (STRING);
+        required fixed_len_byte_array(16) long (DECIMAL(38, 9));
+        required int32 millis (TIME(MILLIS, false));
+        required int64 nanos (TIME(NANOS, false));
+    }";
+    let (schema, mut bytes) = (Arc::new(parse_message_type(schema).unwrap()), Vec::new());
+    let mut writer = SerializedFileWriter::new(&mut bytes, schema, Arc::default()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    column::<ByteArrayType>(&mut group, &["250.0".into(), "1.10".into()], [0, 0]);
+    let long =
+        [9_007_199_254_740_993_000_000_000_i128, -1].map(|n| n.to_be_bytes().to_vec().into());
+    column::<::parquet::data_type::FixedLenByteArrayType>(&mut group, &long, [0, 0]);
+    column::<Int32Type>(&mut group, &[37_800_000, 500], [0, 0]);
+    column::<Int64Type>(&mut group, &[37_800_000_000_000, 500_000_000], [0, 0]);
+    group.close().unwrap();
+    writer.close().unwrap();
+    let read = |column| facts(&bytes, &format!("relation=film&columns={column}"));
+    assert_eq!(read("code"), "film('250.0') film('1.10')");
+    assert_eq!(read("long"), "film(9007199254740993) film(-1.0e-9)");
+    assert_eq!([read("millis"), read("nanos")], ["film('10:30:00') film('00:00:00.500000')"; 2]);
+    assert_eq!(facts(&bytes, "relation=runtime&columns=long,code").matches(",250.0)").count(), 1);
+    assert_warns(&bytes, "relation=budget&columns=long,code", &["`1.10`", "kept as text"]);
+}
+
+#[test]
+fn a_large_upload_is_read_from_a_temporary_file() {
+    use super::writers::{Frame, Typed};
+    let long = |n: usize| {
+        vec![Typed::Integer(n as i64), Typed::Text(format!("{n}{}", "x".repeat(1 << 20)))]
+    };
+    let columns = vec![("id", Typed::Integer(0)), ("text", Typed::Text(String::new()))];
+    let bytes = Frame { name: "film", columns, rows: (0..17).map(long).collect() }
+        .parquet(Compression::UNCOMPRESSED);
+    assert!(bytes.len() > 16 << 20);
+    assert!(facts(bytes, "relation=film").ends_with("film(15) film(16)"));
+}

@@ -1,9 +1,11 @@
 """pandas and Polars frames, in and out. Neither library is imported until it is needed."""
 
+import decimal
 import importlib
 import importlib.util
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, Literal
@@ -14,6 +16,7 @@ from klog._values import dumps, from_json, time_from_json
 Library = Literal["pandas", "polars"]
 # A pandas or a Polars DataFrame, as the client's `frames` says.
 Frame = Any
+FRACTION = re.compile(r"-?(0|[1-9][0-9]*)\.[0-9]+")
 
 
 def encode(frame: Frame) -> Iterator[bytes]:
@@ -27,15 +30,27 @@ def encode(frame: Frame) -> Iterator[bytes]:
 
 def _rows(frame: Frame) -> tuple[list[str], Iterable[tuple[Any, ...]]]:
     if hasattr(frame, "iter_rows"):
-        return list(frame.columns), frame.iter_rows()
+        polars = importlib.import_module("polars")
+        # By way of text, a short float keeps the digits that it is printed with.
+        short = polars.col(polars.Float32).cast(polars.String).cast(polars.Float64)
+        return list(frame.columns), frame.with_columns(short).iter_rows()
     if not hasattr(frame, "itertuples"):
         raise TypeError(f"expected a pandas or Polars DataFrame, not a {type(frame).__name__}")
     # A named index is data that set_index has moved.
     moved = [name for name in frame.index.names if name is not None and name not in frame.columns]
     if moved:
         frame = frame.reset_index(level=moved)
-    cells = frame.astype(object).where(frame.notna(), None)
-    return [str(name) for name in frame.columns], cells.itertuples(index=False, name=None)
+    columns = [_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
+    return [str(name) for name in frame.columns], zip(*columns, strict=True)
+
+
+def _cells(column: Any) -> Iterable[Any]:
+    """A pandas column as Python's values. A short float keeps the digits that it prints."""
+    if column.dtype.kind == "f" and getattr(column.dtype, "itemsize", 8) < 8:
+        short = column.to_numpy(dtype=f"f{column.dtype.itemsize}", na_value=math.nan)
+        return (float(str(number)) for number in short)
+    cells: Iterable[Any] = column.astype(object).where(column.notna(), None)
+    return cells
 
 
 def tuples(frame: Frame) -> Iterable[tuple[Any, ...]]:
@@ -43,7 +58,14 @@ def tuples(frame: Frame) -> Iterable[tuple[Any, ...]]:
 
 
 def _cell(value: object) -> object:
-    return None if isinstance(value, float) and math.isnan(value) else value
+    """A string or a decimal such as `4.10` keeps its digits, as it does in Parquet."""
+    if isinstance(value, str) and FRACTION.fullmatch(value) and repr(float(value)) != value:
+        return {"atom": value}
+    if isinstance(value, decimal.Decimal) and value.is_finite():
+        if value != value.to_integral_value():
+            return f"{value:f}"
+        return value if abs(value) < 2**53 else int(value)
+    return None if isinstance(value, float | decimal.Decimal) and math.isnan(value) else value
 
 
 def build(records: Iterable[Mapping[str, Any]], library: Library | None) -> Frame:
@@ -68,7 +90,19 @@ def of_relation(
 def _of_columns(columns: Mapping[str, list[Any]], library: Library | None) -> Frame:
     if (library or _installed()) == "polars":
         return importlib.import_module("polars").DataFrame(columns, strict=False)
-    return importlib.import_module("pandas").DataFrame(columns)
+    pandas = importlib.import_module("pandas")
+    return pandas.DataFrame(
+        {
+            name: pandas.Series(cells, dtype=object) if _is_too_long(cells) else cells
+            for name, cells in columns.items()
+        }
+    )
+
+
+def _is_too_long(cells: list[Any]) -> bool:
+    """Whether pandas would make floats of these, and so lose an integer's last digits."""
+    has_long = any(isinstance(cell, int) and abs(cell) > 2**53 for cell in cells)
+    return has_long and not all(isinstance(cell, int) for cell in cells)
 
 
 def of_parquet(file: bytes, library: Library | None) -> Frame:

@@ -19,11 +19,14 @@ def _plain(value: object) -> object:
         return value.isoformat()
     if isinstance(value, np.datetime64):
         return str(value)
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        seconds = int(np.timedelta64(value, "us").astype(np.int64)) / 1e6
+        return int(seconds) if seconds.is_integer() else seconds
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, decimal.Decimal):
         return int(value) if value.as_tuple().exponent == 0 else float(value)
-    if isinstance(value, uuid.UUID):
+    if isinstance(value, uuid.UUID) or type(value).__name__ in ("Period", "Interval"):
         return str(value)
     if isinstance(value, range | set | frozenset):
         return list(value)
