@@ -3,10 +3,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use klog_draft::{Draft, Options, Terms, draft, draft_for_question};
+use klog_draft::{Goal, Options, Terms, draft, whole_tables};
 use klog_formats::ReadOptions;
 use klog_lang::{Diagnostic, Limits, Question};
-use klog_proto::{self as proto, Task};
+use klog_proto::{self as proto, Draft, Task};
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
@@ -20,6 +20,8 @@ const TERMS: Terms = Terms {
     target: "--target",
     slice_column: "--slice-column",
     date_order: "--date-order",
+    keep: "--keep",
+    hide: "--hide",
 };
 
 /// A draft that fits its question.
@@ -32,47 +34,67 @@ pub struct Asked {
     pub reading: ReadOptions,
 }
 
-pub fn for_target(tables: &[PathBuf], target: Option<&str>, flags: &ReadingFlags) -> Result<Draft> {
-    let read = files::reader_without_program(tables, &[]);
-    let readings = files::read_each(&files::expand(tables)?, &flags.options, read)?;
-    let _spinner = progress::spinner("Drafting");
-    Ok(draft(readings, &Options { target, parameters: &flags.parameters, terms: TERMS })?)
+/// What the user says of columns that may give the answer away.
+#[derive(clap::Args)]
+pub struct LeakFlags {
+    /// Columns or tables that are known in time, even if they look like leaks
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    keep: Vec<String>,
+    /// Columns or tables that are known only once the answer is
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    hide: Vec<String>,
 }
 
-pub fn for_question(
-    tables: &[PathBuf],
-    text: &str,
-    flags: &ReadingFlags,
-    limits: &Limits,
-) -> Result<Asked> {
-    let question = Question::parse(text).map_err(|mistake| refusal(text, &mistake))?;
-    let files = files::expand(tables)?;
-    let is_stream =
-        |path: &&PathBuf| files::name(path).is_none() || path.exists() && !path.is_file();
-    if let Some(stream) = files.iter().find(is_stream) {
-        let message = format!("{} can be read only once: save it as a file", stream.display());
-        return Err(Failure::Usage(message));
+/// The tables to draft from, and how.
+pub struct Drafting<'a> {
+    pub tables: &'a [PathBuf],
+    pub reading: &'a ReadingFlags,
+    pub leaks: &'a LeakFlags,
+    pub limits: &'a Limits,
+}
+
+fn is_stream(path: &Path) -> bool {
+    files::name(path).is_none() || path.exists() && !path.is_file()
+}
+
+impl Drafting<'_> {
+    /// A draft whose program has read the tables, unless they can be read only once.
+    pub fn for_target(&self, target: Option<&str>) -> Result<Draft> {
+        let files = files::expand(self.tables)?;
+        let (draft, program) = self.draft(&files, Goal::Target(target))?;
+        if !files.iter().any(|path| is_stream(path)) {
+            let reading = whole_tables(&self.reading.options);
+            files::read_facts(&files, &reading, &program.checked, self.limits)?;
+        }
+        Ok(draft)
     }
-    let reading = ReadOptions {
-        slice_column: None,
-        until_column: None,
-        interpretation_column: None,
-        slice_by: None,
-        epoch: None,
-        ..flags.options.clone()
-    };
-    // This reading's warnings would be about columns that have no type yet.
-    let readings =
-        files::read_all(&files, &reading, files::reader_without_program(tables, &files))?;
-    let draft = {
-        let _spinner = progress::spinner("Drafting");
-        let options = Options { target: None, parameters: &flags.parameters, terms: TERMS };
-        draft_for_question(readings, (&question, text), &flags.options, &options)?
-    };
-    let checked = klog_lang::check(&draft.program, limits);
-    let program = local::report_program(Path::new("the draft"), &draft.program, checked)?;
-    program.checked.question(text).map_err(|mistake| refusal(text, &mistake))?;
-    Ok(Asked { draft, question, program, files, reading })
+
+    pub fn for_question(&self, text: &str) -> Result<Asked> {
+        let question = Question::parse(text).map_err(|mistake| refusal(text, &mistake))?;
+        let files = files::expand(self.tables)?;
+        if let Some(stream) = files.iter().find(|path| is_stream(path)) {
+            let message = format!("{} can be read only once: save it as a file", stream.display());
+            return Err(Failure::Usage(message));
+        }
+        let (draft, program) = self.draft(&files, Goal::Question(&question, text))?;
+        program.checked.question(text).map_err(|mistake| refusal(text, &mistake))?;
+        Ok(Asked { draft, question, program, files, reading: whole_tables(&self.reading.options) })
+    }
+
+    fn draft(&self, files: &[PathBuf], goal: Goal) -> Result<(Draft, Program)> {
+        let ReadingFlags { options: reading, parameters } = self.reading;
+        // This reading's warnings would be about columns that have no type yet.
+        let read = files::reader_without_program(self.tables, files);
+        let readings = files::read_all(files, &whole_tables(reading), read)?;
+        let LeakFlags { keep, hide } = self.leaks;
+        let draft = {
+            let _spinner = progress::spinner("Drafting");
+            draft(readings, &Options { goal, reading, parameters, keep, hide, terms: TERMS })?
+        };
+        let checked = klog_lang::check(&draft.program, self.limits);
+        let program = local::report_program(Path::new("the draft"), &draft.program, checked)?;
+        Ok((draft, program))
+    }
 }
 
 /// Draws a mistake under the question's text.

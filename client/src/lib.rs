@@ -15,6 +15,7 @@
 
 mod client;
 mod domain;
+mod draft;
 mod error;
 mod stream;
 mod task;
@@ -22,6 +23,7 @@ mod transport;
 
 pub use client::Client;
 pub use domain::{DomainClient, Push};
+pub use draft::DraftRequest;
 pub use error::Error;
 pub use klog_proto as proto;
 pub use stream::{Download, Subscription};

@@ -17,12 +17,15 @@ pub enum Error {
     /// The rows' times cannot be told.
     #[error("{0}")]
     Undated(String),
-    #[error("{0} holds facts, and a question is drafted from tables: write a program for it")]
+    #[error("`{0}` comes as facts, and a question is drafted from tables: write a program for it")]
     NoTable(String),
     #[error("{file} lacks the column `{column}`, which the other files of `{table}` have")]
     UnlikeFiles { file: String, table: String, column: String },
-    #[error("the tables have no rows")]
-    NoRows,
+    #[error("{0} has no rows")]
+    NoRows(String),
+    /// What is to be kept or hidden fits nothing in the data, or cannot be.
+    #[error("{0}")]
+    Overruled(String),
 }
 
 impl Error {
@@ -35,7 +38,8 @@ impl Error {
             Error::UnknownColumn(_) | Error::UnlikeFiles { .. } => "unknown_column",
             Error::Undated(_) => "no_time",
             Error::NoTable(_) => "no_table",
-            Error::NoRows => "no_rows",
+            Error::NoRows(_) => "no_rows",
+            Error::Overruled(_) => "invalid_parameter",
         }
     }
 }

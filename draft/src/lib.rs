@@ -1,51 +1,60 @@
 //! Drafts a program and a task from data alone.
 //!
-//! Give [`draft`] the tables as `klog_formats` reads them without a program. It does no I/O. All
-//! that it says is a guess, so a caller should show [`Draft::guesses`] to the user; each is also
-//! told in a comment of the program.
+//! Give [`draft`] the tables as `klog_formats` reads them without a program, under the options that
+//! [`whole_tables`] gives. It does no I/O. All that it says is a guess, so a caller should show
+//! [`Draft::guesses`] to the user; each is also told in a comment of the program.
 //!
-//! `roles` decides what each column is, `parts` turns that into signatures, `target` and `leaks`
-//! make the task, `records` and `bridges` add rules for it, and `text` writes the program.
-//! [`draft_for_question`] drafts tables of events instead, and has its parts in `question`.
+//! `sheet` holds the data, and `aim` what is to be predicted. `design` finds each table's key,
+//! references and time, and `leaks` the columns that give the answer away. `program` writes all that
+//! down, and `target` makes the task.
 
-mod bridges;
+mod aim;
+mod clock;
+mod design;
 mod error;
+mod field;
 mod guesses;
 mod leaks;
 mod names;
-mod parts;
-mod property;
-mod question;
-mod records;
-mod roles;
-mod table;
+mod program;
+mod sheet;
 mod target;
-mod text;
+mod timestamps;
+mod warnings;
 mod words;
 
-use klog_formats::Reading;
-use klog_proto::{Match, Task};
+use klog_formats::{ReadOptions, Reading, fold};
+use klog_lang::Question;
+use klog_proto::{Draft, Task};
 
+use aim::Aim;
+use design::Design;
 pub use error::Error;
 use error::Result;
-use parts::Design;
-pub use question::draft_for_question;
-use table::Table;
-use target::{Place, Target};
+use leaks::{Leak, Verdict};
+use program::{Relations, Writer};
+use sheet::{Empty, Sheet};
+use target::Target;
 
-pub struct Draft {
-    pub program: String,
-    /// There is none if no target was given, and none suggests itself.
-    pub task: Option<Task>,
-    pub guesses: Vec<String>,
-    pub warnings: Vec<String>,
+/// What to predict.
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    /// A table, a column, or `table.column`. Without a name, that is guessed too.
+    Target(Option<&'a str>),
+    /// A question, and its text.
+    Question(&'a Question, &'a str),
 }
 
 pub struct Options<'a> {
-    /// What to predict: a table, a column, or `table.column`. Without it, that is guessed too.
-    pub target: Option<&'a str>,
-    /// The options that the tables were read with, by name. The program keeps those it can.
+    pub goal: Goal<'a>,
+    /// How the user wants the tables read.
+    pub reading: &'a ReadOptions,
+    /// The same options by name. The program keeps those it can.
     pub parameters: &'a [(String, String)],
+    /// Tables and columns that are known in time, however they look.
+    pub keep: &'a [String],
+    /// Those that are not.
+    pub hide: &'a [String],
     pub terms: Terms<'a>,
 }
 
@@ -57,80 +66,125 @@ pub struct Terms<'a> {
     pub target: &'a str,
     pub slice_column: &'a str,
     pub date_order: &'a str,
+    pub keep: &'a str,
+    pub hide: &'a str,
+}
+
+/// The user's options without those that set columns aside, since a draft must see them all. The
+/// drafted program has the rest in its layouts, so these also read the tables under that.
+pub fn whole_tables(options: &ReadOptions) -> ReadOptions {
+    let ReadOptions { slice_column, time_column, until_column, interpretation_column, .. } =
+        options;
+    let mut columns = options.columns.clone();
+    for name in
+        [slice_column, time_column, until_column, interpretation_column].into_iter().flatten()
+    {
+        let lacking =
+            columns.iter_mut().filter(|all| all.iter().all(|own| fold(own) != fold(name)));
+        lacking.for_each(|all| all.push(name.clone()));
+    }
+    ReadOptions {
+        slice_column: None,
+        time_column: None,
+        until_column: None,
+        interpretation_column: None,
+        slice_by: None,
+        epoch: None,
+        time_zone: None,
+        day_end: None,
+        known_after: None,
+        columns,
+        ..options.clone()
+    }
 }
 
 pub fn draft(readings: Vec<Reading>, options: &Options) -> Result<Draft> {
-    let Options { target, parameters, terms } = *options;
-    let mut tables = table::gather(readings);
-    let locate = |tables: &[Table]| match target {
-        Some(name) => target::find(tables, name).map(Some),
-        None => Ok(target::guess(tables)),
+    let (sheets, empty) = sheet::gather(readings, options.reading)?;
+    check_rows(&sheets, &empty, options.goal)?;
+    let aim = match options.goal {
+        Goal::Target(name) => Aim::of_target(name, &sheets)?,
+        Goal::Question(question, _) => Aim::of_question(question, &sheets),
     };
-    for table in unidentified(&tables, locate(&tables)?, terms) {
-        tables[table].number_rows();
-    }
-    let (place, is_named) = (locate(&tables)?, target.is_some());
-    let design = Design::new(&tables, place, terms);
-    if design.parts.is_empty() {
+    let mut design = Design::new(sheets, aim, options.reading)?;
+    design.check_times(options.terms)?;
+    let leaks = leaks::find(&mut design, options)?;
+    let (design, relations) = (&design, &Relations::new(&design));
+    if !relations.all.iter().any(|relation| relation.is_in_graph()) {
         return Err(Error::NoEntities);
     }
-    let target = match place.map(|place| Target::new(&design, place)) {
-        Some(Err(error)) if is_named => return Err(error),
-        resolved => resolved.and_then(Result::ok),
+    let target = match design.aim.target.map(|part| Target::new(design, relations, part)) {
+        Some(Err(error)) if matches!(options.goal, Goal::Target(Some(_))) => return Err(error),
+        found => found.and_then(Result::ok),
     };
-    let leaks = target.as_ref().map(|target| leaks::find(&design, target)).unwrap_or_default();
-    let rules =
-        |target| [records::draft(&design, target), bridges::draft(&design, target)].concat();
-    let rules = target.as_ref().map(rules).unwrap_or_default();
-    let mut guesses = guesses::all(&design);
-    guesses.push(match &target {
-        Some(target) if is_named => format!("The target is {}.", target.describe()),
-        Some(target) => {
-            format!(
-                "The target is guessed to be {}; {} names another.",
-                target.describe(),
-                terms.target
-            )
+    let target = target.as_ref();
+    let mut task = match options.goal {
+        Goal::Target(_) => target.map(|target| target.task(design, relations)),
+        Goal::Question(_, text) => Some(asking(text, design, relations)),
+    };
+    task.iter_mut().for_each(|task| leaks::list_in(task, &leaks, design, relations));
+
+    let told = |verdict: &[Verdict]| {
+        let leaks = leaks.iter().filter(|leak| verdict.contains(&leak.verdict));
+        Vec::from_iter(leaks.map(|leak: &Leak| leak.describe(design, relations, options.terms)))
+    };
+    let mut guesses = guesses::all(design, options.terms);
+    guesses.extend(describe_goal(target, options));
+    guesses.extend(told(&[Verdict::Outcome, Verdict::LeftOut]));
+    let unread = empty.iter().map(|own| format!("{} has no rows, and is left out", own.file));
+    let warnings =
+        unread.chain(warnings::all(design, options.terms)).chain(told(&[Verdict::Suspect]));
+    let program = Writer { design, relations, target, leaks: &leaks, options }.program();
+    Ok(Draft { program, task, guesses, warnings: warnings.collect() })
+}
+
+/// Refuses data with no rows, or in which what is to be predicted has none, or of the wrong form.
+fn check_rows(sheets: &[Sheet], empty: &[Empty], goal: Goal) -> Result<()> {
+    let names = match goal {
+        Goal::Target(name) => Vec::from_iter(name.iter().flat_map(|name| name.split('.'))),
+        Goal::Question(question, _) => question
+            .names()
+            .into_iter()
+            .flat_map(|(table, name)| table.into_iter().chain([name]))
+            .collect(),
+    };
+    let is_there =
+        |name: &&str| sheets.iter().any(|s| fold(&s.name) == fold(name) || s.find(name).is_some());
+    let lacking = Vec::from_iter(names.into_iter().filter(|name| !is_there(name)).map(fold));
+    let is_needed = |own: &&Empty| own.names.iter().any(|name| lacking.contains(&fold(name)));
+    if let Some(own) = empty.iter().find(is_needed).or(empty.first().filter(|_| sheets.is_empty()))
+    {
+        return Err(Error::NoRows(own.file.clone()));
+    }
+    match sheets.iter().find(|sheet| sheet.is_facts) {
+        Some(facts) if matches!(goal, Goal::Question(..)) => {
+            Err(Error::NoTable(facts.name.clone()))
         }
-        None => format!(
-            "Nothing looks like a target, so there is no task: name one with {}.",
-            terms.target
-        ),
-    });
-    guesses.extend(leaks.iter().map(|leak| leak.reason.clone()));
-    Ok(Draft {
-        program: text::program(&design, target.as_ref(), &leaks, &rules, parameters),
-        warnings: target.iter().filter_map(|t| guesses::early_label(&design, t)).collect(),
-        task: target.map(|target| task(&design, &target, &leaks)),
-        guesses,
-    })
-}
-
-/// The tables whose rows have to be entities, although no column identifies them.
-fn unidentified(tables: &[Table], target: Option<Place>, terms: Terms) -> Vec<usize> {
-    let design = Design::new(tables, target, terms);
-    match target {
-        Some(Place { table, column: Some(_) }) if !design.identifies_rows(table) => vec![table],
-        None if design.parts.is_empty() => (0..tables.len()).collect(),
-        _ => Vec::new(),
+        _ if sheets.is_empty() => Err(Error::NoRows("the input".into())),
+        _ => Ok(()),
     }
 }
 
-fn task(design: &Design, target: &Target, leaks: &[leaks::Leak]) -> Task {
-    // Small worlds are told apart by their shapes. A pair needs to see what lies between its ends.
-    let (radius, distance, matching) = match target.sets().len() {
-        0 => (2, 4, Match::Hard),
-        1 => (1, 2, Match::Soft),
-        _ => (2, 2, Match::Soft),
+fn asking(text: &str, design: &Design, relations: &Relations) -> Task {
+    // A one-off hides what its label's rule reads. These hold the cases too, and are in no graph.
+    let is_derived = |&table: &usize| {
+        let is_open = design.tables[table].key.is_some_and(|key| design.sets[key.1].is_open);
+        !design.aim.is_forecast() && !design.is_apart(table) && !is_open
     };
-    let own = target.is_late(design).then(|| target.part.name.clone());
-    Task {
-        outcomes: own.into_iter().chain(leaks.iter().map(|leak| leak.outcome.clone())).collect(),
-        inputs: target.source(design).into_iter().collect(),
-        cases: design.examples_of(target.part),
-        radius: Some(radius),
-        distance: Some(distance),
-        matching: Some(matching),
-        ..Task::new(target.name())
-    }
+    let sources =
+        (0..design.tables.len()).filter(is_derived).filter_map(|table| relations.stored(table));
+    Task { inputs: sources.map(|source| source.name.clone()).collect(), ..Task::asking(text) }
+}
+
+fn describe_goal(target: Option<&Target>, options: &Options) -> Option<String> {
+    let option = options.terms.target;
+    Some(match (options.goal, target.map(Target::describe)) {
+        (Goal::Question(..), _) => return None,
+        (Goal::Target(Some(_)), Some(target)) => format!("The target is {target}."),
+        (_, Some(target)) => {
+            format!("The target is guessed to be {target}; {option} names another.")
+        }
+        (_, None) => {
+            format!("Nothing looks like a target, so there is no task: name one with {option}.")
+        }
+    })
 }

@@ -68,3 +68,15 @@ pub fn is_named_after(column: &str, things: &str) -> bool {
     };
     stems.into_iter().any(|stem| !stem.is_empty() && plurals(stem).any(|plural| plural == things))
 }
+
+/// The letters with which every value starts, if only digits follow them: `paper` for `paper12`.
+pub fn common_stem<'a>(values: impl Iterator<Item = &'a Value>) -> Option<&'a str> {
+    let mut stems = values.map(|value| match value {
+        Value::Atom(text) if text.ends_with(|c: char| c.is_ascii_digit()) => {
+            Some(text.trim_end_matches(|c: char| c.is_ascii_digit() || "_-".contains(c)))
+        }
+        _ => None,
+    });
+    let first = stems.next()?.filter(|stem| stem.starts_with(char::is_alphabetic))?;
+    stems.all(|stem| stem == Some(first)).then_some(first)
+}

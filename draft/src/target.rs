@@ -1,147 +1,105 @@
-//! The target: where the user's name for it points in the data, and what that is in the program.
+//! The target as the program has it, and the task that suits it.
 
-use foldhash::HashMap;
-use klog_formats::fold;
-use klog_lang::{ColumnKind, PropertyType, Value, nearest};
+use klog_lang::{ColumnKind, PropertyType, Value};
+use klog_proto::{Family, Learner, LearnerKind, Match, Task};
 
+use crate::aim::{Part, examples_of};
+use crate::design::Design;
 use crate::error::{Error, Result};
-use crate::parts::{Arg, Design, Part};
-use crate::table::Table;
-use crate::words::joined;
+use crate::program::{Arg, Level, Relation, Relations};
 
-const USUAL_NAMES: &[&str] = &["target", "label", "class", "outcome", "y", "churn", "churned"];
-
-/// A table, or one of its columns.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Place {
-    pub table: usize,
-    pub column: Option<usize>,
-}
-
-/// Every place that is called `name`: a table, or else `table.column` or `column`.
-fn called(tables: &[Table], name: &str) -> Vec<Place> {
-    let is = |own: &str, wanted: &str| !own.is_empty() && fold(own) == fold(wanted);
-    if let Some(table) =
-        tables.iter().position(|table| is(&table.name, name) && !name.contains('.'))
-    {
-        return vec![Place { table, column: None }];
-    }
-    let places = |(index, table): (usize, &Table)| {
-        let fits = |column: &str| {
-            is(column, name)
-                || name.split_once('.').is_some_and(|(t, c)| is(&table.name, t) && is(column, c))
-        };
-        let at = (0..table.columns.len()).find(|&at| fits(&table.columns[at].name))?;
-        Some(Place { table: index, column: Some(at) })
-    };
-    tables.iter().enumerate().filter_map(places).collect()
-}
-
-pub fn find(tables: &[Table], name: &str) -> Result<Place> {
-    let spelt = |place: &Place| {
-        let table = &tables[place.table];
-        format!("{}.{}", table.name, joined(place.column.map(|at| table.label(at))))
-    };
-    let message = match called(tables, name).as_slice() {
-        [place] => return Ok(*place),
-        [] => {
-            let columns = tables.iter().flat_map(|table| &table.columns).map(|column| &column.name);
-            let names = tables.iter().map(|table| &table.name);
-            match nearest(name, names.clone().chain(columns).map(String::as_str)) {
-                Some(near) => {
-                    format!("no table or column is called `{name}`: did you mean `{near}`?")
-                }
-                None => format!(
-                    "no table or column is called `{name}`; the tables are {}",
-                    joined(names)
-                ),
-            }
-        }
-        several => format!(
-            "several columns are called `{name}`: choose from {}",
-            joined(several.iter().map(spelt))
-        ),
-    };
-    Err(Error::UnknownTarget(message))
-}
-
-pub fn guess(tables: &[Table]) -> Option<Place> {
-    let has_examples =
-        |table: &Table| tables.iter().any(|t| t.name == format!("{}_example", table.name));
-    let exemplified =
-        tables.iter().position(has_examples).map(|table| Place { table, column: None });
-    exemplified
-        .or_else(|| USUAL_NAMES.iter().find_map(|name| called(tables, name).first().copied()))
-}
+/// With more dated rows in one table, the graph's features cost far more than they add to history's.
+const MOST_ROWS_FOR_GRAPH: usize = 250_000;
 
 pub struct Target<'a> {
-    pub part: &'a Part,
-    pub table: &'a Table,
+    pub relation: &'a Relation,
     /// The property to predict, or the first of them. Without one, it is whether the atom is there.
     pub label: Option<&'a Arg>,
-    /// Whether the part's other properties stay inputs.
+    /// The label's values, in order.
+    pub classes: Vec<&'a Value>,
+    pub has_graph: bool,
+    has_history: bool,
+    /// Whether the relation's other properties stay inputs.
     is_column: bool,
 }
 
-/// An interpretation and then some identifiers.
-pub type Tuple = Vec<Value>;
-
 impl<'a> Target<'a> {
-    pub fn new(design: &'a Design, place: Place) -> Result<Target<'a>> {
-        let table = &design.tables[place.table];
-        let part = design.parts_of(place.table).next();
-        let target = part.and_then(|part| {
+    pub fn new(design: &'a Design, relations: &'a Relations, part: Part) -> Result<Target<'a>> {
+        let target = relations.main(part.table).and_then(|relation| {
             let label =
-                part.properties().find(|arg| place.column.is_none_or(|at| at == arg.column));
-            let is_column = place.column.is_some() || part.declares().is_some();
-            (label.is_some() || !is_column).then_some(Target { part, table, label, is_column })
+                relation.properties().find(|arg| part.column.is_none() || part.column == arg.field);
+            let is_column = part.column.is_some() || relation.is_entity_set();
+            let field =
+                label.and_then(|label| label.field).map(|at| design.field((part.table, at)));
+            // Among numbers `NA` is no value, and among words it is one.
+            let mut classes = Vec::from_iter(field.into_iter().flat_map(|field| {
+                field.values[1..]
+                    .iter()
+                    .filter(|value| !field.is_numeric() || value.as_f64().is_some())
+            }));
+            classes.sort();
+            let has_history = suits_history(design, label.is_some());
+            let is_large =
+                design.tables.iter().any(|table| table.times.len() > MOST_ROWS_FOR_GRAPH);
+            let has_graph = !(has_history && is_large);
+            let target = Target { relation, label, classes, has_graph, has_history, is_column };
+            (label.is_some() || !is_column).then_some(target)
         });
         target.ok_or_else(|| {
-            let message = format!(
-                "the target in `{}` describes nothing that the data identifies: its table needs \
-                 an id column, or one that refers to another table's",
-                table.name
-            );
-            Error::UnknownTarget(message)
+            let name = &design.sheets[part.table].name;
+            Error::UnknownTarget(match part.column {
+                Some(at) if design.is_aside((part.table, at)) => {
+                    format!(
+                        "the target in `{name}` is the column of its time or its interpretation"
+                    )
+                }
+                _ => format!(
+                    "the target in `{name}` describes nothing that the data identifies: its table \
+                     needs an id column, or one that refers to another table's"
+                ),
+            })
         })
     }
 
-    /// The stored rows that a rule picks a target column from. They hold the case's inputs too.
-    pub fn source(&self, design: &Design) -> Option<String> {
-        (self.is_column && self.part.derived).then(|| design.stored_name(self.table))
+    pub fn task(&self, design: &Design, relations: &Relations) -> Task {
+        let (index, sheets) = (self.relation.table, &design.sheets);
+        let features = self.has_graph.then_some(Family::Graph).into_iter().chain([Family::History]);
+        let learner = Learner { kind: Some(LearnerKind::Auto), ..Learner::default() };
+        let task = Task {
+            outcomes: Vec::from_iter(design.label_comes_late().then(|| self.relation.name.clone())),
+            inputs: self.inputs(design, relations),
+            cases: examples_of(&sheets[index], sheets).map(|table| sheets[table].name.clone()),
+            features: self.has_history.then(|| features.collect()),
+            learner: self.has_history.then_some(learner),
+            ..Task::new(self.name())
+        };
+        // Small worlds are told apart by their shapes. A pair needs to see what lies between its ends.
+        let (radius, distance, matching) = match design.cases.len() {
+            _ if !self.has_graph => return task,
+            0 => (2, 4, Match::Hard),
+            1 => (1, 2, Match::Soft),
+            _ => (2, 2, Match::Soft),
+        };
+        Task { radius: Some(radius), distance: Some(distance), matching: Some(matching), ..task }
     }
 
-    /// Whether a row comes with its label and not with its case, so that even without the label it
-    /// would show that the label is in. The row of a set that no table lists has to stay in sight.
-    pub fn is_late(&self, design: &Design) -> bool {
-        let homes: Option<Vec<_>> = self.sets().iter().map(|&set| design.sets[set].home).collect();
-        let Some(homes) = homes.filter(|_| self.is_column && self.part.declares().is_none()) else {
-            return false;
-        };
-        let comes_after = |(table, key): (usize, usize), arg: &Arg| {
-            let slices: HashMap<_, _> = design.tables[table].slices_of(key).collect();
-            self.table
-                .slices_of(arg.column)
-                .any(|(id, slice)| slices.get(&id).is_some_and(|own| *own < slice))
-        };
-        let identifiers: Vec<&Arg> = self.part.identifiers().collect();
-        match (&homes[..], &identifiers[..]) {
-            _ if self.part.properties().count() == 1 => true,
-            (&[home], &[arg]) => comes_after(home, arg),
-            _ => false,
+    /// The stored rows that a derived target is taken from. They hold the cases or their inputs too.
+    fn inputs(&self, design: &Design, relations: &Relations) -> Vec<String> {
+        let index = self.relation.table;
+        let is_needed = self.is_column || design.tables[index].parent.is_some();
+        if self.relation.level != Level::Intensional || !is_needed {
+            return Vec::new();
         }
+        let parent = |&table: &usize| Some(design.sets[design.tables[table].parent?.1].home?.0);
+        let line = std::iter::successors(Some(index), parent);
+        line.filter_map(|table| Some(relations.stored(table)?.name.clone())).collect()
     }
 
     pub fn name(&self) -> String {
         match self.label.filter(|_| self.is_column) {
-            Some(label) => format!("{}.{}", self.part.name, label.name),
-            None => self.part.name.clone(),
+            Some(label) => format!("{}.{}", self.relation.name, label.name),
+            None => self.relation.name.clone(),
         }
-    }
-
-    /// The entity set of each of a case's identifiers.
-    pub fn sets(&self) -> Vec<usize> {
-        self.part.identifiers().filter_map(|arg| arg.set).collect()
     }
 
     pub fn is_number(&self) -> bool {
@@ -152,9 +110,7 @@ impl<'a> Target<'a> {
         let job = match self.label {
             None => "true where it has a row, and false elsewhere".into(),
             Some(_) if self.is_number() => "a number".into(),
-            Some(label) => {
-                format!("one of {} classes", self.table.columns[label.column].kinds().len())
-            }
+            Some(_) => format!("one of {} classes", self.classes.len()),
         };
         match self.label.filter(|_| !self.is_column) {
             Some(label) => format!(
@@ -168,22 +124,21 @@ impl<'a> Target<'a> {
     }
 }
 
-/// A column's least value for each tuple of `identifiers`. With no column, that is `true`.
-pub fn by_tuple(
-    table: &Table,
-    identifiers: &[&Arg],
-    column: Option<&Arg>,
-) -> HashMap<Tuple, Value> {
-    let mut values: HashMap<Tuple, Value> = HashMap::default();
-    for (row, (interpretation, _)) in table.rows.iter().enumerate() {
-        let cell = |arg: &Arg| table.columns[arg.column].values[row].clone();
-        let tuple =
-            [interpretation.clone()].into_iter().chain(identifiers.iter().map(|arg| cell(arg)));
-        let value = column.map_or_else(|| Value::atom("true"), cell);
-        if value != Value::Missing {
-            let least = values.entry(tuple.collect()).or_insert_with(|| value.clone());
-            *least = value.min(least.clone());
-        }
-    }
-    values
+/// History features, and the trees that come with them, suit tables with times, events or amounts.
+/// Structures that come as facts, and links that are rarely there, do better with the graph alone.
+fn suits_history(design: &Design, has_label: bool) -> bool {
+    let has_amounts = |index: usize| {
+        let mut inputs =
+            design.properties(index).filter(|own| !design.aim.is_label((index, own.0)));
+        inputs.any(|own| own.1 == PropertyType::Numeric)
+    };
+    let suits = |index: usize| {
+        let table = &design.tables[index];
+        !table.times.is_empty()
+            || has_amounts(index)
+            || table.key.is_none() && design.has_events(index)
+    };
+    (design.cases.len() == 1 || design.cases.len() > 1 && has_label)
+        && design.sheets.iter().all(|sheet| !sheet.is_facts)
+        && (0..design.tables.len()).filter(|&index| !design.is_apart(index)).any(suits)
 }

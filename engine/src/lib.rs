@@ -33,4 +33,4 @@ pub use klog_learn::Progress;
 pub use metrics::{CommitMetrics, latency_histogram};
 pub use service::{Service, ServiceConfig};
 pub use store::{StandaloneModel, Store};
-pub use wire::{diagnostic_out, parameter_value, value_in};
+pub use wire::{diagnostic_out, parameter_value, question_error, value_in};

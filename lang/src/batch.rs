@@ -110,6 +110,11 @@ impl Batch {
         self.sources.push((self.changes.len(), name.into()));
     }
 
+    /// The file that its first changes come from, or would if it had any.
+    pub fn first_source(&self) -> Option<&str> {
+        self.sources.first().map(|(_, name)| name.as_str())
+    }
+
     /// Adds the changes of `later` after these.
     pub fn append(&mut self, later: Batch) {
         let start = self.changes.len();

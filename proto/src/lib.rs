@@ -5,6 +5,7 @@
 //! read a new server's answers. It is the server that refuses an unknown field in a request.
 
 mod domain;
+mod draft;
 mod error;
 mod export;
 mod facts;
@@ -15,6 +16,7 @@ mod task;
 mod value;
 
 pub use domain::*;
+pub use draft::*;
 pub use error::*;
 pub use export::*;
 pub use facts::*;

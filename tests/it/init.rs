@@ -201,3 +201,102 @@ fn the_layout_keeps_the_until_column() {
     };
     assert_eq!([staff(2020), staff(2021)], [10, 6]);
 }
+
+fn write_table(
+    folder: &Scratch,
+    name: &str,
+    header: &str,
+    rows: usize,
+    row: impl Fn(usize) -> String,
+) {
+    folder.write(name, (0..rows).fold(format!("{header}\n"), |text, n| text + &row(n) + "\n"));
+}
+
+fn day(n: usize) -> String {
+    format!("2024-{:02}-{:02}", 1 + n / 28 % 12, 1 + n % 28)
+}
+
+#[test]
+fn lines_reach_their_bill_by_a_key_of_two_columns() {
+    let (tables, is_glass) = (Scratch::new(), |bill: usize| bill * bill % 7 < 2);
+    write_table(&tables, "bills.csv", "shop_id,bill_no,disputed", 60, |n| {
+        format!("{},{},{}", n % 4, n / 4, is_glass(n))
+    });
+    write_table(&tables, "lines.csv", "shop_id,bill_no,material", 120, |n| {
+        let material = if n < 60 && is_glass(n) { "glass" } else { "wood" };
+        format!("{},{},{material}", n % 4, n % 60 / 4)
+    });
+    assert_eq!(
+        Drafted::new(&tables.path(""), &["--target", "disputed"]).mean_auroc(&["--folds", "3"]),
+        1.0
+    );
+}
+
+#[test]
+fn a_frame_s_cases_see_the_events_before_their_time_and_none_after() {
+    let score = |first_day: usize| {
+        let (tables, quits) = (Scratch::new(), |person: usize| person * person % 7 < 2);
+        write_table(&tables, "labels.csv", "person_id,cutoff,quit", 90, |n| {
+            format!("{n},{},{}", day(100 + n % 3), quits(n))
+        });
+        write_table(&tables, "visits.csv", "person_id,day,mood", 180, |n| {
+            let (time, mood) = if n < 90 {
+                (0, "fine")
+            } else {
+                (first_day, if quits(n - 90) { "cross" } else { "glad" })
+            };
+            format!("{},{}T09:00:00Z,{mood}", n % 90, day(time + n % 3))
+        });
+        Drafted::new(&tables.path(""), &["--target", "quit"]).mean_auroc(&[])
+    };
+    assert_eq!([score(99), score(100)], [1.0, 0.5]);
+}
+
+#[test]
+fn results_take_the_time_of_their_match_and_hide_its_goals() {
+    let (tables, sides) = (Scratch::new(), |n: usize| (1 + n % 8, 1 + (n + 1 + n / 8 % 7) % 8));
+    write_table(&tables, "teams.csv", "id,town", 8, |n| format!("{},t", n + 1));
+    write_table(&tables, "matches.csv", "id,date,home_team,away_team", 240, |n| {
+        format!("{},{},{},{}", n + 1, day(n / 40 * 28), sides(n).0, sides(n).1)
+    });
+    // The team with the higher number wins, but for an upset in one match of five.
+    write_table(&tables, "results.csv", "match_id,home_goals,away_goals,won", 240, |n| {
+        let is_won = (sides(n).0 > sides(n).1) != (n % 5 == 0);
+        format!(
+            "{},{},{},{is_won}",
+            n + 1,
+            n % 3 + usize::from(is_won),
+            n % 3 + usize::from(!is_won)
+        )
+    });
+    let draft = Drafted::new(&tables.path(""), &["--target", "won", "--slice-column", "date"]);
+    assert_eq!(draft.run("check", &[])["problems"], json!([]));
+    assert!((0.6..0.9).contains(&draft.mean_auroc(&["--from", "2024-03-01"])));
+}
+
+#[test]
+fn an_owner_is_a_person_or_a_firm_as_its_type_says() {
+    let tables = Scratch::new();
+    write_table(&tables, "people.csv", "id,rich", 30, |n| format!("{},{}", n + 1, n % 2 == 0));
+    write_table(&tables, "firms.csv", "id,rich", 30, |n| format!("{},{}", n + 1, n % 2 == 1));
+    write_table(&tables, "accounts.csv", "id,owner_type,owner_id,gold", 60, |n| {
+        format!("{},{},{},{}", n + 1, ["person", "firm"][n / 30], 1 + n % 30, n % 2 == n / 30)
+    });
+    let draft = Drafted::new(&tables.path(""), &["--target", "gold"]);
+    assert_eq!(draft.run("check", &[])["problems"], json!([]));
+    assert_eq!(draft.mean_auroc(&["--folds", "3"]), 1.0);
+}
+
+#[test]
+fn an_evaluation_repeats_what_the_draft_suspects() {
+    let tables = Scratch::new();
+    write_table(&tables, "loans.csv", "id,size,calls,bad", 150, |n| {
+        format!("{n},{},{},{}", n % 7, if n % 6 == 0 { 1 + n % 5 } else { 0 }, n % 3 == 0)
+    });
+    let warnings = |flags: &[&str]| {
+        let draft = Drafted::new(&tables.path(""), &[&["--target", "bad"], flags].concat());
+        draft.run("eval", &["--folds", "2"])["warnings"].to_string()
+    };
+    assert_mentions(&warnings(&[]), &["loans.calls may give the answer away", "one class only"]);
+    assert_eq!([warnings(&["--keep", "calls"]), warnings(&["--hide", "calls"])], ["[]", "[]"]);
+}

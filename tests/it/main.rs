@@ -16,3 +16,4 @@ mod replay;
 mod runaway;
 mod scripts;
 mod service;
+mod suspects;

@@ -112,7 +112,7 @@ fn verdict(model: &Scores, baseline: &Scores, kind: JobKind) -> Option<String> {
 fn drivers(features: &[WeightedFeature], kind: JobKind) -> Option<String> {
     let strongest = features.iter().map(|feature| feature.weight.abs()).reduce(f64::max)?;
     let row = |feature: &WeightedFeature| {
-        let effect = match feature.description.as_ref()?.starts_with("which ") {
+        let effect = match feature.categorical {
             true => "moves",
             false if feature.weight < 0.0 => "lowers",
             false => "raises",

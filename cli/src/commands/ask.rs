@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use klog_proto::{EvaluateRequest, Scheme, Selection, Slice, Task};
 
 use crate::answer::{Answer, spreadsheet, words};
-use crate::drafting::{self, Destination};
+use crate::drafting::{Destination, Drafting, LeakFlags};
 use crate::failure::{Failure, Result};
 use crate::flags::{EngineFlags, LearnerFlags, ReadingFlags};
 use crate::local;
@@ -41,6 +41,8 @@ pub struct Ask {
     #[arg(long, value_name = "N", default_value_t = 10)]
     top: usize,
     #[command(flatten)]
+    leaks: LeakFlags,
+    #[command(flatten)]
     learner: LearnerFlags,
     #[command(flatten)]
     reading: ReadingFlags,
@@ -53,7 +55,13 @@ impl Ask {
         crate::memory::release_promptly();
         let destination = self.save.as_ref().map(|to| Destination::new(to, "--save", self.force));
         let (destination, limits) = (destination.transpose()?, self.engine.limits());
-        let asked = drafting::for_question(&self.tables, &self.question, &self.reading, &limits)?;
+        let drafting = Drafting {
+            tables: &self.tables,
+            reading: &self.reading,
+            leaks: &self.leaks,
+            limits: &limits,
+        };
+        let asked = drafting.for_question(&self.question)?;
         self.check(asked.question.is_forecast(), &asked.files)?;
         warn(&asked.draft.warnings);
         let drafted = asked.draft.task.clone().unwrap_or_default();

@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use klog_draft::Draft;
 use klog_lang::Limits;
+use klog_proto::Draft;
 use serde_json::json;
 
-use crate::drafting::{self, Destination};
+use crate::drafting::{Destination, Drafting, LeakFlags};
 use crate::failure::Result;
+use crate::files;
 use crate::flags::ReadingFlags;
 use crate::output::{Output, warn};
-use crate::{files, local};
 
 /// The reading flags that a program's `table_layout` does not keep.
 const NOT_KEPT: &[&str] =
-    &["encoding", "format", "relation", "interpretation", "slice", "until", "examples"];
+    &["encoding", "format", "relation", "interpretation", "slice", "until", "examples", "table"];
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -37,6 +37,8 @@ pub struct Init {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
+    leaks: LeakFlags,
+    #[command(flatten)]
     reading: ReadingFlags,
 }
 
@@ -46,17 +48,22 @@ impl Init {
         let destination @ Destination { program, task } =
             &Destination::new(&folder, "--output", self.force)?;
         let limits = Limits::default();
+        let drafting = Drafting {
+            tables: &self.tables,
+            reading: &self.reading,
+            leaks: &self.leaks,
+            limits: &limits,
+        };
         let drafted = match &self.question {
-            None => drafting::for_target(&self.tables, self.target.as_deref(), &self.reading)?,
+            None => drafting.for_target(self.target.as_deref())?,
             Some(text) => {
-                let asked = drafting::for_question(&self.tables, text, &self.reading, &limits)?;
+                let asked = drafting.for_question(text)?;
                 // Only now do the columns have types, against which a cell can be wrong.
                 files::read_facts(&asked.files, &asked.reading, &asked.program.checked, &limits)?;
                 asked.draft
             }
         };
         destination.write(&drafted.program, drafted.task.as_ref())?;
-        local::read_program(program, &limits)?;
         warn(&drafted.warnings);
         let answer = json!({
             "program_file": program.to_string_lossy(),

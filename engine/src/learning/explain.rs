@@ -160,6 +160,7 @@ pub fn strongest_features(
             {
                 (feature.weight, feature.description) =
                     (feature.weight.abs(), Some(format!("which {}", column.name)));
+                feature.categorical = true;
             }
         }
         jobs.push((job.labelling.name.clone(), JobFeatures { features }));

@@ -17,6 +17,9 @@ use super::learner::recipe;
 use super::selection::Member;
 use crate::error::Result;
 
+/// Fewer cases than this may be alike by chance.
+const FEWEST_TO_DIFFER: usize = 10;
+
 pub(super) struct LabelledCases<'a> {
     pub members: Vec<Member<'a>>,
     pub jobs: Vec<Labelling>,
@@ -98,8 +101,33 @@ impl<'a> LabelledCases<'a> {
         self.jobs.iter().enumerate().map(study).collect()
     }
 
-    /// Warns of a regression on what look like two classes, such as 0 and 1.
     pub fn warnings(&self) -> Vec<String> {
+        self.two_valued().into_iter().chain(self.all_alike()).collect()
+    }
+
+    /// Warns if nothing tells the cases apart, so that any model gives them all one score.
+    fn all_alike(&self) -> Option<String> {
+        let first = &self.members.first()?.case.vector;
+        let is_same = |member: &Member| {
+            let own = &member.case.vector;
+            (&own.indices, &own.values) == (&first.indices, &first.values)
+                && own
+                    .columns
+                    .iter()
+                    .map(|it| it.to_bits())
+                    .eq(first.columns.iter().map(|it| it.to_bits()))
+        };
+        (self.members.len() >= FEWEST_TO_DIFFER && self.members.iter().all(is_same)).then(|| {
+            format!(
+                "all {} cases have the same vector, so a model can only guess: see that the \
+                 signatures tie the other tables to the cases, and that `outcomes` leaves something",
+                self.members.len()
+            )
+        })
+    }
+
+    /// Warns of a regression on what look like two classes, such as 0 and 1.
+    fn two_valued(&self) -> Vec<String> {
         let two_valued = |&(at, _): &(usize, &Labelling)| {
             let mut values = Vec::new();
             for member in &self.members {

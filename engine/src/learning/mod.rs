@@ -21,6 +21,7 @@ mod scores;
 mod search;
 mod selection;
 mod stacking;
+mod suspects;
 mod train;
 mod tune;
 
@@ -45,6 +46,7 @@ pub use model::Trained;
 pub use schemes::check_settings;
 pub use selection::select;
 pub use stacking::stack;
+pub use suspects::suspects;
 pub use train::train;
 pub use tune::tune;
 

@@ -91,9 +91,27 @@ impl Question {
     /// Each table or column that it names, after its table if that is given.
     pub fn names(&self) -> Vec<(Option<&str>, &str)> {
         let paths = self.parts().flat_map(Part::paths).chain([&self.set]);
-        let by = self.parts().flat_map(Part::calls).flat_map(|call| &call.by);
         let named = paths.map(|path| (path.table.as_ref().map(|t| &*t.text), &*path.name.text));
-        named.chain(by.map(|name| (None, &*name.text))).collect()
+        named.chain(self.by_columns().map(|name| (None, name))).collect()
+    }
+
+    /// The columns that follow `by`.
+    pub fn by_columns(&self) -> impl Iterator<Item = &str> {
+        self.parts().flat_map(Part::calls).flat_map(|call| &call.by).map(|name| &*name.text)
+    }
+
+    /// Its value, if that has no aggregate and `find` knows each column by its table and its name.
+    pub fn value_over<Column>(
+        &self,
+        find: impl Fn(Option<&str>, &str) -> Option<Column>,
+    ) -> Option<Expression<Column>> {
+        let mut column = |mention: &Mention| match mention {
+            Mention::Path(path) => {
+                find(path.table.as_ref().map(|table| &*table.text), &path.name.text).ok_or(())
+            }
+            Mention::Call(_) => Err(()),
+        };
+        self.value.expression.try_map(&mut column).ok()
     }
 
     pub fn is_forecast(&self) -> bool {

@@ -255,6 +255,9 @@ pub struct WeightedFeature {
     /// A linear model's weight. For other models, how far the feature's contribution varies from
     /// case to case: negative if more of the feature lowers the score.
     pub weight: f64,
+    /// Whether the feature is a category, which has no more or less: its weight has no sign.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub categorical: bool,
     /// The class that a positive weight speaks for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub class: Option<Value>,

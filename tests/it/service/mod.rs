@@ -1,6 +1,7 @@
 //! klog as a long-running service, mostly on one small world: a shop in which red items sell.
 
 mod cluster;
+mod drafts;
 mod durability;
 mod endings;
 mod events;

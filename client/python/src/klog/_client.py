@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 from numpy.typing import ArrayLike
 
-from klog import _features, _frames
+from klog import _drafts, _features, _frames
 from klog._features import Features
 from klog._frames import Frame, Library
 from klog._transport import Json, Request, Transport, json_request
@@ -42,6 +42,14 @@ class Client:
     def domains(self) -> list[str]:
         answer = self._transport.call(Request("GET", "/v1/domains"))
         return [domain["name"] for domain in answer["domains"]]
+
+    def draft(self, tables: _drafts.Tables, **options: Any) -> Json:
+        """Drafts a `program` and a `task` for a `target` or a `question`, and stores nothing.
+
+        `tables` maps names to frames, or is a `Path` or a list of them. `keep` and `hide` list the
+        columns that are known in time, and those that are not. Other options are those of `push`.
+        """
+        return self._transport.call(_drafts.request(tables, options))
 
     def domain(self, name: str) -> "Domain":
         """A domain by its name. `load` creates it."""

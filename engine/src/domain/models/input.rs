@@ -54,11 +54,22 @@ impl TrainingInput {
                 problem.count
             )
         };
+        if let Some(problem) =
+            problems.first().filter(|_| data.cases.is_empty() && !data.is_asked())
+        {
+            return Err(learning::no_cases(format!(
+                "there is no case to learn from: {} tuples have a visible label, which is dated \
+                 before their entities or beside entities with no date. Date the entities, send the \
+                 labels without dates, or make each dated label an entity of its own",
+                problem.count
+            )));
+        }
         let sources = dated_sources(&state.snapshot, &entry.spec.frame, data.cases)
             .filter(|_| !data.is_asked());
         let mut warnings = time_warnings(state.snapshot.facts(), &state.catalog.program);
         warnings
             .extend(problems.into_iter().map(warn).chain(sources).chain(dataset.warnings.clone()));
+        warnings.extend(learning::suspects(data, &entry.spec.frame)?);
         Ok(TrainingInput { warnings, state, task, learner, dataset })
     }
 

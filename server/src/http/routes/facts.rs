@@ -24,7 +24,7 @@ use crate::http::stream::{NDJSON, TEXT, at_commit, written};
 const LONGEST_KEY: usize = 255;
 
 /// The reader of facts lists its own parameters.
-struct ReadParameters;
+pub struct ReadParameters;
 
 impl IntoParams for ReadParameters {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {

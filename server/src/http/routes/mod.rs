@@ -2,6 +2,7 @@
 
 mod console;
 mod domains;
+mod draft;
 mod facts;
 mod graphs;
 mod jobs;
@@ -35,6 +36,7 @@ pub fn all() -> OpenApiRouter<Arc<App>> {
     OpenApiRouter::with_openapi(Document::openapi())
         .routes(routes!(domains::list_domains))
         .routes(routes!(domains::put_program, domains::get_domain, domains::delete_domain))
+        .routes(routes!(draft::draft))
         .routes(routes!(facts::post_facts, facts::get_facts))
         .routes(routes!(facts::get_relation))
         .routes(routes!(facts::get_problems))

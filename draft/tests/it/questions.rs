@@ -1,69 +1,25 @@
 //! Drafts for questions: what is made of small tables in the shapes that real ones have.
 
-use klog_draft::{Draft, Error, Options, Terms, draft_for_question};
-use klog_formats::ReadOptions;
-use klog_lang::{Limits, Question};
+use klog_proto::Draft;
+
+use crate::{File, Request, assert_has, day, table};
 
 const BUYS: &str = "count(orders, next 7 days) > 0 for customers";
 
-/// A file's name, and its text with a row for each number below `rows`.
-fn table(name: &str, header: &str, rows: usize, row: impl Fn(usize) -> String) -> (String, String) {
-    (format!("{name}.csv"), (0..rows).fold(format!("{header}\n"), |text, n| text + &row(n) + "\n"))
-}
-
-fn day(n: usize) -> String {
-    format!("2024-{:02}-{:02}", 1 + n / 28 % 12, 1 + n % 28)
-}
-
-fn customers() -> (String, String) {
+fn customers() -> File {
     table("customers", "customer_id,plan", 20, |n| format!("{n},{}", ["free", "paid"][n % 2]))
 }
 
-fn orders() -> (String, String) {
+fn orders() -> File {
     table("orders", "order_id,customer_id,placed,total", 200, |n| {
         format!("{n},{},{},{}.5", n % 20, day(n), n % 7)
     })
 }
 
-/// The draft, which must be a program that takes the question and reads the tables.
-fn try_draft(question: &str, tables: &[(String, String)]) -> Result<Draft, Error> {
-    let limits = Limits::default();
-    let named =
-        |name: &String| ReadOptions { file_name: Some(name.clone()), ..ReadOptions::default() };
-    let read = |(name, text): &(String, String)| {
-        klog_formats::read_tables(text.as_bytes(), &named(name), &limits).unwrap().remove(0).1
-    };
-    let terms = Terms {
-        author: "a test",
-        target: "target",
-        slice_column: "slice_column",
-        date_order: "date_order",
-    };
-    let (parsed, options) =
-        (Question::parse(question).unwrap(), Options { target: None, parameters: &[], terms });
-    let readings = tables.iter().map(read).collect();
-    let draft =
-        draft_for_question(readings, (&parsed, question), &ReadOptions::default(), &options)?;
-    let checked = klog_lang::check(&draft.program, &limits);
-    assert!(checked.diagnostics.is_empty(), "{:?}\n{}", checked.diagnostics, draft.program);
-    let program = checked.program.unwrap();
-    program.question(question).expect(&draft.program);
-    for (name, text) in tables {
-        klog_formats::read(text.as_bytes(), &named(name), &program, &limits).expect(&draft.program);
-    }
-    Ok(draft)
-}
-
-/// Checks for parts of the program, whatever its spacing. One that starts with `!` must be absent.
 #[track_caller]
-fn drafts(question: &str, tables: &[(String, String)], parts: &[&str]) -> Draft {
-    let draft = try_draft(question, tables).unwrap();
-    let code = draft.program.lines().filter(|line| !line.starts_with('%'));
-    let code: String = code.flat_map(str::split_whitespace).collect();
-    for part in parts {
-        let is_there = code.contains(&part.trim_start_matches('!').replace(' ', ""));
-        assert_eq!(is_there, !part.starts_with('!'), "{part}\n{}", draft.program);
-    }
+fn drafts(question: &str, tables: &[File], parts: &[&str]) -> Draft {
+    let draft = Request::question(question).draft(tables);
+    assert_has(&draft, parts);
     draft
 }
 
@@ -166,11 +122,15 @@ fn an_event_is_dated_by_its_own_earliest_date() {
 #[test]
 fn times_are_found_however_they_are_spelt() {
     type Spelling = fn(usize) -> String;
-    let spellings: [(Spelling, &str); 4] = [
+    let spellings: [(Spelling, &str); 8] = [
         (|n| format!("{}/1/2024", 1 + n % 28), "date_order(dmy)"),
         (|n| (1_700_000_000 + 3600 * n).to_string(), "epoch(seconds)"),
         (|n| (1_700_000_000_000 + 3600 * n).to_string(), "epoch(milliseconds)"),
-        (|n| day(n).replace('-', ""), "slice_by(day)"),
+        (|n| day(n).replace('-', ""), "epoch(yyyymmdd)"),
+        (|n| day(n).replace('-', "")[2..].into(), "epoch(yymmdd)"),
+        (|n| format!("05{}", &day(n).replace('-', "")[4..]), "epoch(yymmdd)"),
+        (|n| (1_700_000_000_000_000 + 3600 * n).to_string(), "epoch(microseconds)"),
+        (|n| (1_700_000_000_000_000_000 + 3600 * n).to_string(), "epoch(nanoseconds)"),
     ];
     for (spell, option) in spellings {
         let orders =
@@ -216,15 +176,57 @@ fn a_time_that_cannot_be_read_gets_a_warning() {
 
 #[test]
 fn what_cannot_be_drafted_says_why() {
-    let refusal = |question, tables: &[_]| try_draft(question, tables).err().unwrap().to_string();
+    let refusal = |question, tables: &[_]| {
+        Request::question(question).try_draft(tables).err().unwrap().to_string()
+    };
     let misspelt = refusal("count(orders, next 7 days) for custmers", &[customers(), orders()]);
     assert!(misspelt.contains("did you mean `customers`"), "{misspelt}");
     let undated = table("orders", "customer_id,total", 40, |n| format!("{},1", n % 20));
     assert!(refusal(BUYS, &[customers(), undated]).contains("slice_column"));
-    let when = |n: usize| if n == 70 { "0000-00-00".into() } else { day(n) };
+    let when = |n: usize| if n == 70 { "2024-02-31".into() } else { day(n) };
     let calls = table("calls", "customer_id,made", 99, |n| format!("{},{}", n % 20, when(n)));
-    assert!(refusal(BUYS, &[calls, customers(), orders()]).contains("0000-00-00"));
+    assert!(refusal(BUYS, &[calls, customers(), orders()]).contains("2024-02-31"));
     let unclear =
         table("orders", "customer_id,on", 40, |n| format!("{},0{}/02/2024", n % 20, 1 + n % 9));
     assert!(refusal(BUYS, &[customers(), unclear]).contains("date_order"));
+}
+
+#[test]
+fn a_time_of_day_joins_its_date_and_bare_days_count_from_their_end() {
+    let clocks: [fn(usize) -> String; 2] =
+        [|n| format!("{}:{:02}", n % 24, n % 60), |n| (n % 24 * 100 + n % 60).to_string()];
+    for clock in clocks {
+        let row = |n: usize| format!("{},{},{},{}", n % 20, day(n), clock(n), n % 50);
+        let timed = table("orders", "customer_id,order_date,order_time,wait_time", 200, row);
+        let memos = table("memos", "customer_id,written", 50, |n| format!("{},{}", n % 20, day(n)));
+        let parts = [
+            "slice_column(order_date), time_column(order_time)]",
+            "slice_column(written), day_end",
+            "wait_time::property(numeric)",
+            "!order_time::",
+        ];
+        drafts(BUYS, &[customers(), timed, memos], &parts);
+    }
+    drafts(BUYS, &[customers(), orders()], &["!day_end"]);
+}
+
+#[test]
+fn a_case_with_a_bare_day_stays_at_its_start() {
+    let row = |n: usize| format!("{n},{},{},{}", n % 20, day(n), n % 7 / 4);
+    let loans = table("loans", "id,customer_id,granted,bad", 100, row);
+    let calls =
+        table("calls", "customer_id,at", 100, |n| format!("{},{}T18:30:00Z", n % 20, day(n)));
+    drafts(
+        "bad = 1 for loans",
+        &[customers(), loans, calls],
+        &["slice_column(granted)", "!day_end"],
+    );
+}
+
+#[test]
+fn an_identifier_that_the_question_only_counts_is_no_reference() {
+    let row = |n: usize| format!("{},{},{}", n % 20, day(n), n % 19);
+    let tables = [customers(), table("orders", "customer_id,placed,product_id", 200, row)];
+    let question = "distinct(orders.product_id, next 7 days) for customers";
+    drafts(question, &tables, &["product_id::property(categorical)"]);
 }

@@ -6,7 +6,9 @@
 use klog_formats::{Epoch, Period};
 use klog_lang::{Slice, Value};
 
-use super::sheet::{Field, Sheet};
+use crate::field::Field;
+use crate::sheet::Sheet;
+use crate::timestamps::{self, DAY};
 
 /// Words in the names of dates that say nothing of when klog could have known the row.
 const BIRTHS: &[&str] = &["birth", "birthday", "birthdate", "dateofbirth", "born", "dob"];
@@ -37,7 +39,21 @@ const LATER: &[&str] = &[
     "exported",
     "loaded",
 ];
-const TIMES: &[&str] = &["time", "timestamp", "ts", "date", "datetime", "day", "at", "created"];
+/// Words in the names of the dates from which something lasts, where an order happens and is over.
+const ORIGINS: &[&str] = &[
+    "signup",
+    "signed",
+    "join",
+    "joined",
+    "registered",
+    "registration",
+    "since",
+    "founded",
+    "hire",
+    "hired",
+    "established",
+    "enrolled",
+];
 /// The names of integers that count time, the finest first.
 const STEPS: &[&str] = &[
     "time",
@@ -55,69 +71,85 @@ const STEPS: &[&str] = &[
     "season",
     "year",
 ];
-/// From 1973 to 2096.
-const SECONDS: std::ops::Range<i64> = 100_000_000..4_000_000_000;
 
 /// A column that could date its table's rows.
 #[derive(Clone)]
 pub struct Clock {
     pub field: usize,
-    /// The layout's option that makes dates of its integers.
-    pub option: Option<(&'static str, &'static str)>,
+    /// The unit in which its integers are times.
+    pub epoch: Option<Epoch>,
+    /// The column with the time of day, and the microseconds of each of its values.
+    pub time: Option<(usize, Vec<i64>)>,
     /// The slice of each of the column's values.
     slices: Vec<Option<Slice>>,
 }
 
 impl Clock {
-    /// The column as dates, or as integers that are called like a time and look like one.
-    fn of_dates(at: usize, field: &Field) -> Option<Clock> {
-        if let Some(dates) = &field.dates {
-            return Some(Clock { field: at, option: None, slices: dates.slices.clone() });
-        }
-        let (low, high) =
-            field.span().filter(|_| field.has_word(TIMES) && !field.is_identifier())?;
-        let are_seconds =
-            |per: i64| SECONDS.contains(&(low / per)) && SECONDS.contains(&(high / per));
-        let (option, read): (_, fn(i64) -> Option<Slice>) = if are_seconds(1) {
-            (("epoch", "seconds"), |count| Epoch::Seconds.moment(count))
-        } else if are_seconds(1000) {
-            (("epoch", "milliseconds"), |count| Epoch::Milliseconds.moment(count))
-        } else if low >= 19_000_101 && high <= 21_001_231 {
-            (("slice_by", "day"), |day| Period::Day.holding(Slice::integer(day).ok()?))
-        } else {
-            return None;
-        };
-        Clock::of_integers(at, field, Some(option), read)
+    /// The column as dates, or as integers that look like them.
+    pub fn of_dates(sheet: &Sheet, at: usize) -> Option<Clock> {
+        Clock::read(sheet, at, timestamps::is_called_time(&sheet.fields[at]))
     }
 
-    fn of_steps(at: usize, field: &Field) -> Option<Clock> {
-        field.span().and_then(|_| Clock::of_integers(at, field, None, |n| Slice::integer(n).ok()))
+    fn read(sheet: &Sheet, at: usize, is_time: bool) -> Option<Clock> {
+        let field = &sheet.fields[at];
+        let (epoch, slices) = match &field.dates {
+            Some(dates) => (None, dates.slices.clone()),
+            None => timestamps::counted(field, is_time).map(|(unit, all)| (Some(unit), all))?,
+        };
+        let are_days = slices.iter().flatten().all(|&slice| is_midnight(slice));
+        let time = are_days.then(|| timestamps::time_of_day(sheet, at)).flatten();
+        Some(Clock { field: at, epoch, time, slices })
     }
 
-    fn of_integers(
-        at: usize,
-        field: &Field,
-        option: Option<(&'static str, &'static str)>,
-        read: fn(i64) -> Option<Slice>,
-    ) -> Option<Clock> {
-        let slice = |value: &Value| match value {
-            Value::Int(integer) => read(*integer).map(Some),
-            _ => Some(None),
-        };
-        let slices = field.values.iter().map(slice).collect::<Option<_>>()?;
-        Some(Clock { field: at, option, slices })
+    fn of_steps(sheet: &Sheet, at: usize) -> Option<Clock> {
+        let field = &sheet.fields[at];
+        let slice = |value: &Value| Slice::from_value(value).ok();
+        let slices = field.span().map(|_| field.values.iter().map(slice).collect())?;
+        Some(Clock { field: at, epoch: None, time: None, slices })
     }
 
     /// The column that the user has named. If it holds no times, reading it will say where.
-    pub fn named(sheet: &Sheet, at: usize) -> Clock {
+    pub fn named(sheet: &Sheet, at: usize, epoch: Option<Epoch>) -> Clock {
         let field = &sheet.fields[at];
-        let unread = || Clock { field: at, option: None, slices: vec![None; field.values.len()] };
-        Clock::of_dates(at, field).or_else(|| Clock::of_steps(at, field)).unwrap_or_else(unread)
+        let clock = |slices| Clock { field: at, epoch: None, time: None, slices };
+        let told = epoch.and_then(|epoch| timestamps::in_unit(field, epoch)).map(clock);
+        let found = told.or_else(|| Clock::read(sheet, at, true).or(Clock::of_steps(sheet, at)));
+        found.unwrap_or_else(|| clock(vec![None; field.values.len()]))
+    }
+
+    /// The same with the time of day from a column that the user has named.
+    pub fn with_time(self, sheet: &Sheet, column: Option<usize>) -> Clock {
+        let micros = |value| timestamps::since_midnight(value).unwrap_or_default();
+        let told = column.map(|at| (at, sheet.fields[at].values.iter().map(micros).collect()));
+        Clock { time: told.or(self.time), ..self }
+    }
+
+    /// The same with each date in its period.
+    pub fn by(mut self, period: Option<Period>) -> Clock {
+        if let Some(period) = period {
+            self.slices.iter_mut().for_each(|own| *own = own.and_then(|own| period.holding(own)));
+            self.time = None;
+        }
+        self
     }
 
     /// Each row's slice.
     pub fn times<'a>(&'a self, sheet: &'a Sheet) -> impl Iterator<Item = Option<Slice>> + 'a {
-        sheet.fields[self.field].codes.iter().map(|&code| self.slices[code as usize])
+        sheet.fields[self.field].codes.iter().enumerate().map(|(row, &code)| {
+            let time =
+                self.time.as_ref().map(|(at, all)| all[sheet.fields[*at].codes[row] as usize]);
+            Some(self.slices[code as usize]?.plus(time.unwrap_or_default().into()))
+        })
+    }
+
+    /// Whether its slices are integers, which cannot stand beside dates.
+    pub fn counts_steps(&self) -> bool {
+        self.slices.iter().flatten().any(|slice| slice.as_integer().is_some())
+    }
+
+    /// Whether its rows are things that last from their date on, to judge by its name.
+    pub fn is_origin(&self, sheet: &Sheet) -> bool {
+        sheet.fields[self.field].has_word(ORIGINS)
     }
 
     /// Whether its dates are written with their row, to judge by its name.
@@ -139,7 +171,7 @@ impl Clock {
 pub fn clocks(sheet: &Sheet) -> Vec<Clock> {
     let fields = sheet.fields.iter().enumerate();
     let fields = fields.filter(|(_, f)| !f.has_word(BIRTHS) && 2 * f.filled() > sheet.rows);
-    let mut clocks: Vec<Clock> = fields.filter_map(|(at, f)| Clock::of_dates(at, f)).collect();
+    let mut clocks: Vec<Clock> = fields.filter_map(|(at, _)| Clock::of_dates(sheet, at)).collect();
     if clocks.len() > 1 {
         let all: Vec<Vec<_>> = clocks.iter().map(|clock| clock.times(sheet).collect()).collect();
         clocks.sort_by_cached_key(|clock| {
@@ -175,18 +207,31 @@ pub fn steps(sheet: &Sheet, name: &str) -> Option<Clock> {
         ["", "_id", "_no", "_number"].iter().any(|end| field.name == format!("{name}{end}"))
     };
     let at = sheet.fields.iter().position(is_it)?;
-    Clock::of_steps(at, &sheet.fields[at])
+    Clock::of_steps(sheet, at)
 }
 
 /// Numbers the spans of 24 hours, or the integer slices.
 pub fn day_of(slice: Slice) -> u64 {
-    slice.ordinal() / if slice.as_integer().is_some() { 1 } else { 86_400_000_000 }
+    slice.ordinal() / if slice.as_integer().is_some() { 1 } else { DAY as u64 }
 }
 
 /// Whether a column seems meant to date its rows, and yet is not all dates.
-pub fn is_unread_time(field: &Field) -> bool {
+pub fn is_unread_time(sheet: &Sheet, at: usize) -> bool {
+    let field = &sheet.fields[at];
     let is_called_so = field.has_word(&["date", "timestamp", "datetime"]) || field.name == "time";
-    field.dates.is_none()
+    // Such as `940721 00:00:00`.
+    let is_stamp = |(value, _): (&Value, _)| {
+        let parts = if let Value::Atom(text) = value { text.split_once(' ') } else { None };
+        parts.is_some_and(|(day, time)| {
+            day.len() >= 6 && day.starts_with(|c: char| c.is_ascii_digit()) && time.contains(':')
+        })
+    };
+    Clock::of_dates(sheet, at).is_none()
         && !field.has_word(BIRTHS)
-        && (is_called_so && field.filled() > 0 || field.stray_among_dates().is_some())
+        && field.filled() > 0
+        && (is_called_so || field.present().all(is_stamp) || field.stray_among_dates().is_some())
+}
+
+pub fn is_midnight(slice: Slice) -> bool {
+    slice.as_microsecond().is_some_and(|micros| micros % DAY == 0)
 }

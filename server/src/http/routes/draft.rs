@@ -1,0 +1,185 @@
+//! Drafts: from tables to a program and a task, with nothing stored.
+
+use axum::body::Bytes;
+use axum::extract::{Request, State};
+use axum::http::header;
+use axum::response::Response;
+use klog_draft::{Goal, Options, Terms, whole_tables};
+use klog_engine::{self as engine, question_error};
+use klog_formats::ReadOptions;
+use klog_lang::{Limits, Question};
+use klog_proto::Draft;
+use utoipa::ToSchema;
+
+use super::facts::ReadParameters;
+use crate::config::Capacity;
+use crate::error::{Error, Result};
+use crate::http::Shared;
+use crate::http::body::Limited;
+use crate::http::guard::Writer;
+
+const TERMS: Terms = Terms {
+    author: "`POST /v1/draft`",
+    target: "`target`",
+    slice_column: "`slice_column`",
+    date_order: "`date_order`",
+    keep: "`keep`",
+    hide: "`hide`",
+};
+
+/// One part for each file, whose `filename` names its table. Any other part is a parameter.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it only describes the body")]
+struct DraftForm {
+    #[schema(format = Binary)]
+    file: Vec<String>,
+}
+
+#[derive(Default)]
+struct Drafting {
+    /// Each with its name, if it has one.
+    files: Vec<(Option<String>, Bytes)>,
+    target: Option<String>,
+    question: Option<String>,
+    keep: Vec<String>,
+    hide: Vec<String>,
+    reading: ReadOptions,
+    /// The reading options by name.
+    parameters: Vec<(String, String)>,
+}
+
+/// Drafts a program and a task from tables, as `klog init` does. It stores nothing.
+///
+/// The body is a form with a part for each file, or else one file.
+#[utoipa::path(
+    post,
+    path = "/v1/draft",
+    params(
+        ("target" = Option<String>, Query, nullable = false, description = "What to predict: a table, a column, or table.column"),
+        ("question" = Option<String>, Query, nullable = false, description = "What to predict, as a question"),
+        ("keep" = Option<String>, Query, nullable = false, description = "Columns or tables that are known in time, with commas between"),
+        ("hide" = Option<String>, Query, nullable = false, description = "Columns or tables that are known only once the answer is"),
+        ReadParameters
+    ),
+    request_body(content((DraftForm = "multipart/form-data"), (String = "text/csv"))),
+    responses((status = 200, body = Draft))
+)]
+pub async fn draft(_: Writer, State(app): Shared, request: Request) -> Result<Response> {
+    let mut drafting = Drafting::default();
+    let query = request.uri().query().unwrap_or_default();
+    for (name, value) in form_urlencoded::parse(query.as_bytes()) {
+        drafting.set(&name, &value)?;
+    }
+    let content_type = request.headers().get(header::CONTENT_TYPE);
+    let content_type = content_type.and_then(|value| value.to_str().ok()).map(String::from);
+    // All the tables are in memory at once, as a bulk write's facts are.
+    let bulk = app.bulk_writes.clone().acquire_owned().await.map_err(Error::internal)?;
+    let body = Limited::new(request, app.capacity.body_bytes, "--max-body-bytes")?.bytes().await?;
+    match content_type.as_deref().filter(|own| own.to_lowercase().starts_with("multipart/")) {
+        Some(form) => drafting.add_form(form, body.into()).await?,
+        None => {
+            drafting.files.push((drafting.reading.file_name.clone(), body.into()));
+            drafting.reading.content_type = content_type;
+        }
+    }
+    let (capacity, limits) = (app.capacity, *app.service.limits());
+    let work = move || {
+        let _bulk = bulk;
+        drafting.run(&capacity, &limits)
+    };
+    app.long_calls.answer(work).await
+}
+
+impl Drafting {
+    fn set(&mut self, name: &str, value: &str) -> engine::Result<()> {
+        let names = value.split(',').map(str::trim).filter(|name| !name.is_empty()).map(Into::into);
+        match name {
+            "target" => self.target = Some(value.into()),
+            "question" => self.question = Some(value.into()),
+            "keep" => self.keep.extend(names),
+            "hide" => self.hide.extend(names),
+            _ => {
+                self.reading.set(name, value)?;
+                self.parameters.push((name.into(), value.into()));
+            }
+        }
+        Ok(())
+    }
+
+    async fn add_form(&mut self, content_type: &str, body: Bytes) -> Result<()> {
+        let malformed =
+            |cause| Error::malformed("invalid_form", format!("the form cannot be read: {cause}"));
+        let boundary = multer::parse_boundary(content_type).map_err(malformed)?;
+        let body = futures_util::stream::iter([Ok::<_, std::convert::Infallible>(body)]);
+        let mut form = multer::Multipart::new(body, boundary);
+        while let Some(part) = form.next_field().await.map_err(malformed)? {
+            let (name, file) =
+                (part.name().unwrap_or_default().to_owned(), part.file_name().map(Into::into));
+            let content = part.bytes().await.map_err(malformed)?;
+            match file {
+                None if name != "file" => self.set(&name, &String::from_utf8_lossy(&content))?,
+                file => self.files.push((file, content)),
+            }
+        }
+        Ok(())
+    }
+
+    /// What `read` makes of each file. Together they may hold as many facts as one write.
+    fn read<T>(
+        &self,
+        capacity: &Capacity,
+        mut read: impl FnMut(&[u8], &ReadOptions) -> engine::Result<(T, usize)>,
+    ) -> engine::Result<Vec<T>> {
+        let (max_bytes, among_others) = (Some(capacity.body_bytes), self.files.len() > 1);
+        let options = ReadOptions { max_bytes, among_others, ..whole_tables(&self.reading) };
+        let mut room = capacity.batch_facts;
+        let read_file = |(name, content): &(Option<String>, Bytes)| {
+            let options =
+                ReadOptions { file_name: name.clone(), max_facts: Some(room), ..options.clone() };
+            let (found, facts) = read(content, &options)?;
+            room = room.saturating_sub(facts as u64);
+            Ok(found)
+        };
+        self.files.iter().map(read_file).collect()
+    }
+
+    fn run(&self, capacity: &Capacity, limits: &Limits) -> engine::Result<Draft> {
+        let refuse =
+            |mistake| question_error(&mistake, self.question.as_deref().unwrap_or(""), "question");
+        let question = self.question.as_deref().map(Question::parse).transpose().map_err(refuse)?;
+        let goal = match (question.as_ref().zip(self.question.as_deref()), &self.target) {
+            (Some(_), Some(_)) => {
+                let message = "`question` stands in place of a `target`: give one of the two";
+                return Err(engine::Error::malformed("invalid_parameter", message));
+            }
+            (Some((question, text)), None) => Goal::Question(question, text),
+            (None, target) => Goal::Target(target.as_deref()),
+        };
+        let readings = self.read(capacity, |content, options| {
+            let tables = klog_formats::read_tables(content, options, limits)?;
+            let facts = tables.iter().map(|(_, reading)| reading.batch.changes.len()).sum();
+            Ok((tables, facts))
+        })?;
+        let readings = readings.into_iter().flatten().map(|(_, reading)| reading).collect();
+        let Drafting { reading, parameters, keep, hide, .. } = self;
+        let options = Options { goal, reading, parameters, keep, hide, terms: TERMS };
+        let mut draft = klog_draft::draft(readings, &options)
+            .map_err(|cause| engine::Error::invalid(cause.code(), cause))?;
+
+        let checked = klog_lang::check(&draft.program, limits);
+        let program = checked.program.ok_or_else(|| {
+            let cause = checked.diagnostics.first().map_or("", |first| &first.message);
+            engine::Error::invalid(
+                "invalid_program",
+                format!("these tables give no program: {cause}"),
+            )
+        })?;
+        self.question.as_deref().map(|text| program.question(text)).transpose().map_err(refuse)?;
+        // Only now do the columns have types, against which a cell can be wrong.
+        let warnings = self.read(capacity, |content, options| {
+            Ok((klog_formats::read(content, options, &program, limits)?.warnings, 0))
+        })?;
+        draft.warnings.splice(..0, warnings.concat());
+        Ok(draft)
+    }
+}
