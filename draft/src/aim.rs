@@ -69,6 +69,18 @@ impl<'a> Aim<'a> {
         self.read.contains(&fold(name))
     }
 
+    /// Whether the question may mean this very column, and not a table or a column that is called so.
+    pub fn reads_column(&self, sheets: &[Sheet], (table, at): (usize, usize)) -> bool {
+        let means = |(own, name): (Option<&str>, &str)| {
+            let is_table = |name: &str| sheets.iter().any(|sheet| fold(&sheet.name) == fold(name));
+            sheets[table].find(name) == Some(at)
+                && own.map_or(!is_table(name), |own| {
+                    !is_table(own) || fold(own) == fold(&sheets[table].name)
+                })
+        };
+        self.question.is_some_and(|question| question.names().into_iter().any(means))
+    }
+
     /// Whether the target is this table, or lies in it.
     pub fn is_in(&self, table: usize) -> bool {
         self.target.is_some_and(|target| target.table == table)

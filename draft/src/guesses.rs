@@ -93,8 +93,7 @@ fn references(design: &Design, index: usize) -> String {
 fn numbered(design: &Design, index: usize) -> Option<String> {
     let key = design.field((index, design.tables[index].key?.0));
     let frame = (design.is_frame && design.aim.is_in(index)).then_some(
-        " Each row is a case at its own time, and its label counts as known just after. If it is \
-         known only later, say when with known_after in the table's layout.",
+        " Each row is a case at its own time, and its label counts as known just after.",
     );
     let advice = (key.origin == Origin::RowNumber).then(|| {
         format!(" To add rows later, give them a column {} with unused numbers.", key.name)

@@ -17,6 +17,8 @@ pub struct Target<'a> {
     pub label: Option<&'a Arg>,
     /// The label's values, in order.
     pub classes: Vec<&'a Value>,
+    /// The predicate that makes a case of each dated label, where nothing else dates the cases.
+    pub labelled: Option<String>,
     pub has_graph: bool,
     has_history: bool,
     /// Whether the relation's other properties stay inputs.
@@ -28,7 +30,9 @@ impl<'a> Target<'a> {
         let target = relations.main(part.table).and_then(|relation| {
             let label =
                 relation.properties().find(|arg| part.column.is_none() || part.column == arg.field);
-            let is_column = part.column.is_some() || relation.is_entity_set();
+            let labelled = (label.is_some() && dates_its_cases(design, part.table))
+                .then(|| relations.unused(&format!("{}_case", relation.name)));
+            let is_column = part.column.is_some() || relation.is_entity_set() || labelled.is_some();
             let field =
                 label.and_then(|label| label.field).map(|at| design.field((part.table, at)));
             // Among numbers `NA` is no value, and among words it is one.
@@ -42,7 +46,8 @@ impl<'a> Target<'a> {
             let is_large =
                 design.tables.iter().any(|table| table.times.len() > MOST_ROWS_FOR_GRAPH);
             let has_graph = !(has_history && is_large);
-            let target = Target { relation, label, classes, has_graph, has_history, is_column };
+            let target =
+                Target { relation, label, classes, labelled, has_graph, has_history, is_column };
             (label.is_some() || !is_column).then_some(target)
         });
         target.ok_or_else(|| {
@@ -68,7 +73,9 @@ impl<'a> Target<'a> {
         let task = Task {
             outcomes: Vec::from_iter(design.label_comes_late().then(|| self.relation.name.clone())),
             inputs: self.inputs(design, relations),
-            cases: examples_of(&sheets[index], sheets).map(|table| sheets[table].name.clone()),
+            cases: examples_of(&sheets[index], sheets)
+                .map(|table| sheets[table].name.clone())
+                .or(self.labelled.clone()),
             features: self.has_history.then(|| features.collect()),
             learner: self.has_history.then_some(learner),
             ..Task::new(self.name())
@@ -122,6 +129,17 @@ impl<'a> Target<'a> {
             None => format!("{}: {job}", self.name()),
         }
     }
+}
+
+/// Whether facts hold one dated label for each of some things that have no date.
+fn dates_its_cases(design: &Design, index: usize) -> bool {
+    let (sheet, table) = (&design.sheets[index], &design.tables[index]);
+    let is_once = matches!(table.references[..], [(at, _)] if sheet.fields[at].is_unique());
+    sheet.is_facts
+        && is_once
+        && table.key.is_none()
+        && !table.times.is_empty()
+        && !design.are_cases_dated()
 }
 
 /// History features, and the trees that come with them, suit tables with times, events or amounts.

@@ -12,7 +12,12 @@ pub fn all(design: &Design, terms: Terms) -> Vec<String> {
     let of_table = |index| {
         [late_dates(design, index, terms), unread_time(design, index), lost_rows(design, index)]
     };
-    let of_cases = [undated_cases(design, terms), unlisted_cases(design), other_kinds(design)];
+    let of_cases = [
+        undated_cases(design, terms),
+        unlisted_cases(design),
+        other_kinds(design),
+        open_windows(design),
+    ];
     tables.flat_map(of_table).chain(of_cases).flatten().chain(unfollowed(design)).collect()
 }
 
@@ -97,6 +102,23 @@ fn undated_cases(design: &Design, terms: Terms) -> Option<String> {
          a question about what comes next",
         terms.slice_column
     ))
+}
+
+/// A frame does not say how far ahead its labels look.
+fn open_windows(design: &Design) -> Option<String> {
+    let index = design.aim.target?.table;
+    let recurs = |own: &(usize, usize)| !design.field((index, own.0)).is_unique();
+    let is_open = design.is_frame
+        && design.has_cutoffs(index)
+        && design.tables[index].references.iter().all(recurs);
+    is_open.then(|| {
+        format!(
+            "a case of {} sees the labels of earlier rows. If a label looks further ahead than the \
+             same thing's next row, the scores flatter: give it a relation and a table_layout of its \
+             own, with known_after",
+            design.sheets[index].name
+        )
+    })
 }
 
 fn unlisted_cases(design: &Design) -> Option<String> {

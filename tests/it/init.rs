@@ -300,3 +300,22 @@ fn an_evaluation_repeats_what_the_draft_suspects() {
     assert_mentions(&warnings(&[]), &["loans.calls may give the answer away", "one class only"]);
     assert_eq!([warnings(&["--keep", "calls"]), warnings(&["--hide", "calls"])], ["[]", "[]"]);
 }
+
+#[test]
+fn dated_labels_among_facts_date_their_cases_and_a_fact_may_lack_an_identifier() {
+    let fact = |n: usize| {
+        let (year, quits) = (2000 + n / 10, n.is_multiple_of(3));
+        let friend = if n < 5 { "_".into() } else { format!("p{}", n / 2) };
+        format!(
+            "person(p{n}, {}). knows(p{n}, {friend}). interpretation(default({year}), quit(p{n}, {quits})).\n",
+            n % 4
+        )
+    };
+    let folder = Scratch::new();
+    let draft = Drafted::new(
+        &folder.write("facts.pl", String::from_iter((0..40).map(fact))),
+        &["--target", "quit"],
+    );
+    let scores = draft.run("eval", &[]);
+    assert_eq!((&scores["scheme"], &scores["cases"]), (&json!("rolling"), &json!(30)));
+}

@@ -74,7 +74,7 @@ impl Design<'_> {
     }
 
     /// Whether the target's rows say at what time to predict, to judge by names.
-    fn has_cutoffs(&self, table: usize) -> bool {
+    pub fn has_cutoffs(&self, table: usize) -> bool {
         let sheet = &self.sheets[table];
         let is_called = sheet.name.split('_').any(|word| FRAMES.contains(&word));
         self.tables[table].clock.as_ref().is_some_and(|clock| {

@@ -138,7 +138,7 @@ impl Design<'_> {
     /// A case with no time comes after all that is dated, so it would see a label that has one.
     fn undate_early_labels(&mut self) {
         let Some(index) = self.aim.target.map(|target| target.table) else { return };
-        if self.cases.len() == 1 && !self.are_cases_dated() && self.tables[index].key.is_none() {
+        if !self.cases.is_empty() && !self.are_cases_dated() && self.tables[index].key.is_none() {
             let table = &mut self.tables[index];
             (table.clock, table.day_end) = (None, false);
             self.set_times(index);

@@ -47,6 +47,11 @@ impl Design<'_> {
     }
 
     fn unknown_subject(&self, wanted: &str) -> Error {
+        if self.places().any(|place| self.aim.is_set(&self.field(place).name)) {
+            return Error::UnknownSet(format!(
+                "`{wanted}` holds times or interpretations: after `for`, name whom the question is about"
+            ));
+        }
         let tables = self.sheets.iter().map(|sheet| sheet.name.as_str());
         let fields = || self.places().map(|place| self.field(place));
         let columns = Vec::from_iter(fields().map(|field| field.name.as_str()));

@@ -1,5 +1,6 @@
 //! A sample of the cases, with their labels, and the rows that are about each and that it sees.
 
+use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
 use foldhash::HashMap;
@@ -23,8 +24,8 @@ pub struct Cases<'a> {
     /// It is missing where a case has none.
     pub labels: Vec<Value>,
     pub is_number: bool,
-    /// The columns that the label is made of.
-    pub read: Vec<Place>,
+    /// The columns that the label is made of, with each case's cell.
+    pub read: BTreeMap<Place, Vec<Value>>,
 }
 
 /// The rows of one table that are about the cases.
@@ -58,8 +59,14 @@ fn tuple(design: &Design, (index, columns): (usize, &[usize]), row: usize) -> Tu
 impl<'a> Cases<'a> {
     pub fn new(design: &'a Design<'a>) -> Option<Cases<'a>> {
         let (tuples, times) = sample(design);
-        let mut cases =
-            Cases { design, tuples, times, labels: Vec::new(), is_number: false, read: Vec::new() };
+        let mut cases = Cases {
+            design,
+            tuples,
+            times,
+            labels: Vec::new(),
+            is_number: false,
+            read: BTreeMap::new(),
+        };
         let value = match (design.aim.target, design.aim.question) {
             (Some(target), _) => {
                 let first = design.properties(target.table).next().map(|own| own.0);
@@ -72,11 +79,13 @@ impl<'a> Cases<'a> {
                 question?.value_over(|table, name| cases.column_called(table, name))?
             }
         };
-        cases.read = value.leaves().into_iter().copied().collect();
-        let rows = |place: &Place| Some((*place, cases.rows(place.0, false)?.first));
-        let rows: HashMap<Place, _> = cases.read.iter().map(rows).collect::<Option<_>>()?;
-        let label =
-            |case: usize| value.evaluate(&mut |place| cases.cell(*place, rows[place][case]));
+        for &place in value.leaves() {
+            let cells =
+                cases.rows(place.0, false)?.first.into_iter().map(|row| cases.cell(place, row));
+            let cells = cells.collect();
+            cases.read.insert(place, cells);
+        }
+        let label = |case: usize| value.evaluate(&mut |place| cases.read[place][case].clone());
         cases.labels = (0..cases.times.len()).map(label).collect();
         cases.is_number = match &value {
             Expression::Leaf(place) => {

@@ -61,13 +61,13 @@ impl Judge<'_> {
             reason,
         };
         let is_listing = table.key.is_some_and(|key| design.cases.contains(&key.1));
-        let has_label = design.aim.is_in(index) || self.cases.read.iter().any(|own| own.0 == index);
+        let has_label = design.aim.is_in(index) || self.cases.read.keys().any(|own| own.0 == index);
         // The task hides all of a target that is a table, and all of the row that a question reads.
         let is_whole = design.aim.target.is_none_or(|own| own.column.is_none());
         if has_label && !is_listing && (is_whole || design.label_comes_late()) {
             return Vec::new();
         }
-        let is_input = |own: &(usize, PropertyType)| !self.cases.read.contains(&(index, own.0));
+        let is_input = |own: &(usize, PropertyType)| !self.cases.read.contains_key(&(index, own.0));
         let inputs = Vec::from_iter(design.properties(index).filter(is_input));
         let can_go_whole = !has_label && table.key.is_none();
         if self.holds_results(index, has_label) {
@@ -248,11 +248,10 @@ impl Judge<'_> {
     /// Judges a column by the one that the label is made of, where it has that one's name or goes
     /// closely with it, as an arrival's delay does with a departure's.
     fn by_kinship(&self, field: &Field, cells: &[Value]) -> Option<Finding> {
-        self.cases.read.iter().filter(|_| !words::says_before(field)).find_map(|&place| {
-            let (other, rows) = (self.design.field(place), self.cases.rows(place.0, false)?.first);
-            let pair =
-                |(cell, row): (&Value, Option<usize>)| cell.as_f64().zip(other.cell(row?).as_f64());
-            let pairs = Vec::from_iter(cells.iter().zip(rows).filter_map(pair));
+        self.cases.read.iter().filter(|_| !words::says_before(field)).find_map(|(&place, own)| {
+            let other = self.design.field(place);
+            let pair = |(cell, own): (&Value, &Value)| cell.as_f64().zip(own.as_f64());
+            let pairs = Vec::from_iter(cells.iter().zip(own).filter_map(pair));
             let tie = beyond_chance(correlation(&pairs).powi(2), pairs.len());
             let is_kin = words::share_a_word(field, other) && !field.has_word(&["last"]);
             let verdict =

@@ -7,6 +7,7 @@
 
 mod cases;
 mod hindsight;
+mod histories;
 mod statistics;
 mod summaries;
 mod updates;
@@ -54,7 +55,7 @@ pub fn find(design: &mut Design, options: &Options) -> Result<Vec<Leak>> {
     let is_kept =
         |part: Part| kept.iter().any(|&own| own == part || own == Part { column: None, ..part });
     let is_read = |part: Part| {
-        part.column.is_some_and(|at| design.aim.reads(&design.field((part.table, at)).name))
+        part.column.is_some_and(|at| design.aim.reads_column(&design.sheets, (part.table, at)))
     };
     let mut found = [summaries::find(design), updates::find(design), hindsight::find(design)]
         .into_iter()
@@ -103,7 +104,7 @@ fn hide(design: &Design, part: Part, kept: &[Part], terms: Terms) -> Result<Leak
         None => Verdict::Outcome,
         Some(at)
             if design.aim.is_label((part.table, at))
-                || design.aim.reads(&sheet.fields[at].name) =>
+                || design.aim.reads_column(&design.sheets, (part.table, at)) =>
         {
             return refuse("is part of what is to be predicted");
         }

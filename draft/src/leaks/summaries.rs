@@ -5,22 +5,15 @@
 //! a cause can follow a total no more closely than half of the events follow the other half allows,
 //! while a sum of those very events follows it exactly.
 
-use std::hash::BuildHasher;
-
-use foldhash::quality::FixedState;
-use klog_lang::{PropertyType, Slice, Value};
+use klog_lang::{PropertyType, Value};
 use klog_learn::explained;
 
+use super::histories::{History, Summary, histories, stride};
 use super::statistics::{beyond_chance, rank_correlation};
 use super::{Leak, Verdict, words};
 use crate::aim::Part;
 use crate::design::{Design, Place};
 use crate::field::Field;
-
-/// More things than this are sampled.
-const MOST_THINGS: usize = 5_000;
-/// So many of the events' numbers are summed, and the products of the first four.
-const MOST_NUMBERS: usize = 12;
 
 /// With how closely the column goes with what it sums up.
 type Finding = (Verdict, f64, String);
@@ -45,9 +38,7 @@ pub fn find(design: &Design) -> Vec<Leak> {
         if columns.is_empty() || !design.field(home).is_unique() {
             continue;
         }
-        let histories = Vec::from_iter(
-            ways(design, set, home).filter_map(|way| History::new(design, home, way)),
-        );
+        let histories = histories(design, set, home);
         for (key, (at, kind)) in columns.into_iter().filter(|_| !histories.is_empty()) {
             let (field, rows) =
                 (design.field((key.0, at)), design.field(home).rows_in(design.field(key)));
@@ -60,7 +51,8 @@ pub fn find(design: &Design) -> Vec<Leak> {
             let by_name =
                 || words::says_today(field).then(|| (Verdict::Suspect, 0.0, reason.into()));
             let found = plainest(histories.iter().filter_map(judge));
-            let is_label = !design.aim.is_forecast() && design.aim.reads(&field.name);
+            let is_label =
+                !design.aim.is_forecast() && design.aim.reads_column(&design.sheets, (key.0, at));
             let found = found
                 .or_else(by_name)
                 .and_then(|found| temper(design, home.0, field, found))
@@ -80,135 +72,14 @@ pub fn find(design: &Design) -> Vec<Leak> {
 fn temper(design: &Design, home: usize, field: &Field, found: Finding) -> Option<Finding> {
     let is_lasting = design.tables[home].times.is_empty() || design.lasts_from_its_time(home);
     match found {
-        _ if is_lasting => Some(found),
-        _ if words::says_price(field) => None,
+        _ if words::says_price(field) && !is_lasting => None,
         _ if words::says_summary(field) || words::says_state(field) => Some(found),
+        _ if is_lasting && !words::says_price(field) => Some(found),
         (_, share, reason) => Some((Verdict::Suspect, share, reason)),
     }
 }
 
-fn stride(design: &Design, home: Place) -> usize {
-    design.sheets[home.0].rows.div_ceil(MOST_THINGS)
-}
-
-/// Each dated table whose rows name a set's members, directly or through a parent, with the row of
-/// the set's table that each of its rows belongs to.
-fn ways<'a>(
-    design: &'a Design,
-    set: usize,
-    home: Place,
-) -> impl Iterator<Item = (usize, Vec<Option<u32>>)> + 'a {
-    let direct =
-        design.mentions(set).filter(move |place| place.0 != home.0).flat_map(move |place| {
-            let owners = design.field(place).rows_in(design.field(home));
-            let through = |child: Place, key: usize| {
-                let parents = design.field(child).rows_in(design.field((place.0, key)));
-                (child.0, parents.into_iter().map(|row| owners[row? as usize]).collect())
-            };
-            let children = design.tables[place.0]
-                .key
-                .into_iter()
-                .flat_map(|(key, own)| design.mentions(own).map(move |child| (child, key)));
-            let mut ways = Vec::from_iter(
-                children
-                    .filter(|own| ![home.0, place.0].contains(&own.0.0))
-                    .map(|(child, key)| through(child, key)),
-            );
-            ways.insert(0, (place.0, owners));
-            ways
-        });
-    direct.filter(|way| !design.tables[way.0].times.is_empty())
-}
-
-/// A figure for each thing that has events: of all of them, and of each of two random halves.
-struct Summary {
-    /// Such as "the sum of orders.total".
-    name: String,
-    figures: Vec<Option<f64>>,
-    /// The most of it that a cause could explain.
-    reliability: f64,
-}
-
-/// One table's events, summed up for each sampled thing.
-struct History {
-    table: String,
-    summaries: Vec<Summary>,
-    /// The times of each thing's first and last event, as shares of the table's span.
-    spans: Vec<Option<(f64, f64)>>,
-}
-
 impl History {
-    /// There is none where the rows came with their thing, as an order's lines do.
-    fn new(
-        design: &Design,
-        home: Place,
-        (index, owners): (usize, Vec<Option<u32>>),
-    ) -> Option<History> {
-        let (sheet, times, stride) =
-            (&design.sheets[index], &design.tables[index].times, stride(design, home));
-        let event = |(row, owner): (usize, Option<u32>)| {
-            let owner = owner.map(|owner| owner as usize).filter(|owner| owner % stride == 0)?;
-            Some((row, owner, times[row]?))
-        };
-        let events: Vec<(usize, usize, Slice)> =
-            owners.into_iter().enumerate().filter_map(event).collect();
-        let began = |owner: usize| design.tables[home.0].times.get(owner).copied().flatten();
-        if 2 * events.iter().filter(|own| Some(own.2) > began(own.1)).count() <= events.len() {
-            return None;
-        }
-        let things = design.sheets[home.0].rows.div_ceil(stride);
-        // The lines of one basket stay together.
-        let half = |own: &(usize, usize, Slice)| {
-            (FixedState::default().hash_one((own.1, own.2)) % 2) as usize
-        };
-        let events = Vec::from_iter(
-            events.iter().map(|own| (own.0, own.1 / stride, half(own), own.2.ordinal())),
-        );
-        let sum = |amount: &dyn Fn(usize) -> Option<f64>| {
-            let mut sums = vec![[(0.0, 0.0); 2]; things];
-            for &(row, thing, half, _) in &events {
-                let own = &mut sums[thing][half];
-                *own = amount(row).map_or(*own, |amount| (own.0 + amount, own.1 + 1.0));
-            }
-            sums
-        };
-        let mut summaries = vec![Summary::new(
-            format!("the number of its rows in {}", sheet.name),
-            &sum(&|_| Some(1.0)),
-            false,
-        )];
-        let numbers = design
-            .properties(index)
-            .filter(|own| own.1 == PropertyType::Numeric)
-            .take(MOST_NUMBERS);
-        let numbers = Vec::from_iter(numbers.map(|own| &sheet.fields[own.0]));
-        for (at, field) in numbers.iter().enumerate() {
-            let (name, sums) =
-                (format!("{}.{}", sheet.name, field.name), sum(&|row| field.cell(row).as_f64()));
-            summaries.push(Summary::new(format!("the sum of {name}"), &sums, false));
-            summaries.push(Summary::new(format!("the mean of {name}"), &sums, true));
-            for other in numbers[..at].iter().filter(|_| at < 4) {
-                let sums = sum(&|row| Some(field.cell(row).as_f64()? * other.cell(row).as_f64()?));
-                summaries.push(Summary::new(
-                    format!("the sum of {name} times {}", other.name),
-                    &sums,
-                    false,
-                ));
-            }
-        }
-        let (start, end) =
-            (events.iter().map(|own| own.3).min()?, events.iter().map(|own| own.3).max()?);
-        let mut spans = vec![None; things];
-        for &(_, thing, _, time) in &events {
-            let time = (time - start) as f64 / (end - start).max(1) as f64;
-            spans[thing] = Some(
-                spans[thing]
-                    .map_or((time, time), |own: (f64, f64)| (own.0.min(time), own.1.max(time))),
-            );
-        }
-        Some(History { table: sheet.name.clone(), summaries, spans })
-    }
-
     fn judge(&self, field: &Field, cells: &[&Value], is_number: bool) -> Option<Finding> {
         let pair =
             |(cell, span): (&&Value, &Option<(f64, f64)>)| Some((cell.as_f64()?, (*span)?.1));
@@ -249,35 +120,10 @@ impl History {
 }
 
 impl Summary {
-    /// From each thing's sum and count in each half.
-    fn new(name: String, sums: &[[(f64, f64); 2]], is_mean: bool) -> Summary {
-        let figure = |(sum, count): (f64, f64)| {
-            Some(if is_mean { sum / count } else { sum }).filter(|own| own.is_finite())
-        };
-        let whole = |[one, other]: &[(f64, f64); 2]| {
-            figure((one.0 + other.0, one.1 + other.1)).filter(|_| one.1 + other.1 > 0.0)
-        };
-        let halves = sums
-            .iter()
-            .filter(|own| whole(own).is_some())
-            .filter_map(|own| figure(own[0]).zip(figure(own[1])));
-        let halves = Vec::from_iter(halves);
-        // With too few halves to compare, or none that differ, the events may only repeat the column.
-        let is_unknown = is_mean
-            && (halves.len() < 12
-                || halves.iter().all(|own| (own.0 - own.1).abs() <= 1e-9 * own.0.abs()));
-        let alike = if is_unknown { 1.0 } else { rank_correlation(&halves).max(0.0) };
-        Summary {
-            name,
-            figures: sums.iter().map(whole).collect(),
-            reliability: 2.0 * alike / (1.0 + alike),
-        }
-    }
-
     fn judge(&self, field: &Field, cells: &[&Value], is_number: bool) -> Option<Finding> {
         let known =
             cells.iter().zip(&self.figures).filter_map(|(cell, figure)| Some((*cell, (*figure)?)));
-        let (is_called, noise) = (words::says_summary(field), 1.0 - self.reliability);
+        let (is_called, noise) = (words::says_summary(field), self.noise);
         if !is_number {
             let share = explained(known.clone().map(|own| (Value::Float(own.1), own.0)), false);
             let is_band =
@@ -289,7 +135,7 @@ impl Summary {
         let pairs = Vec::from_iter(known.filter_map(|own| Some((own.0.as_f64()?, own.1))));
         let share = rank_correlation(&pairs).max(0.0).powi(2);
         let is_exact = share >= 0.8 && 1.0 - share < noise / 4.0 - 1e-9;
-        let is_varied = pairs.len() >= 20 && field.kinds() >= 5;
+        let is_varied = pairs.len() >= 20 && field.kinds() >= 5 && self.is_of_several;
         let verdict = match is_called {
             _ if is_exact && (is_called || is_varied) => Verdict::LeftOut,
             true if share >= 0.9 && noise > 1e-9 => Verdict::LeftOut,

@@ -35,7 +35,7 @@ fn judge(design: &Design, place @ (index, at): Place, date: usize) -> Option<Lea
         (design.field(place), design.field((index, date)), design.sheets[index].rows);
     let is_of_cases = case_columns(design, index).is_some();
     // A one-off's label is hidden already.
-    if is_of_cases && design.aim.reads(&field.name) {
+    if is_of_cases && design.aim.reads_column(&design.sheets, place) {
         return None;
     }
     let pairs = field

@@ -88,6 +88,13 @@ impl Writer<'_> {
                 }
             });
         }
+        if let Some((target, name)) = target.and_then(|own| Some((own, own.labelled.as_ref()?))) {
+            let goal = target.relation.goal(|arg| arg.is_identifier().then_some("Id"));
+            lines.push(format!(
+                "% Each is a case at its label's time.\n{} :- {goal}.",
+                call(name, ["Id"])
+            ));
+        }
         lines.join("\n")
     }
 

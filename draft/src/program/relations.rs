@@ -163,7 +163,11 @@ impl Relations {
         };
         let is_shared = design.sheets.iter().filter(|other| other.name == sheet.name).count() > 1;
         let is_misnamed = is_shared || RESERVED.contains(&&*sheet.name);
-        let is_reshaped = sheet.is_facts && (own.len() != sheet.columns().len() || is_misnamed);
+        let lacks = |arg: &Arg| {
+            arg.is_identifier() && arg.field.is_some_and(|at| sheet.fields[at].counts[0] > 0)
+        };
+        let is_reshaped = sheet.is_facts
+            && (own.len() != sheet.columns().len() || is_misnamed || own.iter().any(lacks));
         let is_derived = table.parent.is_some() || is_mixed || variants.is_some() || is_reshaped;
         let level = if is_derived { Level::Intensional } else { Level::Extensional };
         let is_open = table.key.is_some_and(|key| design.sets[key.1].is_open);

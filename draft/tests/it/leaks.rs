@@ -80,7 +80,7 @@ fn a_weaker_sign_is_a_warning_and_the_user_has_the_last_word() {
 /// Customers who order at a rate that their `size` sets, until some of them leave.
 fn shop() -> [File; 3] {
     let (mut random, mut orders, mut lines) = (random(), Vec::new(), Vec::new());
-    let header = "id,size,total_spent,x1,x2,status,lifetime_value";
+    let header = "id,size,total_spent,orders,x2,status,lifetime_value";
     let customers = table("customers", header, 150, |id| {
         let (size, end) = (random.random_range(2..12), [336, 336, 200][id % 3]);
         let days = Vec::from_iter((0..end).filter(|_| random.random_bool(f64::from(size) / 100.0)));
@@ -121,9 +121,12 @@ fn columns_that_sum_up_the_future_are_left_out_and_their_cause_stays() {
         let told = "customers.total_spent is left out, because it goes with the sum of lines.price times quantity";
         assert!(draft.guesses.iter().any(|guess| guess.starts_with(told)), "{:?}", draft.guesses);
     }
-    let (keep, hide) = (vec!["x1".into()], vec!["lifetime_value".into()]);
+    let (keep, hide) = (vec!["customers.orders".into()], vec!["lifetime_value".into()]);
     let draft = Request { keep, hide, ..Request::question(BUYS) }.draft(&shop());
-    assert_has(&draft, &["customers(id::self, size::property(numeric), x1::property(numeric))"]);
+    assert_has(
+        &draft,
+        &["customers(id::self, size::property(numeric), orders::property(numeric))"],
+    );
 
     let draft = Request::question(&format!("{BUYS} where total_spent > 100")).draft(&shop());
     assert_eq!(suspects(&draft), ["customers.total_spent", "customers.lifetime_value"]);

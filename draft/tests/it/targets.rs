@@ -24,7 +24,9 @@ fn rows_of_a_thing_a_time_and_a_label_are_cases() {
         let files = Vec::from_iter([labels, visits.clone()].into_iter().chain(things));
         for request in [Request::target("quit"), Request::target("quit").dated_by("at")] {
             let parts = ["labels(row::self, quit::", "slice_column(at)", "slice_column(day)"];
-            assert_has(&request.draft(&files), &parts);
+            let draft = request.draft(&files);
+            assert_has(&draft, &parts);
+            assert_eq!(draft.warnings.concat().contains("known_after"), rows > 40);
         }
     }
 }

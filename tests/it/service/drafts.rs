@@ -78,3 +78,10 @@ fn what_cannot_be_drafted_is_refused_with_its_cause() {
         assert_mentions(&refusal(request), &[cause]);
     }
 }
+
+#[test]
+fn the_tables_together_are_held_to_the_limit_of_one_write() {
+    let server = Server::start_with(&["--memory", "--max-batch-facts", "600"]);
+    let refusal = server.client.draft(&shop()).unwrap_err();
+    assert!(matches!(refusal, Error::Refused { status: 413, .. }), "{refusal}");
+}

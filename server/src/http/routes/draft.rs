@@ -1,21 +1,25 @@
 //! Drafts: from tables to a program and a task, with nothing stored.
 
+use std::io::Read;
+
 use axum::body::Bytes;
 use axum::extract::{Request, State};
 use axum::http::header;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use klog_draft::{Goal, Options, Terms, whole_tables};
 use klog_engine::{self as engine, question_error};
-use klog_formats::ReadOptions;
+use klog_formats::{ReadOptions, Reading};
 use klog_lang::{Limits, Question};
 use klog_proto::Draft;
+use tokio::runtime::Handle;
 use utoipa::ToSchema;
 
 use super::facts::ReadParameters;
 use crate::config::Capacity;
 use crate::error::{Error, Result};
 use crate::http::Shared;
-use crate::http::body::Limited;
+use crate::http::answer::Json;
+use crate::http::body::Upload;
 use crate::http::guard::Writer;
 
 const TERMS: Terms = Terms {
@@ -72,22 +76,22 @@ pub async fn draft(_: Writer, State(app): Shared, request: Request) -> Result<Re
     }
     let content_type = request.headers().get(header::CONTENT_TYPE);
     let content_type = content_type.and_then(|value| value.to_str().ok()).map(String::from);
-    // All the tables are in memory at once, as a bulk write's facts are.
-    let bulk = app.bulk_writes.clone().acquire_owned().await.map_err(Error::internal)?;
-    let body = Limited::new(request, app.capacity.body_bytes, "--max-body-bytes")?.bytes().await?;
-    match content_type.as_deref().filter(|own| own.to_lowercase().starts_with("multipart/")) {
-        Some(form) => drafting.add_form(form, body.into()).await?,
-        None => {
-            drafting.files.push((drafting.reading.file_name.clone(), body.into()));
-            drafting.reading.content_type = content_type;
-        }
-    }
     let (capacity, limits) = (app.capacity, *app.service.limits());
+    let mut upload = Upload::new(request, &app)?;
     let work = move || {
-        let _bulk = bulk;
-        drafting.run(&capacity, &limits)
+        let mut body = Vec::new();
+        let read = upload.read_to_end(&mut body);
+        upload.fault.take().map_or_else(|| read.map_err(Error::internal), Err)?;
+        match content_type.as_deref().filter(|own| own.to_lowercase().starts_with("multipart/")) {
+            Some(form) => Handle::current().block_on(drafting.add_form(form, body.into()))?,
+            None => {
+                drafting.files.push((drafting.reading.file_name.clone(), body.into()));
+                drafting.reading.content_type = content_type;
+            }
+        }
+        Ok(Json(drafting.run(&capacity, &limits)?).into_response())
     };
-    app.long_calls.answer(work).await
+    app.long_calls.run(work).await
 }
 
 impl Drafting {
@@ -124,23 +128,36 @@ impl Drafting {
         Ok(())
     }
 
-    /// What `read` makes of each file. Together they may hold as many facts as one write.
-    fn read<T>(
-        &self,
-        capacity: &Capacity,
-        mut read: impl FnMut(&[u8], &ReadOptions) -> engine::Result<(T, usize)>,
-    ) -> engine::Result<Vec<T>> {
-        let (max_bytes, among_others) = (Some(capacity.body_bytes), self.files.len() > 1);
-        let options = ReadOptions { max_bytes, among_others, ..whole_tables(&self.reading) };
-        let mut room = capacity.batch_facts;
-        let read_file = |(name, content): &(Option<String>, Bytes)| {
-            let options =
-                ReadOptions { file_name: name.clone(), max_facts: Some(room), ..options.clone() };
-            let (found, facts) = read(content, &options)?;
-            room = room.saturating_sub(facts as u64);
-            Ok(found)
+    /// Each file, with the options to read it by.
+    fn inputs(&self, capacity: &Capacity) -> impl Iterator<Item = (&[u8], ReadOptions)> {
+        let options = ReadOptions {
+            max_bytes: Some(capacity.body_bytes),
+            max_facts: Some(capacity.batch_facts),
+            among_others: self.files.len() > 1,
+            ..whole_tables(&self.reading)
         };
-        self.files.iter().map(read_file).collect()
+        let named =
+            move |name: &Option<String>| ReadOptions { file_name: name.clone(), ..options.clone() };
+        self.files.iter().map(move |(name, content)| (&content[..], named(name)))
+    }
+
+    /// Together the files may hold as many rows as one write.
+    fn readings(&self, capacity: &Capacity, limits: &Limits) -> engine::Result<Vec<Reading>> {
+        let (mut readings, mut rows) = (Vec::new(), 0);
+        for (content, options) in self.inputs(capacity) {
+            for (_, reading) in klog_formats::read_tables(content, &options, limits)? {
+                rows += reading.batch.changes.len() as u64;
+                readings.push(reading);
+            }
+            if rows > capacity.batch_facts {
+                let limit = capacity.batch_facts;
+                let message = format!(
+                    "the tables have more than the limit of {limit} rows: use `klog init`, or raise the limit"
+                );
+                return Err(engine::Error::too_large(message).with("limit", limit));
+            }
+        }
+        Ok(readings)
     }
 
     fn run(&self, capacity: &Capacity, limits: &Limits) -> engine::Result<Draft> {
@@ -155,15 +172,9 @@ impl Drafting {
             (Some((question, text)), None) => Goal::Question(question, text),
             (None, target) => Goal::Target(target.as_deref()),
         };
-        let readings = self.read(capacity, |content, options| {
-            let tables = klog_formats::read_tables(content, options, limits)?;
-            let facts = tables.iter().map(|(_, reading)| reading.batch.changes.len()).sum();
-            Ok((tables, facts))
-        })?;
-        let readings = readings.into_iter().flatten().map(|(_, reading)| reading).collect();
         let Drafting { reading, parameters, keep, hide, .. } = self;
         let options = Options { goal, reading, parameters, keep, hide, terms: TERMS };
-        let mut draft = klog_draft::draft(readings, &options)
+        let mut draft = klog_draft::draft(self.readings(capacity, limits)?, &options)
             .map_err(|cause| engine::Error::invalid(cause.code(), cause))?;
 
         let checked = klog_lang::check(&draft.program, limits);
@@ -176,10 +187,11 @@ impl Drafting {
         })?;
         self.question.as_deref().map(|text| program.question(text)).transpose().map_err(refuse)?;
         // Only now do the columns have types, against which a cell can be wrong.
-        let warnings = self.read(capacity, |content, options| {
-            Ok((klog_formats::read(content, options, &program, limits)?.warnings, 0))
-        })?;
-        draft.warnings.splice(..0, warnings.concat());
+        for (content, options) in self.inputs(capacity) {
+            draft
+                .warnings
+                .extend(klog_formats::read(content, &options, &program, limits)?.warnings);
+        }
         Ok(draft)
     }
 }
