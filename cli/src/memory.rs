@@ -3,7 +3,6 @@
 //! mimalloc keeps what is freed for a second or more, and the next phase reuses only part of it. That
 //! adds up to a fifth to the peak, by the luck of timing.
 
-use std::hint::black_box;
 use std::thread;
 use std::time::Duration;
 
@@ -14,10 +13,7 @@ pub fn release_promptly() {
     let release = || {
         loop {
             thread::sleep(PAUSE);
-            // mimalloc has no safe call for this, but does it before it refuses a request.
-            let mut impossible = Vec::<u8>::new();
-            impossible.try_reserve_exact(isize::MAX as usize).ok();
-            black_box(impossible);
+            klog_server::release_memory();
         }
     };
     // Without the thread, the command only takes more memory.

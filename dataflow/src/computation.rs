@@ -120,10 +120,12 @@ impl Computation {
         self,
         derived: &Derived,
         wanted: &Wanted,
+        trusted: bool,
         stop: &AtomicBool,
     ) -> Result<(Computation, Derived), Error> {
         let mut cases = derived.cases.clone();
-        let request = Request { delta: None, command: self.keeping(&mut cases, wanted, false) };
+        let command = Command { trusted, ..self.keeping(&mut cases, wanted, false) };
+        let request = Request { delta: None, command };
         self.advance(request, cases, stop).map(|(computation, derived, _)| (computation, derived))
     }
 
@@ -134,13 +136,13 @@ impl Computation {
         delta: Delta,
         stop: &AtomicBool,
     ) -> Result<(Computation, Derived, Stepped), Error> {
-        let command = Command { keep: Vec::new(), follows_vectors: true };
+        let command = Command { keep: Vec::new(), follows_vectors: true, trusted: false };
         self.advance(Request { delta: Some(delta), command }, derived.cases.clone(), stop)
     }
 
     /// Goes back to facts whose vectors are still known, and so computes none.
     pub fn step_back(mut self, delta: Delta, stop: &AtomicBool) -> Result<Computation, Error> {
-        let command = Command { keep: Vec::new(), follows_vectors: false };
+        let command = Command { keep: Vec::new(), follows_vectors: false, trusted: true };
         self.ask(Request { delta: Some(delta), command }, stop).map(|_| self)
     }
 
@@ -161,7 +163,7 @@ impl Computation {
                 *cases = cases.keeping(target, wanted);
             }
         }
-        Command { keep, follows_vectors: true }
+        Command { keep, follows_vectors: true, trusted: false }
     }
 
     fn advance(
@@ -185,9 +187,11 @@ impl Computation {
             {
                 // Each process has counted only its own cases.
                 if cases.len() as u64 > limits.cases {
-                    return Err(Error::TooManyCases {
-                        count: cases.len() as u64,
-                        limit: limits.cases,
+                    let cause =
+                        Error::TooManyCases { count: cases.len() as u64, limit: limits.cases };
+                    return Err(Error::Outgrown {
+                        frame: Box::new(frame.clone()),
+                        cause: Box::new(cause),
                     });
                 }
                 stepped.features.insert(

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use klog_facts::{Facts, Staged};
-use klog_lang::{Batch, CheckedProgram, Limits};
+use klog_lang::{Batch, CheckedProgram, Frame, Limits};
 
 use crate::computation::{Computation, Start};
 use crate::derived::{Derived, Wanted, by_frame};
@@ -52,6 +52,8 @@ pub struct Dataflow {
     /// None after a failure, and while a call has it.
     running: Option<Computation>,
     outage: Option<Outage>,
+    /// Whether the vectors that were kept before it was opened are yet to come.
+    is_restoring: bool,
 }
 
 struct Outage {
@@ -82,7 +84,8 @@ impl Dataflow {
         wanted: &[FeatureSpec],
     ) -> Result<Dataflow, Error> {
         let frames = by_frame(wanted).into_keys().map(|frame| (frame, Vec::new()));
-        Dataflow::open_with(placement, &program, limits, &facts, &frames.collect())
+        let flow = Dataflow::open_with(placement, &program, limits, &facts, &frames.collect())?;
+        Ok(Dataflow { is_restoring: !wanted.is_empty(), ..flow })
     }
 
     fn open_with(
@@ -117,6 +120,7 @@ impl Dataflow {
             seen: 0,
             running: Some(computation),
             outage: None,
+            is_restoring: false,
         })
     }
 
@@ -169,7 +173,8 @@ impl Dataflow {
             if kept == wanted {
                 return Ok(());
             }
-            let outcome = self.take()?.keep(&self.accepted.derived, &wanted, &self.interrupter.0);
+            let (derived, trusted) = (self.accepted.derived.clone(), self.is_restoring);
+            let outcome = self.take()?.keep(&derived, &wanted, trusted, &self.interrupter.0);
             (self.facts.clone(), self.resume(outcome)?)
         } else {
             let facts = if is_same { &self.facts } else { facts }.under(program.schema());
@@ -179,7 +184,7 @@ impl Dataflow {
             (facts, derived)
         };
         self.accepted = self.accepted.next(facts.clone(), Arc::new(derived));
-        (self.facts, self.stepped) = (facts, self.accepted.clone());
+        (self.facts, self.stepped, self.is_restoring) = (facts, self.accepted.clone(), false);
         Ok(())
     }
 
@@ -205,7 +210,7 @@ impl Dataflow {
         let started =
             self.start(&derived.plan.program, &derived.wanted(), &facts, Some(&derived), true);
         let rebuilt = started.inspect_err(|error| {
-            if matches!(error, Error::Limit { .. } | Error::TooManyCases { .. }) {
+            if matches!(error, Error::Limit { .. } | Error::Outgrown { .. }) {
                 self.rest(error.to_string());
             }
         })?;
@@ -231,14 +236,45 @@ impl Dataflow {
 
     /// Runs all that is staged through the computation. An error reverts all that is not accepted.
     pub fn step(&mut self) -> Result<Stepped, Error> {
+        self.try_step().inspect_err(|_| drop(self.revert()))
+    }
+
+    /// The same, but a frame that the step would take past its limits is kept no longer, and the
+    /// step goes on without it.
+    pub fn step_dropping(&mut self) -> Result<Stepped, Error> {
+        let mut dropped = Vec::new();
+        loop {
+            let outcome = match self.try_step() {
+                Ok(stepped) => return Ok(Stepped { dropped, ..stepped }),
+                Err(Error::Outgrown { frame, cause }) => {
+                    dropped.push((Frame::clone(&frame), *cause));
+                    self.drop_frame(*frame)
+                }
+                Err(error) => Err(error),
+            };
+            outcome.inspect_err(|_| drop(self.revert()))?;
+        }
+    }
+
+    fn try_step(&mut self) -> Result<Stepped, Error> {
         let (derived, stepped) =
             match Delta::between(&self.stepped.facts, &self.facts, &self.staged[self.seen..]) {
                 None => (self.stepped.derived.clone(), Stepped::default()),
-                Some(delta) => self.follow(delta).inspect_err(|_| drop(self.revert()))?,
+                Some(delta) => self.follow(delta)?,
             };
         self.stepped = self.accepted.next(self.facts.clone(), derived);
         self.seen = self.staged.len();
         Ok(stepped)
+    }
+
+    fn drop_frame(&mut self, frame: Frame) -> Result<(), Error> {
+        let Snapshot { facts, derived, .. } = self.stepped.clone();
+        let mut wanted = derived.wanted();
+        wanted.remove(&Some(frame));
+        let wanted = if wanted.is_empty() { by_frame(&[]) } else { wanted };
+        let rebuilt = self.start(&derived.plan.program, &wanted, &facts, Some(&derived), true)?;
+        self.stepped = self.accepted.next(facts, Arc::new(rebuilt));
+        Ok(())
     }
 
     fn follow(&mut self, delta: Delta) -> Result<(Arc<Derived>, Stepped), Error> {
@@ -261,6 +297,9 @@ impl Dataflow {
         let (running, staged) = (self.running.take(), std::mem::take(&mut self.staged));
         let stepped = std::mem::replace(&mut self.stepped, self.accepted.clone());
         self.facts = self.accepted.facts.clone();
+        // One that has dropped a frame cannot go back to a snapshot that has it.
+        let running =
+            running.filter(|_| Arc::ptr_eq(&stepped.derived.plan, &self.accepted.derived.plan));
         match (
             running,
             Delta::between(&stepped.facts, &self.facts, &staged[..std::mem::take(&mut self.seen)]),

@@ -7,6 +7,7 @@ use klog_kernel::{Cases, FrameCases, Graph, Hubs, Recomputed, Settings};
 use klog_lang::{Frame, Plan};
 use serde::{Deserialize, Serialize};
 
+use crate::Error;
 use crate::layers::Layers;
 use crate::listing::Listing;
 
@@ -23,6 +24,8 @@ pub struct Stepped {
     pub features: BTreeMap<FeatureSpec, Recomputed>,
     /// What it added to the graph, unless it had nothing to do.
     pub changes: Option<Graph>,
+    /// The frames that it would have taken past their limits, each with the reason.
+    pub dropped: Vec<(Frame, Error)>,
 }
 
 impl Stepped {

@@ -2,7 +2,7 @@
 
 use klog_facts::Refused;
 use klog_kernel::Stopped;
-use klog_lang::{FrameError, Predicate};
+use klog_lang::{Frame, FrameError, Predicate};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
@@ -18,6 +18,14 @@ pub enum Error {
          matter with a rule, and name that predicate in the task's `cases`"
     )]
     TooManyCases { count: u64, limit: u64 },
+    #[error(
+        "the task's features would take more than the limit of {limit} bytes: lower its `radius` or \
+         its `distance`, or raise --max-task-bytes"
+    )]
+    TooManyFeatures { limit: u64 },
+    /// The tasks of a frame have passed one of the two limits above.
+    #[error("{cause}")]
+    Outgrown { frame: Box<Frame>, cause: Box<Error> },
     #[error("{0}")]
     UnknownRelation(String),
     #[error("{message}")]

@@ -9,12 +9,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use klog_facts::Facts;
 use klog_kernel::{Case, Cases, Problem, ProblemKind, Reader, Tables, Tuple, TupleError};
-use klog_lang::{CheckedProgram, Frame, Limits, Row, Value};
+use klog_lang::{Batch, CheckedProgram, Frame, Limits, Row, Value};
 
 use crate::computation::{Computation, Start};
 use crate::derived::{Derived, Wanted, by_frame};
-use crate::flow::Coverage;
-use crate::{Error, FeatureSpec, Placement};
+use crate::flow::{Coverage, Delta};
+use crate::{Error, FeatureSpec, Placement, Stepped};
 
 /// Fewer vectors than this are not worth another thread, which reads the graph for itself.
 const TUPLES_PER_THREAD: usize = 512;
@@ -128,6 +128,29 @@ impl Snapshot {
         Ok(self.next(self.facts.clone(), derived))
     }
 
+    /// The moment that a batch would lead to, with no vectors kept, and with the batch's warnings.
+    /// It takes a computation of its own, and so costs all the rules, but holds up no write.
+    pub fn supposing(
+        &self,
+        batch: &Batch,
+        stop: &AtomicBool,
+    ) -> Result<(Snapshot, Stepped, Vec<String>), Error> {
+        let (facts, staged) = self.facts.stage(batch, self.program())?;
+        let Some(delta) = Delta::between(&self.facts, &facts, std::slice::from_ref(&staged)) else {
+            return Ok((
+                self.next(facts, self.derived.clone()),
+                Stepped::default(),
+                staged.warnings,
+            ));
+        };
+        let wanted: Wanted =
+            self.derived.wanted().into_keys().map(|frame| (frame, Vec::new())).collect();
+        let (computation, before) =
+            self.compute(Coverage::of(&wanted, true), &wanted, true, stop)?;
+        let (_, after, stepped) = computation.step(&before, delta, stop)?;
+        Ok((self.next(facts, Arc::new(after)), stepped, staged.warnings))
+    }
+
     /// Reads the graph as a frame that is kept sees it. Without one it reads as any does, and
     /// `with_graph` must come first.
     pub fn reader<'a>(
@@ -225,10 +248,20 @@ impl Snapshot {
     ) -> Result<Derived, Error> {
         // With no frame, these are the rules that have passed the limits already.
         let trusted = coverage == Coverage::Frames(vec![None]);
+        Ok(self.compute(coverage, wanted, trusted, stop)?.1)
+    }
+
+    fn compute(
+        &self,
+        coverage: Coverage,
+        wanted: &Wanted,
+        trusted: bool,
+        stop: &AtomicBool,
+    ) -> Result<(Computation, Derived), Error> {
         let (facts, limits, plan) = (&self.facts, self.limits, coverage.plan(self.program())?);
         let placement = &Placement::local(self.derived.graph.shards().len());
         let known = matches!(coverage, Coverage::Frames(_)).then_some(&*self.derived);
         let start = Start { placement, limits, plan, coverage, wanted, facts, known, trusted };
-        Ok(Computation::start(start, stop)?.1)
+        Computation::start(start, stop)
     }
 }

@@ -159,6 +159,10 @@ impl From<FlowError> for Error {
             FlowError::TooManyCases { count, limit } => {
                 Error::invalid("too_many_cases", text).with("count", count).with("limit", limit)
             }
+            FlowError::TooManyFeatures { limit } => {
+                Error::invalid("too_many_features", text).with("limit", limit)
+            }
+            FlowError::Outgrown { cause, .. } => (*cause).into(),
             FlowError::UnknownRelation(_) => Error::not_found("unknown_relation", text),
             FlowError::Relation { code, .. } => Error::invalid(code, text),
             FlowError::Interrupted => Error::cancelled(),

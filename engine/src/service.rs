@@ -14,6 +14,7 @@ use klog_proto::{DomainList, DomainSummary, ProgramAnswer};
 
 use crate::domain::{Domain, DomainSetup, MODELS_KEPT, check_name, check_program};
 use crate::error::{Error, Result};
+use crate::learning::Progress;
 use crate::store::{DomainStore, Store};
 
 /// A domain that could not be recovered keeps its name and its records, and answers its error.
@@ -143,6 +144,16 @@ impl Service {
 
     /// Creates a domain, or replaces its program.
     pub fn put_program(&self, name: &str, source: &str) -> Result<ProgramAnswer> {
+        self.put_program_within(name, source, &Progress::default())
+    }
+
+    /// The same, but a new program is given up once `progress` is cancelled.
+    pub fn put_program_within(
+        &self,
+        name: &str,
+        source: &str,
+        progress: &Progress,
+    ) -> Result<ProgramAnswer> {
         check_name("domain", name)?;
         let (program, diagnostics) = check_program(source, &self.config.limits)?;
         let membership = self.membership.lock().unwrap_or_else(PoisonError::into_inner);
@@ -152,7 +163,7 @@ impl Service {
             let domain = Domain::create(self.setup(name), program.clone())?;
             self.change(|domains| domains.insert(name.into(), Ok(domain)));
         }
-        let domain = self.domain(name)?;
+        let domain = self.domain(name)?.within(progress);
         drop(membership);
         Ok(ProgramAnswer { created, ..domain.put_program(program, diagnostics)? })
     }

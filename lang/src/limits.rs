@@ -19,6 +19,8 @@ pub struct Limits {
     pub program_bytes: usize,
     /// Cases of one task.
     pub cases: u64,
+    /// Bytes of the vectors that one change gives one task, beyond 4 KiB for each case.
+    pub task_bytes: u64,
 }
 
 impl Limits {
@@ -54,6 +56,7 @@ impl Default for Limits {
             term_depth: 200,
             program_bytes: 1 << 20,
             cases: 2_000_000,
+            task_bytes: u64::MAX,
         }
     }
 }

@@ -47,7 +47,7 @@ impl Config {
         ServiceConfig {
             workers: self.workers,
             cluster: self.cluster.clone(),
-            limits: self.limits,
+            limits: Limits { task_bytes: self.capacity.task_bytes, ..self.limits },
             most_domains: self.capacity.domains,
             models_kept: self.capacity.models,
         }
@@ -74,6 +74,14 @@ pub struct Capacity {
     pub domains: usize,
     /// The newest versions that a task keeps beside its live one.
     pub models: usize,
+    /// The memory of the process. By default it is nine tenths of what the process may have.
+    pub memory: Option<u64>,
+    /// What one change may give one task in vectors, beyond 4 KiB for each case.
+    pub task_bytes: u64,
+    /// The time of a prediction, a what-if or another read.
+    pub query_seconds: u64,
+    /// The time of a job, a task, a program or a write.
+    pub job_seconds: u64,
 }
 
 impl Default for Capacity {
@@ -89,6 +97,10 @@ impl Default for Capacity {
             jobs: 32,
             domains: service.most_domains,
             models: service.models_kept,
+            memory: None,
+            task_bytes: 1 << 30,
+            query_seconds: 600,
+            job_seconds: 6 * 3600,
         }
     }
 }

@@ -3,9 +3,11 @@
 //! A [`Server`] listens for requests. Its handlers (`http`) only read a request, check who sent
 //! it, and call the engine. Whatever a command with no server should also do belongs there.
 
+mod budget;
 mod config;
 mod error;
 mod http;
+mod memory;
 mod metrics;
 mod peer;
 mod pictures;
@@ -14,6 +16,7 @@ mod tokens;
 
 pub use config::{Capacity, Config};
 pub use error::Error;
+pub use memory::release_memory;
 pub use peer::PeerServer;
 pub use server::Server;
 pub use tokens::Tokens;

@@ -120,7 +120,10 @@ pub(crate) fn listen(runtime: &Runtime, address: SocketAddr) -> Result<(TcpListe
 fn runtime(config: &Config) -> std::io::Result<Runtime> {
     let crate::Capacity { writes, queries, streams, jobs, .. } = config.capacity;
     // Each slot may hold a thread, so that a full queue of one kind never delays another.
-    let threads = [writes, queries, streams, jobs].into_iter().fold(16, usize::saturating_add);
+    let threads = [writes, queries, streams, jobs]
+        .into_iter()
+        .fold(16, usize::saturating_add)
+        .saturating_mul(2);
     let mut builder = tokio::runtime::Builder::new_multi_thread();
     builder.thread_name("klog-http").max_blocking_threads(threads.min(1 << 20)).enable_all().build()
 }

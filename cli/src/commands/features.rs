@@ -60,7 +60,8 @@ impl Features {
         spreadsheet::check(&self.output, &facts)?;
         let domain =
             local::load(&program, &facts, Some(&task), &self.reading.options, &self.engine)?;
-        let features = domain.task(local::TASK)?.features(&query)?;
+        let features =
+            domain.task(local::TASK)?.features(&query, &klog_engine::Progress::default())?;
         if let Some(sample) = features.sample() {
             warn(&[format!(
                 "of so many cases, one in {sample} is taken: --cutoffs takes them all"

@@ -42,6 +42,41 @@ pub struct CapacityFlags {
     #[arg(long, env = "KLOG_MAX_MODELS", value_name = "N")]
     #[arg(default_value_t = Capacity::default().models)]
     max_models: usize,
+    /// The most memory, such as 8G [default: nine tenths of the control group's or the machine's]
+    #[arg(long, env = "KLOG_MAX_MEMORY", value_name = "BYTES", value_parser = bytes)]
+    max_memory: Option<u64>,
+    /// The most bytes of vectors that one change gives one task, beyond 4 KiB for each case
+    #[arg(long, env = "KLOG_MAX_TASK_BYTES", value_name = "BYTES", value_parser = bytes)]
+    #[arg(default_value_t = Capacity::default().task_bytes)]
+    max_task_bytes: u64,
+    /// The longest prediction, what-if or other read
+    #[arg(long, env = "KLOG_MAX_QUERY_SECONDS", value_name = "N")]
+    #[arg(default_value_t = Capacity::default().query_seconds)]
+    max_query_seconds: u64,
+    /// The longest job, write, or putting of a task or a program
+    #[arg(long, env = "KLOG_MAX_JOB_SECONDS", value_name = "N")]
+    #[arg(default_value_t = Capacity::default().job_seconds)]
+    max_job_seconds: u64,
+}
+
+/// Reads `1000000`, `512M`, `1.5GB` or `2GiB`. Every unit is a power of 1,024.
+fn bytes(text: &str) -> Result<u64, String> {
+    let lowercase = text.to_lowercase();
+    let (number, unit) =
+        lowercase.split_at(lowercase.find(char::is_alphabetic).unwrap_or(lowercase.len()));
+    let power = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|own| *own == unit.trim_end_matches('b').trim_end_matches('i'));
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024_f64.powi(power as i32));
+    bytes
+        .filter(|bytes| *bytes >= 1.0)
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "write a size such as 512M or 8G".into())
 }
 
 impl CapacityFlags {
@@ -56,6 +91,10 @@ impl CapacityFlags {
             jobs: self.max_jobs,
             domains: self.max_domains,
             models: self.max_models,
+            memory: self.max_memory,
+            task_bytes: self.max_task_bytes,
+            query_seconds: self.max_query_seconds,
+            job_seconds: self.max_job_seconds,
         }
     }
 }

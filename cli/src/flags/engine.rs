@@ -59,6 +59,7 @@ impl EngineFlags {
             term_depth: self.max_term_depth,
             program_bytes: self.max_program_bytes,
             cases: self.max_cases,
+            ..Limits::default()
         }
     }
 }

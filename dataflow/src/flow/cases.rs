@@ -59,10 +59,7 @@ pub(super) fn track<'s>(
             let passed =
                 |step| frontiers.iter().all(|f| f.frontier().iter().all(|time| time.step > step));
             if let Some((capability, command)) = pending.take_if(|_| step.is_some_and(passed)) {
-                let reply = trackers.obey(command).unwrap_or_else(|error| match error {
-                    SettleError::TooManyCases { count } => fail(Failure::TooManyCases(count)),
-                    SettleError::Stopped => fail(Failure::Stopped),
-                });
+                let reply = trackers.obey(command).unwrap_or_else(|failure| fail(failure));
                 output.activate().session(&capability).give(reply);
             }
         }
@@ -71,7 +68,10 @@ pub(super) fn track<'s>(
 }
 
 impl Trackers {
-    fn obey(&mut self, Command { keep, follows_vectors }: Command) -> Result<Reply, SettleError> {
+    fn obey(
+        &mut self,
+        Command { keep, follows_vectors, trusted }: Command,
+    ) -> Result<Reply, Failure> {
         self.guard.settled();
         let (stop, limit) = (self.guard.stop_flag(), self.guard.limits.cases);
         for (frame, kept) in keep {
@@ -80,23 +80,37 @@ impl Trackers {
         }
         let [after, changes] = self.shards.graphs();
         let step = Step { before: &self.graph, changes: &changes, after: &after };
-        let reviews =
-            self.each.values_mut().map(|tracker| tracker.review(step, follows_vectors, stop));
+        let reviews = self.each.iter_mut().map(|(&frame, tracker)| {
+            tracker.review(step, follows_vectors, stop).map_err(|error| failure(frame, error))
+        });
         let reviews: Vec<_> = reviews.collect::<Result<_, _>>()?;
         drop(changes);
         self.graph = after;
         let counts = self.each.iter().map(|(frame, tracker)| (*frame, tracker.count()));
-        if let Some(count) = self.shards.reviewed(counts).filter(|count| *count > limit) {
-            return Err(SettleError::TooManyCases { count });
+        if let Some((count, frame)) =
+            self.shards.reviewed(counts).filter(|(count, _)| *count > limit)
+        {
+            return Err(Failure::TooManyCases { frame, count });
         }
+        let most_bytes = if trusted { u64::MAX } else { self.guard.limits.task_bytes };
         let mut reply = Vec::new();
         for ((&frame, tracker), review) in self.each.iter_mut().zip(reviews) {
-            let settled = tracker.compute(review, &self.graph, stop)?;
+            let settled = tracker
+                .compute(review, &self.graph, most_bytes, stop)
+                .map_err(|error| failure(frame, error))?;
             reply.extend((!settled.is_empty()).then_some((frame, settled)));
             if self.share.index == 0 {
                 self.shards.share_hubs(frame, tracker.hubs().clone());
             }
         }
         Ok(Reply(reply))
+    }
+}
+
+fn failure(frame: usize, error: SettleError) -> Failure {
+    match error {
+        SettleError::TooManyCases { count } => Failure::TooManyCases { frame, count },
+        SettleError::TooManyFeatures => Failure::TooManyFeatures { frame },
+        SettleError::Stopped => Failure::Stopped,
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Command {
     /// The frames that have other settings from now on, each of those with whether it is new.
     pub keep: Vec<(usize, Vec<(Settings, bool)>)>,
     pub follows_vectors: bool,
+    /// Whether these vectors were accepted before, and may not be refused for their bulk.
+    pub trusted: bool,
 }
 
 /// What one worker has to report, with the index of each frame that it is about.
@@ -38,7 +40,14 @@ pub(crate) enum Failure {
         rule: Option<usize>,
         excess: String,
     },
-    TooManyCases(u64),
+    /// These two are of the frame with this index in the plan.
+    TooManyCases {
+        frame: usize,
+        count: u64,
+    },
+    TooManyFeatures {
+        frame: usize,
+    },
     Stopped,
     /// A worker has panicked, or a process is out of reach.
     Lost(String),
@@ -46,6 +55,11 @@ pub(crate) enum Failure {
 
 impl Failure {
     pub fn into_error(self, Blueprint { plan, limits, .. }: &Blueprint) -> Error {
+        let outgrown = |at: usize, cause| match plan.frames.get(at).and_then(|it| it.frame.clone())
+        {
+            Some(frame) => Error::Outgrown { frame: Box::new(frame), cause: Box::new(cause) },
+            None => cause,
+        };
         match self {
             Failure::Limit { rule, excess } => {
                 let rule = rule.and_then(|rule| plan.rules.get(rule));
@@ -57,7 +71,12 @@ impl Failure {
                 };
                 Error::Limit { message, rule, line }
             }
-            Failure::TooManyCases(count) => Error::TooManyCases { count, limit: limits.cases },
+            Failure::TooManyCases { frame, count } => {
+                outgrown(frame, Error::TooManyCases { count, limit: limits.cases })
+            }
+            Failure::TooManyFeatures { frame } => {
+                outgrown(frame, Error::TooManyFeatures { limit: limits.task_bytes })
+            }
             Failure::Stopped => Error::Interrupted,
             Failure::Lost(reason) => Error::Unavailable(reason),
         }

@@ -70,14 +70,18 @@ impl Shards {
         [&state.graph, &state.changes].map(|shards| Graph::new(shards.iter().cloned()))
     }
 
-    /// Takes one worker's numbers of cases, by frame. The last to call is given the largest sum.
-    pub(super) fn reviewed(&self, counts: impl Iterator<Item = (usize, u64)>) -> Option<u64> {
+    /// Takes one worker's numbers of cases, by frame. The last to call is given the largest sum,
+    /// with its frame.
+    pub(super) fn reviewed(
+        &self,
+        counts: impl Iterator<Item = (usize, u64)>,
+    ) -> Option<(u64, usize)> {
         let mut state = self.state();
         counts.for_each(|(frame, count)| state.cases[frame] += count);
         state.reviewed = (state.reviewed + 1) % self.count;
         (state.reviewed == 0).then(|| {
             state.last_changes = std::mem::replace(&mut state.changes, self.none());
-            state.cases.iter_mut().map(std::mem::take).max().unwrap_or_default()
+            state.cases.iter_mut().map(std::mem::take).zip(0..).max().unwrap_or_default()
         })
     }
 

@@ -117,7 +117,8 @@ fn too_many_cases_are_refused_with_their_count_on_any_number_of_workers() {
             let mut domain = open(LINKS, workers, tight(), &[]);
             send(&mut domain, Op::Insert, &facts).unwrap();
             let refused = domain.configure(&program(LINKS), &[spec(LINKS, "link", 1, 1)]);
-            assert_eq!(refused, Err(Error::TooManyCases { count, limit: 100 }));
+            let Err(Error::Outgrown { cause, .. }) = refused else { panic!("{refused:?}") };
+            assert_eq!(*cause, Error::TooManyCases { count, limit: 100 });
         }
     }
 }

@@ -26,6 +26,9 @@ pub struct Catalog {
     /// The columns that programs have added to stored rows.
     pub added: AddedColumns,
     pub tasks: BTreeMap<String, TaskEntry>,
+    /// The frames that facts have taken past their limits, with the reasons. This is not stored: a
+    /// restart tries them again.
+    pub outgrown: BTreeMap<Frame, String>,
 }
 
 #[derive(Clone)]
@@ -91,7 +94,8 @@ impl ModelVersion {
 impl Catalog {
     pub fn new(program: Arc<CheckedProgram>) -> Catalog {
         let program_hash = xxh3_64(program.source().as_bytes());
-        Catalog { program, program_hash, added: AddedColumns::new(), tasks: BTreeMap::new() }
+        let (added, tasks, outgrown) = Default::default();
+        Catalog { program, program_hash, added, tasks, outgrown }
     }
 
     /// The same tasks and models under another program.
@@ -105,7 +109,7 @@ impl Catalog {
                 *model = ModelVersion::new(model.version, record, model.trained.clone());
             }
         }
-        Catalog { tasks, added, ..Catalog::new(program) }
+        Catalog { tasks, added, outgrown: self.outgrown.clone(), ..Catalog::new(program) }
     }
 
     pub fn restore(
@@ -174,7 +178,13 @@ impl Catalog {
         Ok(self.targets(frame)?.into_iter().map(|(_, columns)| columns).collect())
     }
 
-    /// Finds the tasks and models that do not fit the program.
+    /// Stops the tasks and models of these frames.
+    pub fn stop(&mut self, frames: impl IntoIterator<Item = (Frame, klog_dataflow::Error)>) {
+        self.outgrown.extend(frames.into_iter().map(|(frame, cause)| (frame, cause.to_string())));
+        self.review();
+    }
+
+    /// Finds the tasks and models that do not fit the program, or their limits.
     pub fn review(&mut self) {
         let mut tasks = std::mem::take(&mut self.tasks);
         for (name, task) in &mut tasks {
@@ -182,6 +192,14 @@ impl Catalog {
                 let message = format!("the task `{name}` no longer fits the program: {cause}");
                 Error::conflict("task_outdated", message)
             });
+            let outgrown = |frame: &Frame| {
+                let cause = self.outgrown.get(frame)?;
+                let message = format!(
+                    "the task `{name}` has stopped, since {cause}. Put it again to start it"
+                );
+                Some(Error::conflict("task_too_large", message))
+            };
+            task.fault = task.fault.take().or_else(|| outgrown(&task.spec.frame));
             let asked = Asked::new(&self.program, &task.record.settings, &task.spec.frame);
             task.asked = asked.ok().flatten().map(Arc::new);
             let usable = |(&version, model): (&u64, &Arc<ModelVersion>)| {
@@ -190,7 +208,8 @@ impl Catalog {
                         format!("model {version} of `{name}` cannot serve: {cause}; train again");
                     Error::conflict("model_outdated", message)
                 };
-                (version, self.usable(model).map(Arc::new).map_err(fault))
+                let usable = || self.usable(model).map(Arc::new).map_err(fault);
+                (version, outgrown(&model.spec.frame).map_or_else(usable, Err))
             };
             task.usable = task.models.iter().map(usable).collect();
         }

@@ -18,7 +18,7 @@ use klog_facts::Facts;
 use super::catalog::Catalog;
 use super::facts::{Write, WriteGroup};
 use super::histories::Histories;
-use super::task::Feed;
+use super::task::{Feed, WhatIfs};
 use super::{Domain, DomainSetup, DomainState, Shared};
 use crate::error::{Error, Result};
 use crate::metrics::CommitMetrics;
@@ -51,15 +51,23 @@ pub struct Committer {
 impl Committer {
     /// Its first state has no vectors, so that a restart serves predictions sooner. The thread starts
     /// by computing them.
-    pub fn open(setup: DomainSetup, catalog: Catalog, facts: Facts) -> Result<Committer> {
+    pub fn open(setup: DomainSetup, mut catalog: Catalog, facts: Facts) -> Result<Committer> {
         let DomainSetup { name, placement, store, limits, models_kept } = setup;
-        let flow = Dataflow::open_without_vectors(
-            &placement,
-            catalog.program.clone(),
-            limits,
-            facts,
-            &catalog.wanted(),
-        )?;
+        let flow = loop {
+            let (program, wanted) = (catalog.program.clone(), catalog.wanted());
+            match Dataflow::open_without_vectors(
+                &placement,
+                program,
+                limits,
+                facts.clone(),
+                &wanted,
+            ) {
+                Err(klog_dataflow::Error::Outgrown { frame, cause }) => {
+                    catalog.stop([(*frame, *cause)])
+                }
+                opened => break opened?,
+            }
+        };
         let (catalog, snapshot) = (Arc::new(catalog), flow.snapshot().clone());
         let shared = Arc::new(Shared {
             name,
@@ -73,6 +81,7 @@ impl Committer {
             interrupter: flow.interrupter(),
             deleted: AtomicBool::new(false),
             outage: ArcSwapOption::empty(),
+            what_ifs: WhatIfs::default(),
         });
         let feeds = catalog.tasks.keys().map(|task| (task.clone(), Feed::new(store.commit())));
         let (feeds, configured) = (feeds.collect(), None);
@@ -91,7 +100,7 @@ impl Committer {
 
     pub fn spawn(self) -> Result<Domain> {
         let (commands, inbox) = mpsc::channel();
-        let domain = Domain { shared: self.shared.clone(), commands };
+        let domain = Domain { shared: self.shared.clone(), commands, progress: None };
         let thread = std::thread::Builder::new().name("klog-committer".into());
         thread.spawn(move || self.run(inbox)).map_err(Error::internal)?;
         Ok(domain)
@@ -192,6 +201,13 @@ impl Committer {
 
     /// Shows readers and subscribers the dataflow as it is now, after a step if there was one.
     pub fn publish(&mut self, stepped: Option<&Stepped>) {
+        if let Some(Stepped { dropped, .. }) = stepped.filter(|stepped| !stepped.dropped.is_empty())
+        {
+            for (_, cause) in dropped {
+                tracing::error!(domain = self.shared.name, %cause, "a task has stopped");
+            }
+            Arc::make_mut(&mut self.catalog).stop(dropped.iter().cloned());
+        }
         let (before, snapshot) = (self.state(), self.flow.snapshot().clone());
         let mut after = DomainState::new(snapshot, self.catalog.clone(), self.store.commit());
         let changes = stepped.and_then(|stepped| stepped.changes.as_ref());

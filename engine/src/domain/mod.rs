@@ -18,6 +18,7 @@ mod info;
 mod models;
 mod named;
 mod program;
+mod reply;
 mod state;
 mod task;
 #[cfg(test)]
@@ -38,10 +39,13 @@ use self::committer::{Command, Committer};
 pub use self::facts::FactsHandle;
 pub use self::models::ModelsHandle;
 pub(crate) use self::program::check_program;
+use self::reply::Reply;
 use self::state::DomainState;
+use self::task::WhatIfs;
 pub use self::task::{Event, Subscription, TaskHandle};
 use crate::error::{Error, Result};
 use crate::export::graph::diagram;
+use crate::learning::Progress;
 use crate::metrics::CommitMetrics;
 use crate::store::{Consequences, DomainStore, Recovered};
 
@@ -54,6 +58,8 @@ pub(crate) const MODELS_KEPT: usize = 20;
 pub struct Domain {
     shared: Arc<Shared>,
     commands: mpsc::Sender<Command>,
+    /// What calls off the changes that are made through this handle.
+    progress: Option<Progress>,
 }
 
 /// What the committer and the handles both see.
@@ -66,6 +72,7 @@ struct Shared {
     deleted: AtomicBool,
     /// Why the dataflow lost its workers, until it is rebuilt.
     outage: ArcSwapOption<String>,
+    what_ifs: WhatIfs,
 }
 
 /// What a domain needs from the service around it.
@@ -116,6 +123,13 @@ impl Domain {
         let (program, _) = check_program(&program, &setup.limits)?;
         let facts = setup.store.read_facts(program.schema())?;
         Committer::open(setup, Catalog::restore(program, added, tasks), facts)?.spawn()
+    }
+
+    /// The same domain, whose changes are given up once `progress` is cancelled. One that is given
+    /// up leaves nothing behind.
+    #[must_use]
+    pub fn within(&self, progress: &Progress) -> Domain {
+        Domain { progress: Some(progress.clone()), ..self.clone() }
     }
 
     pub fn name(&self) -> &str {
@@ -224,30 +238,31 @@ impl Domain {
         &self,
         work: impl FnOnce(&mut Committer) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        self.ask(|reply| Command::Call(Box::new(move |committer| reply.send(work(committer)))))
+        self.ask(|reply| {
+            Command::Call(Box::new(move |committer| {
+                if reply.start() {
+                    reply.send(work(committer));
+                }
+            }))
+        })
     }
 
     fn ask<T>(&self, command: impl FnOnce(Reply<T>) -> Command) -> Result<T> {
-        let (reply, answer) = mpsc::sync_channel(1);
+        let (reply, answer) = Reply::new();
         // A command that is not run drops its reply, which the receiver then reports.
-        let _ = self.commands.send(command(Reply(reply)));
-        answer.recv().unwrap_or_else(|_| {
-            Err(match self.shared.deleted.load(Ordering::Acquire) {
-                true => {
-                    Error::not_found("unknown_domain", format!("`{}` was deleted", self.name()))
-                }
-                false => Error::internal("the domain's thread panicked, and nothing was changed"),
-            })
-        })
-    }
-}
-
-struct Reply<T>(mpsc::SyncSender<Result<T>>);
-
-impl<T> Reply<T> {
-    fn send(self, answer: Result<T>) {
-        // Nobody is left to tell if the caller has gone.
-        let _ = self.0.send(answer);
+        let _ = self.commands.send(command(reply));
+        answer.wait(self.progress.as_ref(), || self.shared.interrupter.interrupt()).unwrap_or_else(
+            || {
+                Err(match self.shared.deleted.load(Ordering::Acquire) {
+                    true => {
+                        Error::not_found("unknown_domain", format!("`{}` was deleted", self.name()))
+                    }
+                    false => {
+                        Error::internal("the domain's thread panicked, and nothing was changed")
+                    }
+                })
+            },
+        )
     }
 }
 

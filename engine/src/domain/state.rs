@@ -109,6 +109,8 @@ impl DomainState {
         let question = task.asked.as_ref().map(|asked| &asked.question);
         let signatures = &self.catalog.program.schema().signatures;
         let faults = task.fault.iter().chain(task.live_fault()).map(Error::to_string);
+        let mut faults: Vec<String> = faults.collect();
+        faults.dedup();
         let listing = task.spec.frame.cases.as_ref();
         let unlisted = listing.filter(|_| case_count == Some(0) && self.facts > 0).map(|name| {
             format!("the task has no cases: `cases` names `{name}`, which lists none so far")
@@ -122,7 +124,7 @@ impl DomainState {
             horizon: question.and_then(|it| Some(it.horizon?.to_string().as_str().into())),
             model: task.record.live,
             stale: live.is_some_and(|model| self.catalog.is_stale(model)),
-            warnings: faults.chain(unlisted).collect(),
+            warnings: faults.into_iter().chain(unlisted).collect(),
         }
     }
 }

@@ -45,7 +45,8 @@ fn predictions_do_not_wait_for_the_vectors_after_a_restart() {
     let committer =
         Committer::open(setup, (*state.catalog).clone(), state.snapshot.facts().clone()).unwrap();
     // Nothing takes its commands, so a call that needs the thread fails.
-    let held = Domain { shared: committer.shared.clone(), commands: mpsc::channel().0 };
+    let held =
+        Domain { shared: committer.shared.clone(), commands: mpsc::channel().0, progress: None };
     assert!(!held.state().has_vectors);
 
     let one = PredictRequest { cases: Some(vec![CaseRef::new("shop", [5])]), ..Default::default() };

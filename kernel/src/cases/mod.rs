@@ -9,6 +9,7 @@ mod changes;
 mod frame_cases;
 mod index;
 mod reach;
+mod room;
 mod tracker;
 mod tuples;
 

@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::changes::{ChangeReader, Changes};
 use super::index::{CaseIndex, IndexChanges};
 use super::reach::Search;
+use super::room::Room;
 use super::tuples::Members;
 use super::{Candidate, Labels, Vector};
 use crate::graph::{FrameGraph, Records, Region, Slot};
@@ -56,6 +57,8 @@ pub(super) enum Standing {
 pub enum SettleError {
     #[error("the task has {count} cases, which is too many: list the ones that matter in `cases`")]
     TooManyCases { count: u64 },
+    #[error("the task's vectors are too large")]
+    TooManyFeatures,
     #[error("stopped before all features were computed")]
     Stopped,
 }
@@ -183,11 +186,13 @@ impl CaseTracker {
         Ok(Review { standings, work, region })
     }
 
-    /// Computes the vectors that a review has asked for, on the graph after its step.
+    /// Computes the vectors that a review has asked for, on the graph after its step. Those of all
+    /// shares may take `most_bytes` under each of the settings, and a little for each case.
     pub fn compute(
         &mut self,
         review: Review,
         graph: &Graph,
+        most_bytes: u64,
         stop: &AtomicBool,
     ) -> Result<Settled, SettleError> {
         let Review { standings, work, mut region } = review;
@@ -202,8 +207,10 @@ impl CaseTracker {
             let mut extractor =
                 Extractor::new(graph, parameters, &mut self.hubs, stop, self.share.of);
             extractor.start_from(std::mem::take(&mut region));
+            let mut room = Room::new(most_bytes / self.share.of as u64, work.len());
             let compute = |(tick, key): (Tick, Row)| {
                 let vector = Arc::new(extractor.vector(&key, tick));
+                room.take(&vector)?;
                 (!stop.load(Ordering::Relaxed)).then_some((key, vector)).ok_or(SettleError::Stopped)
             };
             vectors.push(work.into_iter().map(compute).collect::<Result<_, _>>()?);

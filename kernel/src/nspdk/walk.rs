@@ -122,7 +122,9 @@ impl Walker<'_> {
             match parameters.matching {
                 Match::Soft => self.pair_softly(root, distance, &mut partners, sink),
                 Match::Hard => {
-                    partners.iter().for_each(|other| self.pair_hard(root, distance, *other, sink));
+                    let stop = self.stop;
+                    let others = partners.iter().take_while(|_| !stop.load(Ordering::Relaxed));
+                    others.for_each(|other| self.pair_hard(root, distance, *other, sink));
                 }
             }
         }
@@ -149,6 +151,9 @@ impl Walker<'_> {
             self.add_softly([root.root, first], distance, root, count, sink);
             if distance > 0 && !self.is_whole() {
                 for &partner in &rest[..count] {
+                    if self.stop.load(Ordering::Relaxed) {
+                        return;
+                    }
                     let balls = self.digests(partner);
                     self.add_softly([root.root, first], distance, balls, 1, sink);
                 }

@@ -104,7 +104,7 @@ impl Book {
         let step = Step { before: &self.graph, changes: &changes, after: &after };
         let settle = |tracker: &mut CaseTracker| {
             let review = tracker.review(step, true, stop)?;
-            tracker.compute(review, &after, stop)
+            tracker.compute(review, &after, u64::MAX, stop)
         };
         let reports = self.trackers.iter_mut().map(settle).collect::<Result<_, _>>()?;
         let before = self.cases.clone();

@@ -1,6 +1,6 @@
 //! Reading request bodies within their limits of size and time.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
@@ -10,13 +10,14 @@ use axum::body::{Body, BodyDataStream, Bytes, HttpBody};
 use axum::extract::Request;
 use axum::http::{StatusCode, header};
 use futures_util::{Stream, StreamExt};
+use klog_engine::Progress;
 use tokio::runtime::Handle;
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
 use super::App;
 use super::line_ends::OneLine;
-use super::slots::Slot;
+use super::spool::Spool;
 use crate::error::{Error, Result};
 
 /// How long a client may pause in the middle of a body.
@@ -51,6 +52,16 @@ impl Limited {
             bytes.extend_from_slice(&chunk);
         }
         Ok(bytes)
+    }
+
+    /// The rest of the body, where it takes no memory while it comes. `see` is shown each chunk.
+    async fn spooled(&mut self, mut see: impl FnMut(&[u8])) -> Result<Box<dyn Read + Send>> {
+        let mut rest = Spool::default();
+        while let Some(chunk) = self.next().await? {
+            see(&chunk);
+            rest.write_all(&chunk).map_err(Error::internal)?;
+        }
+        rest.into_reader().map_err(Error::internal)
     }
 
     async fn next(&mut self) -> Result<Option<Bytes>> {
@@ -88,21 +99,24 @@ pub struct Upload {
     /// How many bytes one of the body's can unpack to, once its first is known.
     ratio: Option<u64>,
     bulk_writes: Arc<Semaphore>,
-    bulk_slot: Option<Slot>,
+    /// The rest of a bulk write, and its turn.
+    bulk: Option<(Box<dyn Read + Send>, OwnedSemaphorePermit)>,
+    progress: Progress,
     /// Why reading failed, which an `io::Error` would not carry through the reader of facts.
     pub fault: Option<Error>,
     pub one_line: OneLine,
 }
 
 impl Upload {
-    pub fn new(request: Request, app: &App) -> Result<Upload> {
+    pub fn new(request: Request, app: &App, progress: &Progress) -> Result<Upload> {
         Ok(Upload {
             body: Limited::new(request, app.capacity.body_bytes, "--max-body-bytes")?,
             chunk: Bytes::new(),
             runtime: Handle::current(),
             ratio: None,
             bulk_writes: app.bulk_writes.clone(),
-            bulk_slot: None,
+            bulk: None,
+            progress: progress.clone(),
             fault: None,
             one_line: OneLine::new(),
         })
@@ -117,15 +131,27 @@ impl Upload {
         }
         let is_packed = self.chunk.first() == Some(&GZIP_MAGIC);
         let ratio = *self.ratio.get_or_insert(if is_packed { GZIP_GREATEST_RATIO } else { 1 });
-        if self.bulk_slot.is_none() && self.body.read.saturating_mul(ratio) > BULK_BYTES {
-            self.bulk_slot = self.bulk_writes.clone().acquire_owned().await.ok();
+        if self.body.read.saturating_mul(ratio) > BULK_BYTES {
+            self.take_turn().await?;
         }
+        Ok(())
+    }
+
+    /// A bulk write takes its turn only once all of it has come, so a slow one holds up no other.
+    async fn take_turn(&mut self) -> Result<()> {
+        let rest = self.body.spooled(|chunk| self.one_line.read(chunk)).await?;
+        let turn = self.bulk_writes.clone().acquire_owned().await.map_err(Error::internal)?;
+        self.bulk = Some((rest, turn));
         Ok(())
     }
 }
 
 impl Read for Upload {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.progress.proceed().map_err(io::Error::other)?;
+        if let Some((rest, _)) = self.bulk.as_mut().filter(|_| self.chunk.is_empty()) {
+            return rest.read(buffer);
+        }
         if self.chunk.is_empty() && self.fault.is_none() {
             self.fault = self.runtime.clone().block_on(self.refill()).err();
         }

@@ -6,10 +6,12 @@ use std::time::Duration;
 use axum::extract::{FromRequestParts, Request, State};
 use axum::http::request::Parts;
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, Method, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::Response;
 
+use super::extract::Names;
+use super::slots::{CALLER, Caller};
 use super::{App, Phase, Shared};
 use crate::error::{Error, Result};
 use crate::tokens::Role;
@@ -22,7 +24,12 @@ pub fn is_private(path: &str) -> bool {
     path.starts_with("/v1/") || path == "/metrics"
 }
 
-pub async fn guard(State(app): Shared, mut request: Request, next: Next) -> Result<Response> {
+pub async fn guard(
+    State(app): Shared,
+    names: Result<Names>,
+    mut request: Request,
+    next: Next,
+) -> Result<Response> {
     let path = request.uri().path();
     let (private, needs_domains) = (is_private(path), path.starts_with("/v1/"));
     if app.tokens.is_empty() {
@@ -39,7 +46,11 @@ pub async fn guard(State(app): Shared, mut request: Request, next: Next) -> Resu
             .await
             .map_err(|_| recovering())?;
     }
-    Ok(next.run(request).await)
+    let domain = names.map(|names| names.get("domain").to_owned()).unwrap_or_default();
+    let is_facts = request.method() == Method::POST && request.uri().path().ends_with("/facts");
+    let writes = is_facts || [Method::PUT, Method::DELETE].contains(request.method());
+    let may_write = request.extensions().get::<Role>().is_some_and(|role| *role >= Role::Write);
+    Ok(CALLER.scope(Caller { domain, writes: writes && may_write }, next.run(request)).await)
 }
 
 pub fn recovering() -> Error {

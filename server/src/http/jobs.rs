@@ -9,12 +9,14 @@ use axum::response::{IntoResponse, Response};
 use klog_engine::{self as engine, BackgroundCall, ErrorKind, Progress, at_low_priority};
 use klog_proto::{Job, JobProgress, JobStatus};
 use serde::Serialize;
+use serde_json::value::RawValue;
 use utoipa::IntoParams;
 
 use super::App;
 use super::answer::Json;
 use super::observe::new_id;
-use super::slots::{CancelOnDrop, blocking};
+use super::slots::{CancelOnDrop, blocking, printed};
+use crate::budget::Work;
 use crate::error::{Error, Result};
 use crate::tokens::Role;
 
@@ -41,23 +43,19 @@ impl<S: Sync> FromRequestParts<S> for Prefer {
 
 impl App {
     /// Runs a call that takes `role`, in the way that its caller prefers.
-    pub(super) async fn long_call<T: Serialize>(
+    pub(super) async fn long_call<T: Serialize + Send>(
         self: Arc<App>,
         prefer: Prefer,
         role: Role,
         work: impl FnOnce(&Progress) -> engine::Result<T> + Send + 'static,
     ) -> Result<Response> {
-        let (slot, progress) = (self.long_calls.take()?, Progress::default());
-        let reported = progress.clone();
-        let work = move || {
-            let _slot = slot;
-            at_low_priority(|| {
-                serde_json::value::to_raw_value(&work(&reported)?).map_err(engine::Error::internal)
-            })
-        };
+        let (slot, progress) = (self.long_calls.take_as(role >= Role::Write)?, Progress::default());
+        let kind = if role >= Role::Write { Work::Change } else { Work::Study };
+        let (reported, budget) = (progress.clone(), self.budget.clone());
+        let work = move || budget.spend(kind, &reported, || at_low_priority(|| work(&reported)));
         if !prefer.respond_async {
             let _unless_answered = CancelOnDrop(progress);
-            return blocking(|| Ok(Json(work()?).into_response())).await;
+            return blocking(|| printed(work()?, slot)).await;
         }
         let call = self.background.track(new_id(), role >= Role::Write, progress);
         let headers = [
@@ -65,22 +63,38 @@ impl App {
             ("preference-applied", "respond-async".into()),
         ];
         let accepted = (StatusCode::ACCEPTED, headers, Json(report(&call))).into_response();
-        let work = || serde_json::to_value(work()?).map_err(engine::Error::internal);
+        let work = move || {
+            let _slot = slot;
+            serde_json::value::to_raw_value(&work()?)
+                .map(Arc::from)
+                .map_err(engine::Error::internal)
+        };
         tokio::spawn(async move {
             let outcome = tokio::task::spawn_blocking(work).await;
-            call.finish(outcome.map_err(engine::Error::internal).flatten());
+            self.background.finish(&call, outcome.map_err(engine::Error::internal).flatten());
         });
         Ok(accepted)
     }
 }
 
+/// A `Job` whose result is text already.
+#[derive(Serialize)]
+pub struct Report {
+    #[serde(flatten)]
+    job: Job,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result: Option<Arc<RawValue>>,
+}
+
 /// A background call as the wire describes it.
-pub fn report(call: &BackgroundCall) -> Job {
+pub fn report(call: &BackgroundCall) -> Report {
     let progress = JobProgress { done: call.progress.done(), total: call.progress.total() };
     let job = Job { id: call.id.clone(), progress, ..Job::default() };
-    match call.outcome() {
+    let outcome = call.outcome();
+    let result = outcome.clone().and_then(Result::ok);
+    let job = match outcome {
         None => job,
-        Some(Ok(result)) => Job { status: JobStatus::Done, result: Some(result), ..job },
+        Some(Ok(_)) => Job { status: JobStatus::Done, ..job },
         Some(Err(error)) => Job {
             status: match error.kind() {
                 ErrorKind::Cancelled => JobStatus::Cancelled,
@@ -90,5 +104,6 @@ pub fn report(call: &BackgroundCall) -> Job {
             error_status: Some(Error::from(error).status().as_u16()),
             ..job
         },
-    }
+    };
+    Report { job, result }
 }

@@ -13,6 +13,7 @@ mod line_ends;
 mod observe;
 mod routes;
 mod slots;
+mod spool;
 mod stream;
 
 use std::sync::Arc;
@@ -25,17 +26,19 @@ use tokio::sync::{Semaphore, watch};
 use self::answer::Json;
 use self::contract::Contract;
 use self::slots::Slots;
+use crate::budget::Budget;
 use crate::config::{Capacity, Config};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::metrics::Metrics;
 use crate::tokens::Tokens;
 
-/// How many large bodies may be in memory at once. Others wait, unread.
+/// How many large bodies may be in memory at once. Others wait, in temporary files.
 const BULK_WRITES: usize = 2;
 
 pub struct App {
     pub service: Arc<Service>,
     pub background: BackgroundCalls,
+    budget: Arc<Budget>,
     capacity: Capacity,
     contract: Contract,
     metrics: Metrics,
@@ -62,6 +65,8 @@ pub enum Phase {
 pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router)> {
     let (router, openapi) = routes::all().split_for_parts();
     let capacity = config.capacity;
+    let budget = Budget::start(&capacity).map_err(Error::internal)?;
+    let slots = |count, what, flag| Slots::new(count, what, flag, &budget);
     let app = Arc::new(App {
         background: BackgroundCalls::default(),
         capacity,
@@ -70,11 +75,12 @@ pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router
         service,
         tokens: config.tokens.clone(),
         is_local: config.listen.ip().is_loopback(),
-        writes: Slots::new(capacity.writes, "queued writes", "--max-writes"),
+        writes: slots(capacity.writes, "queued writes", "--max-writes"),
         bulk_writes: Arc::new(Semaphore::new(BULK_WRITES)),
-        queries: Slots::new(capacity.queries, "queued queries", "--max-queries"),
-        streams: Slots::new(capacity.streams, "open streams", "--max-streams"),
-        long_calls: Slots::new(capacity.jobs, "jobs in progress", "--max-jobs"),
+        queries: slots(capacity.queries, "queued queries", "--max-queries"),
+        streams: slots(capacity.streams, "open streams", "--max-streams"),
+        long_calls: slots(capacity.jobs, "jobs in progress", "--max-jobs"),
+        budget,
         phase: watch::Sender::new(Phase::Recovering),
     });
     let router = router

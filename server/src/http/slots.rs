@@ -2,37 +2,90 @@
 //!
 //! Work holds its slot until it ends, and not only while its client waits. Otherwise a client that
 //! hangs up and calls again could start any amount of it.
+//!
+//! Once all slots are taken, a caller who has few of them still gets one of a reserve. So no domain
+//! can use up another's, and no reader those of a writer.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::io::{self, BufWriter, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use axum::http::StatusCode;
+use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use klog_engine::Progress;
 use serde::Serialize;
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::answer::Json;
+use super::spool::Spool;
+use super::stream::written;
+use crate::budget::{Budget, Work};
 use crate::error::{Error, Result};
 
-pub type Slot = OwnedSemaphorePermit;
+tokio::task_local! {
+    /// Whom the request in hand is for.
+    pub static CALLER: Caller;
+}
+
+#[derive(Clone, Default)]
+pub struct Caller {
+    /// Empty for a request that is about none.
+    pub domain: String,
+    pub writes: bool,
+}
+
+/// For each domain, the slots of its readers and those of its writers.
+type Holders = Arc<Mutex<HashMap<String, [usize; 2]>>>;
+
+pub struct Slot {
+    holders: Holders,
+    caller: Caller,
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        let mut holders = self.holders.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some(held) = holders.get_mut(&self.caller.domain) else { return };
+        held[usize::from(self.caller.writes)] -= 1;
+        if *held == [0, 0] {
+            holders.remove(&self.caller.domain);
+        }
+    }
+}
 
 pub struct Slots {
-    free: Arc<Semaphore>,
+    count: usize,
+    holders: Holders,
     refusal: Error,
+    budget: Arc<Budget>,
 }
 
 impl Slots {
-    pub fn new(count: usize, what: &str, flag: &str) -> Slots {
+    pub fn new(count: usize, what: &str, flag: &str, budget: &Arc<Budget>) -> Slots {
         let message =
             format!("the server has its most {what}, {count}; try again, or raise {flag}");
-        Slots {
-            free: Arc::new(Semaphore::new(count.min(Semaphore::MAX_PERMITS))),
-            refusal: Error::new(StatusCode::TOO_MANY_REQUESTS, "too_many_requests", message),
-        }
+        let refusal = Error::new(StatusCode::TOO_MANY_REQUESTS, "too_many_requests", message);
+        Slots { count, holders: Holders::default(), refusal, budget: budget.clone() }
     }
 
     pub fn take(&self) -> Result<Slot> {
-        self.free.clone().try_acquire_owned().map_err(|_| self.refusal.clone())
+        self.take_as(CALLER.try_with(|caller| caller.writes).unwrap_or_default())
+    }
+
+    /// The reserve is as large again, and its second half is for writers.
+    pub fn take_as(&self, writes: bool) -> Result<Slot> {
+        let caller = Caller { writes, ..CALLER.try_with(Caller::clone).unwrap_or_default() };
+        let mut holders = self.holders.lock().unwrap_or_else(PoisonError::into_inner);
+        let all: usize = holders.values().flatten().sum();
+        let [readers, writers] = holders.get(&caller.domain).copied().unwrap_or_default();
+        let (own, reserve) = match writes {
+            true => (writers, self.count.max(2)),
+            false => (readers + writers, self.count.div_ceil(2)),
+        };
+        let has_few = own < self.count.div_ceil(8) && all < self.count.saturating_add(reserve);
+        if all >= self.count && !has_few {
+            return Err(self.refusal.clone());
+        }
+        holders.entry(caller.domain.clone()).or_default()[usize::from(writes)] += 1;
+        Ok(Slot { holders: self.holders.clone(), caller })
     }
 
     /// Runs blocking work in a slot, which it holds to its end even if the client leaves.
@@ -53,17 +106,45 @@ impl Slots {
         &self,
         work: impl FnOnce() -> klog_engine::Result<T> + Send + 'static,
     ) -> Result<Response> {
-        self.run(|| Ok(Json(work()?).into_response())).await
+        let slot = self.take()?;
+        blocking(move || printed(work()?, slot)).await
     }
 
-    /// The same for a read, which is cancelled if its client leaves.
+    /// The same within the budget of its kind. It is cancelled if its client leaves.
+    pub async fn within<T: Serialize>(
+        &self,
+        kind: Work,
+        work: impl FnOnce(&Progress) -> klog_engine::Result<T> + Send + 'static,
+    ) -> Result<Response> {
+        let ((_unless_answered, progress), budget) = (CancelOnDrop::new(), self.budget.clone());
+        self.answer(move || budget.spend(kind, &progress, || work(&progress))).await
+    }
+
     pub async fn read<T: Serialize>(
         &self,
         work: impl FnOnce(&Progress) -> klog_engine::Result<T> + Send + 'static,
     ) -> Result<Response> {
-        let (_unless_answered, progress) = CancelOnDrop::new();
-        self.answer(move || work(&progress)).await
+        self.within(Work::Query, work).await
     }
+}
+
+/// A JSON answer, from a blocking thread. A large one keeps its slot until it has been read.
+pub fn printed(answer: impl Serialize, slot: Slot) -> Result<Response> {
+    let mut spool = Spool::default();
+    serde_json::to_writer(&mut spool, &answer).map_err(Error::internal)?;
+    spool.write_all(b"\n").map_err(Error::internal)?;
+    drop(answer);
+    let (content_type, length) = ([(header::CONTENT_TYPE, "application/json")], spool.length());
+    let spool = match spool.into_small() {
+        Ok(bytes) => return Ok((content_type, bytes).into_response()),
+        Err(spool) => spool,
+    };
+    let body = written(slot, |out| {
+        let mut out = BufWriter::with_capacity(1 << 18, out);
+        io::copy(&mut spool.into_reader()?, &mut out)?;
+        out.flush()
+    });
+    Ok((content_type, [(header::CONTENT_LENGTH, length)], body).into_response())
 }
 
 /// Stops the work of a caller who has gone.

@@ -1,5 +1,6 @@
 //! klog as a long-running service, mostly on one small world: a shop in which red items sell.
 
+mod budgets;
 mod cluster;
 mod drafts;
 mod durability;
@@ -10,6 +11,7 @@ mod feature_tables;
 mod formats;
 mod guards;
 mod hazards;
+mod hostile;
 mod jobs;
 mod models;
 mod operations;

@@ -1,6 +1,5 @@
 //! Writes. Those that wait together share one dataflow step and one disk sync.
 
-use std::sync::mpsc;
 use std::time::Instant;
 
 use klog_dataflow::Stepped;
@@ -10,8 +9,8 @@ use klog_proto::WriteAnswer;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{FactsHandle, hazards};
-use crate::domain::Reply;
 use crate::domain::committer::{Command, Committer};
+use crate::domain::reply::Reply;
 use crate::error::{Error, Result};
 use crate::store::Receipt;
 
@@ -101,13 +100,14 @@ enum Stage {
 impl Committer {
     /// Commits a batch that was made on this thread, with no other write in between.
     pub fn write(&mut self, batch: Batch) -> Result<WriteAnswer> {
-        let (reply, answer) = mpsc::sync_channel(1);
-        self.commit(WriteGroup::new(Write { batch, key: None, reply: Reply(reply) }));
-        answer.recv().map_err(Error::internal)?
+        let (reply, answer) = Reply::new();
+        self.commit(WriteGroup::new(Write { batch, key: None, reply }));
+        answer.wait(None, || {}).unwrap_or_else(|| Err(Error::internal("a write got no answer")))
     }
 
     pub fn commit(&mut self, WriteGroup { mut writes, changes }: WriteGroup) {
         let started = Instant::now();
+        writes.retain(|write| write.reply.start());
         match self.try_commit(&mut writes, changes > GROUP_CHANGES) {
             Ok(answers) => {
                 self.shared.metrics.seconds.observe(started.elapsed().as_secs_f64());
@@ -118,6 +118,7 @@ impl Committer {
                 self.compact();
             }
             Err(error) => {
+                writes.iter().for_each(|write| write.reply.pause());
                 self.revert();
                 match <[Write; 1]>::try_from(writes) {
                     Ok([write]) => write.reply.send(Err(error)),
@@ -139,7 +140,7 @@ impl Committer {
         let changed = commit > self.store.commit();
 
         let Committer { flow, store, .. } = self;
-        let mut step = || changed.then(|| flow.step()).transpose();
+        let mut step = || changed.then(|| flow.step_dropping()).transpose();
         let (stepped, pages) = overlap(large, &mut step, || store.prepare(&staged));
         let (stepped, pages) = (stepped?, pages?);
 
@@ -256,15 +257,12 @@ impl FactsHandle {
         let (go, wait) = sync_channel(1);
         self.domain.commands.send(Command::Call(Box::new(move |_| wait.recv().unwrap()))).unwrap();
         let queue = |batch| {
-            let (reply, answer) = sync_channel(1);
-            self.domain
-                .commands
-                .send(Command::Write(Write { batch, key: None, reply: Reply(reply) }))
-                .unwrap();
+            let (reply, answer) = Reply::new();
+            self.domain.commands.send(Command::Write(Write { batch, key: None, reply })).unwrap();
             answer
         };
         let answers: Vec<_> = batches.map(queue).collect();
         go.send(()).unwrap();
-        answers.into_iter().map(|answer| answer.recv().map_err(Error::internal)?).collect()
+        answers.into_iter().map(|answer| answer.wait(None, || {}).unwrap()).collect()
     }
 }

@@ -1,7 +1,6 @@
 //! What training, evaluation and tuning start from: a task at one commit, with its warnings.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use jiff::Timestamp;
 use klog_dataflow::{FeatureSpec, Snapshot};
@@ -45,7 +44,7 @@ impl TrainingInput {
             Some(&entry.spec.frame),
             &visible,
             0,
-            &AtomicBool::new(false),
+            progress.cancel_flag(),
         )?;
         let warn = |problem: klog_kernel::Problem| {
             format!(

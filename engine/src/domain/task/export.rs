@@ -1,7 +1,5 @@
 //! Which cases and features an export has.
 
-use std::sync::atomic::AtomicBool;
-
 use klog_proto::{self as proto, CaseRef, FeaturesQuery, PredictRequest, Selection};
 
 use super::TaskHandle;
@@ -9,7 +7,7 @@ use super::lookup::featured;
 use crate::cases::{Dataset, Purpose, is_featurized};
 use crate::error::{Error, Result};
 use crate::export::features::Features;
-use crate::learning::select;
+use crate::learning::{Progress, select};
 use crate::wire::parameter_value;
 
 fn selection(query: &FeaturesQuery) -> Selection {
@@ -55,8 +53,8 @@ fn predicted(query: &FeaturesQuery, mut selection: Selection) -> Result<Option<P
 impl TaskHandle {
     /// The features of the selected cases, ready to be written. History features are those of the
     /// model that the query names, or of the live one. Without either they are chosen anew.
-    pub fn features(&self, query: &FeaturesQuery) -> Result<Features> {
-        let (state, stop) = (self.domain.state_with_vectors()?, &AtomicBool::new(false));
+    pub fn features(&self, query: &FeaturesQuery, progress: &Progress) -> Result<Features> {
+        let (state, stop) = (self.domain.state_with_vectors()?, progress.cancel_flag());
         let task = state.catalog.task(&self.name)?;
         let model = match query.model {
             Some(_) => Some(task.usable_model(query.model)?),

@@ -8,13 +8,16 @@ mod lookup;
 mod paging;
 mod predict;
 mod stacking;
+mod what_if;
 
 use std::sync::atomic::AtomicBool;
 
+use klog_lang::Frame;
 use klog_proto::{Selection, Task, TaskInfo};
 
 pub(super) use self::feed::Feed;
 pub use self::feed::{Event, Subscription};
+pub(super) use self::what_if::WhatIfs;
 use super::catalog::{Catalog, TaskEntry};
 use super::committer::Committer;
 use super::{Domain, ModelsHandle};
@@ -89,7 +92,12 @@ impl Committer {
             ),
         };
         let record = entry.record.clone();
-        self.switch(self.catalog.with(entry), |store| store.put_task(name, &record, None, &[]))?;
+        let frame = entry.spec.frame.clone();
+        let mut catalog = self.catalog.with(entry);
+        catalog
+            .outgrown
+            .retain(|own, _| *own != Frame { aliases: own.aliases.clone(), ..frame.clone() });
+        self.switch(catalog, |store| store.put_task(name, &record, None, &[]))?;
         Ok(self.state().task_info(self.catalog.task(name)?))
     }
 }

@@ -16,8 +16,6 @@ use super::paging::{Page, SCORED_AT_ONCE, is_paged, keep_page};
 use crate::cases::World;
 use crate::domain::DomainState;
 use crate::domain::catalog::UsableModel;
-use crate::domain::committer::Committer;
-use crate::domain::histories::Histories;
 use crate::domain::models::explain;
 use crate::error::Result;
 use crate::learning::Progress;
@@ -48,10 +46,7 @@ impl TaskHandle {
         }
         let (state, warnings) = match &request.facts {
             None => (self.domain.state(), Vec::new()),
-            Some(facts) => {
-                let batch = self.what_if(facts, request)?;
-                self.domain.call(move |committer| committer.suppose(&batch))?
-            }
+            Some(facts) => self.domain.suppose(self.what_if(facts, request)?, progress)?,
         };
         let mut found = find(state, &self.name, request, progress)?;
         found.warnings.extend(warnings);
@@ -126,22 +121,6 @@ fn is_plain(request: &PredictRequest) -> bool {
 /// How many features each prediction is to be explained by.
 pub fn explained(request: &PredictRequest) -> usize {
     request.explain.map_or(0, Wanted::count)
-}
-
-impl Committer {
-    /// The state that a batch would lead to, and its warnings. It is taken back within this call, so
-    /// no other reader can see it.
-    fn suppose(&mut self, batch: &Batch) -> Result<(Arc<DomainState>, Vec<String>)> {
-        let flow = self.flow()?;
-        let supposed = flow.stage(batch).and_then(|staged| Ok((flow.step()?, staged.warnings)));
-        let (snapshot, before) = (flow.snapshot().clone(), self.state());
-        self.revert();
-        let (stepped, warnings) = supposed?;
-        let mut after = DomainState::new(snapshot, before.catalog.clone(), before.commit);
-        after.histories =
-            Arc::new(Histories::following(&before, &after, stepped.changes.as_ref(), false));
-        Ok((Arc::new(after), warnings))
-    }
 }
 
 /// The request's cases, in the order and with the reasons that it asks for.

@@ -4,6 +4,7 @@ use axum::extract::{Request, State};
 use axum::response::Response;
 use klog_proto::{Deleted, DomainInfo, DomainList, ProgramAnswer};
 
+use crate::budget::Work;
 use crate::error::Result;
 use crate::http::Shared;
 use crate::http::answer::Json;
@@ -33,14 +34,14 @@ pub async fn put_program(
 ) -> Result<Response> {
     let (service, limit) = (app.service.clone(), app.service.limits().program_bytes as u64);
     let bytes = Limited::new(request, limit, "--max-program-bytes")?.bytes().await?;
-    let put = move || {
+    let put = move |progress: &_| {
         let source = klog_formats::read_packed_text(&bytes[..], limit)?;
         let mut one_line = OneLine::new();
         one_line.read(source.as_bytes());
         one_line.check()?;
-        service.put_program(names.get("domain"), &source)
+        service.put_program_within(names.get("domain"), &source, progress)
     };
-    app.writes.answer(put).await
+    app.writes.within(Work::Change, put).await
 }
 
 /// The program, signatures, counts, slices and tasks.

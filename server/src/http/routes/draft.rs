@@ -15,6 +15,7 @@ use tokio::runtime::Handle;
 use utoipa::ToSchema;
 
 use super::facts::ReadParameters;
+use crate::budget::Work;
 use crate::config::Capacity;
 use crate::error::{Error, Result};
 use crate::http::Shared;
@@ -77,8 +78,10 @@ pub async fn draft(_: Writer, State(app): Shared, request: Request) -> Result<Re
     let content_type = request.headers().get(header::CONTENT_TYPE);
     let content_type = content_type.and_then(|value| value.to_str().ok()).map(String::from);
     let (capacity, limits) = (app.capacity, *app.service.limits());
-    let mut upload = Upload::new(request, &app)?;
+    let mut upload = Upload::new(request, &app, &engine::Progress::default())?;
+    let budget = app.budget.clone();
     let work = move || {
+        budget.admit(Work::Study)?;
         let mut body = Vec::new();
         let read = upload.read_to_end(&mut body);
         upload.fault.take().map_or_else(|| read.map_err(Error::internal), Err)?;

@@ -3,8 +3,9 @@
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, header};
 use axum::response::{IntoResponse, Response};
-use klog_engine as engine;
+use klog_engine::{self as engine, Progress};
 use klog_formats::ReadOptions;
+use klog_lang::Op;
 use klog_proto::{
     Changes, FactFormat, FactsQuery, Problems, ProblemsQuery, RelationPage, RelationQuery,
     WriteAnswer,
@@ -12,6 +13,7 @@ use klog_proto::{
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::{IntoParams, PartialSchema};
 
+use crate::budget::{Budget, Work};
 use crate::config::Capacity;
 use crate::error::{Error, Result};
 use crate::http::Shared;
@@ -66,8 +68,10 @@ pub async fn post_facts(
     let stored = Some(domain.facts().stored_rows());
     let options = ReadOptions { stored, ..read_options(&request, &app.capacity)? };
     let key = idempotency_key(request.headers())?;
-    let mut upload = Upload::new(request, &app)?;
-    let write = move || {
+    let (progress, budget) = (Progress::default(), app.budget.clone());
+    let mut upload = Upload::new(request, &app, &progress)?;
+    let is_retraction = options.op == Op::Retract;
+    let write = move |budget: &Budget, progress: &Progress| {
         let program = domain.program();
         let reading = klog_formats::read(&mut upload, &options, &program, domain.limits());
         let reading = upload.fault.take().map_or(Ok(reading), Err)?;
@@ -77,9 +81,20 @@ pub async fn post_facts(
         reading
             .warnings
             .extend(advice.filter(|_| reading.batch.changes.is_empty()).map(Into::into));
+        // What makes room is never refused for want of it.
+        let makes_room = reading.batch.changes.iter().all(|change| change.op == Op::Retract);
+        let domain = if makes_room {
+            domain
+        } else {
+            budget.admit(Work::Facts).map(|()| domain.within(progress))?
+        };
         let mut answer = domain.facts().write_once(reading.batch, key)?;
         answer.warnings.splice(..0, reading.warnings);
         Ok(Json(answer).into_response())
+    };
+    let write = move || match is_retraction {
+        true => write(&budget, &progress),
+        false => budget.run(Work::Facts, &progress, || write(&budget, &progress)),
     };
     app.writes.run(write).await
 }

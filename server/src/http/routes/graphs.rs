@@ -5,6 +5,7 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use klog_proto::{DiagramQuery, Graph, GraphFormat, GraphQuery};
 
+use crate::budget::Work;
 use crate::error::Result;
 use crate::http::Shared;
 use crate::http::answer::Json;
@@ -42,11 +43,16 @@ pub async fn get_graph(
     Query(query): Query<GraphQuery>,
 ) -> Result<Response> {
     let (_unless_answered, progress) = CancelOnDrop::new();
-    app.queries
-        .run(move || {
-            Ok(drawn(&domain.facts().graph(&query, &progress)?, Subject::Atoms, query.format))
+    let budget = app.budget.clone();
+    let graph = move || {
+        budget.spend(Work::Query, &progress, || {
+            domain
+                .facts()
+                .graph(&query, &progress)
+                .map(|graph| drawn(&graph, Subject::Atoms, query.format))
         })
-        .await
+    };
+    app.queries.run(move || Ok(graph()?)).await
 }
 
 fn drawn(graph: &Graph, subject: Subject, format: Option<GraphFormat>) -> Response {

@@ -62,7 +62,7 @@ pub async fn openapi(State(app): Shared) -> Response {
     responses((status = 200, body = String, content_type = "application/octet-stream"))
 )]
 pub async fn backup(_: Admin, State(app): Shared) -> Result<Response> {
-    let slot = app.streams.take()?;
+    let slot = app.streams.take_as(true)?;
     let (file, slot) = blocking(move || Ok((app.service.store().backup()?, slot))).await?;
     let headers = [
         (header::CONTENT_TYPE, "application/octet-stream"),

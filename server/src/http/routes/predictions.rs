@@ -5,9 +5,10 @@
 
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
-use klog_engine::{Progress, TaskHandle, parameter_value};
+use klog_engine::{TaskHandle, parameter_value};
 use klog_proto::{CaseRef, PageQuery, PredictAnswer, PredictQuery, PredictRequest, Slice, Wanted};
 
+use crate::budget::Work;
 use crate::error::{Error, Result};
 use crate::http::answer::Json;
 use crate::http::extract::{InTask, JsonBody, Query};
@@ -36,7 +37,7 @@ pub async fn predict(
         return answer(&app, task, request).await;
     }
     role.require(Role::Write)?;
-    app.writes.answer(move || task.predict(&request, &Progress::default())).await
+    app.writes.within(Work::Change, move |progress| task.predict(&request, progress)).await
 }
 
 /// Predicts one tuple.

@@ -5,11 +5,12 @@ use axum::response::{IntoResponse, Response};
 use klog_engine::read_json;
 use klog_proto::{Deleted, FeatureFormat, FeaturesQuery, Task, TaskInfo};
 
+use crate::budget::Work;
 use crate::error::Result;
 use crate::http::answer::Json;
 use crate::http::extract::{InDomain, InTask, Names, Query};
 use crate::http::guard::{Admin, Writer};
-use crate::http::slots::blocking;
+use crate::http::slots::{CancelOnDrop, blocking};
 use crate::http::stream::{NDJSON, TEXT, at_commit, written};
 use crate::http::{Shared, body};
 
@@ -28,7 +29,10 @@ pub async fn put_task(
     request: Request,
 ) -> Result<Response> {
     let bytes = body::json_bytes(request, &app).await?;
-    app.writes.answer(move || domain.put_task(names.get("task"), &read_task(&bytes)?)).await
+    let put = move |progress: &_| {
+        domain.within(progress).put_task(names.get("task"), &read_task(&bytes)?)
+    };
+    app.writes.within(Work::Change, put).await
 }
 
 /// A task, or what `GET` said of one.
@@ -74,7 +78,10 @@ pub async fn get_features(
         FeatureFormat::Csv => "text/csv; charset=utf-8",
         FeatureFormat::Parquet => "application/vnd.apache.parquet",
     };
-    let (features, slot) = blocking(move || Ok((task.features(&query)?, slot))).await?;
+    let (_unless_answered, progress) = CancelOnDrop::new();
+    let features =
+        move || app.budget.spend(Work::Study, &progress, || task.features(&query, &progress));
+    let (features, slot) = blocking(move || Ok((features()?, slot))).await?;
     let (commit, sample) = (features.commit(), features.sample().map(|n| [("klog-sample", n)]));
     let body = written(slot, move |out| features.write(out));
     Ok((sample, at_commit(commit, content_type, body)).into_response())
