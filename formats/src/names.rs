@@ -5,7 +5,7 @@ use klog_lang::{Schema, Value, nearest};
 use percent_encoding::percent_decode_str;
 
 use crate::error::quoted;
-use crate::format::stem_and_extension;
+use crate::format::{Format, stem_and_extension};
 use crate::value::composed;
 
 /// With fewer digits, as in `table1` and `table2`, files that lie side by side are different tables.
@@ -30,6 +30,7 @@ pub fn snake_case(name: &str) -> String {
 /// What a file's path says of the table that it holds, or holds a part of.
 pub struct FileName<'a> {
     stem: &'a str,
+    is_parquet: bool,
     /// The nearest folder that is no partition.
     pub folder: Option<&'a str>,
     /// The folders like `year=2020` that it lies in, the outermost first.
@@ -47,7 +48,8 @@ impl<'a> FileName<'a> {
         let mut partitions: Vec<&str> = folders().take_while(|name| is_partition(name)).collect();
         let folder = folders().nth(partitions.len()).map(|folder| stem_and_extension(folder).0);
         partitions.reverse();
-        FileName { stem: stem_and_extension(path).0, folder, partitions }
+        let is_parquet = Format::of_file(path) == Some(Format::Parquet);
+        FileName { stem: stem_and_extension(path).0, is_parquet, folder, partitions }
     }
 
     /// Whether it is called as Spark, Dask, DuckDB, Hive or pandas call a piece of a table.
@@ -58,8 +60,11 @@ impl<'a> FileName<'a> {
                 .is_some_and(|rest: &str| rest.starts_with(|c: char| c.is_ascii_digit()))
         };
         let hexadecimal = self.stem.chars().take_while(|c| c.is_ascii_hexdigit() || *c == '-');
+        // People call tables of their own `data_1.csv` and `data_2.csv`.
+        let is_written_by_a_tool = self.is_parquet || !self.partitions.is_empty();
         self.stem.starts_with("part-")
-            || ["part.", "data_"].into_iter().any(numbered)
+            || numbered("part.")
+            || is_written_by_a_tool && numbered("data_")
             || hexadecimal.count() >= 32
     }
 

@@ -35,7 +35,7 @@ fn a_partitioned_table_is_one_table_and_its_warning_is_told_once() {
     assert_mentions(&run.stderr, &["likewise in 2 more files", "as notes", "SOURCE.txt"]);
 
     let draft = klog(&["init", &scratch.path("t/ride"), "--output", &scratch.path("out")]);
-    assert_mentions(draft.ok(), &["ride (3 rows)"]);
+    assert_mentions(draft.ok(), &["ride (3 rows in 3 files)"]);
     scratch.write("t/ride/_delta_log/0.json", "{}");
     server.klog(&["push", "d", &scratch.path("t")]).fails(1, &["Delta table"]);
 }

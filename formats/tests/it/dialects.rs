@@ -78,6 +78,11 @@ fn a_table_may_have_any_extension() {
 }
 
 #[test]
+fn numbered_text_files_outside_partitions_are_tables_of_their_own() {
+    assert_eq!(facts("id\na\n", "file_name=shop/data_1.csv"), "data_1(a)");
+}
+
+#[test]
 fn partition_folders_give_columns() {
     for name in [
         "part-0.csv",
