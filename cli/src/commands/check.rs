@@ -48,7 +48,9 @@ impl Check {
         let mut problems =
             domain.facts().problems(&ProblemsQuery::default(), &Progress::default())?;
         problems.diagnostics.retain(|diagnostic| !program.warnings.contains(diagnostic));
-        problems.diagnostics.iter().for_each(|diagnostic| note(&diagnostic.rendered));
+        // Writing the facts has told of these.
+        let untold = problems.diagnostics.iter().filter(|it| it.code != "missing_join");
+        untold.for_each(|diagnostic| note(&diagnostic.rendered));
         problems.diagnostics.splice(..0, program.warnings);
         let info = domain.info();
         output.result(&problems, || {

@@ -66,6 +66,7 @@ fn a_join_on_missing_values_is_warned_of_by_check_by_the_write_and_among_the_pro
     let scratch = Scratch::new();
     let check = klog(&["check", &scratch.write("p.klog", &program), &scratch.write("f.pl", facts)]);
     assert_mentions(&check.stderr, &words);
+    assert_eq!(check.stderr.matches(words[0]).count(), 1, "{}", check.stderr);
 
     let server = Server::start();
     let shop = Shop::on(&server.client);
