@@ -195,6 +195,13 @@ impl Field {
         self.span().is_some_and(|(low, high)| high.abs_diff(low) < 2 * self.kinds() as u64)
     }
 
+    /// Whether its integers go no further than it takes to count the rows of one thing in another
+    /// column, as the numbers of a shop's bills do.
+    pub fn counts_within(&self, other: &Field) -> bool {
+        let most = other.present().map(|(_, count)| count as u64).max().unwrap_or_default();
+        self.span().is_some_and(|(low, high)| high.abs_diff(low) < most)
+    }
+
     pub fn words(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
         self.name.split('_').filter(|_| self.is_named)
     }

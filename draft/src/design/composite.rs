@@ -53,7 +53,7 @@ impl Design<'_> {
             self.spend(table, &parts);
         }
         for (_, (table, at)) in Vec::from_iter(self.listed_sets()) {
-            self.spend_own_parts((table, at));
+            self.spend_own_part((table, at));
         }
     }
 
@@ -65,14 +65,16 @@ impl Design<'_> {
     }
 
     /// Of a key's parts, the bill's number only tells bills apart. The shop is still its shop.
-    pub(super) fn spend_own_parts(&mut self, place @ (table, _): Place) {
+    fn spend_own_part(&mut self, place @ (table, _): Place) {
         if let Origin::Joined(parts) = self.field(place).origin.clone() {
-            let is_own = |&at: &usize| {
-                self.is_own_name((table, at))
-                    || self.is_bare_number((table, at))
-                    || self.field((table, at)).has_word(&COUNTERS[..3])
-            };
-            self.spend(table, &Vec::from_iter(parts.into_iter().filter(is_own)));
+            let own = parts.iter().copied().filter(|&at| self.is_own_part((table, at), &parts));
+            // A round or a year says something of its row too.
+            let is_named =
+                |&at: &usize| self.is_own_name((table, at)) || self.is_bare_number((table, at));
+            let own = own
+                .max_by_key(is_named)
+                .filter(|&at| !PERIODS.contains(&&*self.field((table, at)).name));
+            self.spend(table, own.as_slice());
         }
     }
 
@@ -80,10 +82,14 @@ impl Design<'_> {
         ["no", "nr", "num", "number", "code"].contains(&&*self.field(place).name)
     }
 
-    /// Whether one column is called as its key and is one. A copy of a row does not disprove that.
+    /// Whether other tables know its rows by one column. A copy of a row does not disprove that.
     fn has_plain_key(&self, table: usize) -> bool {
         let sheet = &self.sheets[table];
-        let is_key = |at: usize| self.is_own_name((table, at)) && sheet.is_determined_by(&[at]);
+        let is_key = |at: usize| {
+            self.is_own_name((table, at))
+                && self.is_known_by((table, at))
+                && sheet.is_determined_by(&[at])
+        };
         sheet.is_facts
             || self.declared_key(table).is_some_and(|key| key.len() == 1)
             || sheet.columns().any(is_key)
@@ -97,8 +103,12 @@ impl Design<'_> {
             let is_bare = field.name == "id" || self.is_bare_number((home, at));
             // `no` in `bills` is `bill_no` elsewhere.
             let is_it = |their: &Field| match their.name.rsplit_once('_').filter(|_| is_bare) {
-                Some((stem, _)) => their.is_identifier() && is_named_after(stem, &own.name),
-                None => their.name == field.name && !is_bare,
+                Some((stem, _)) => {
+                    their.is_identifier()
+                        && is_named_after(stem, &own.name)
+                        && own.find(&their.name).is_none()
+                }
+                None => their.name == field.name && field.name != "id",
             };
             let found = theirs.columns().find(|&at| is_it(&theirs.fields[at]))?;
             (!self.aim.is_label((other, found))).then_some((at, found))
@@ -113,7 +123,7 @@ impl Design<'_> {
         let is_key = |pairs: &Vec<Pair>| {
             let parts = Vec::from_iter(pairs.iter().map(|pair| pair.0));
             let is_possible =
-                parts.len() == 1 || parts.iter().any(|&at| self.is_own_part((home, at)));
+                parts.len() == 1 || parts.iter().any(|&at| self.is_own_part((home, at), &parts));
             is_possible && own.distinct_rows(&parts) == own.rows
         };
         let pairs = (shared.len() > 1).then(|| subsets.into_iter().map(members).find(is_key))??;
@@ -135,23 +145,22 @@ impl Design<'_> {
         (is_name || field.dates.is_some()) && is_usable && !is_scope && !self.aim.is_label(place)
     }
 
-    /// Whether a column numbers the table's own rows. Two references alone make a relationship, and
-    /// a reference with a date makes an event or a version.
-    fn is_own_part(&self, place: Place) -> bool {
-        let (sheet, field) = (&self.sheets[place.0], self.field(place));
+    /// Whether one of a key's parts numbers the table's own rows. Two references alone make a
+    /// relationship, and a reference with a date makes an event or a version.
+    fn is_own_part(&self, place @ (table, at): Place, parts: &[usize]) -> bool {
+        let (sheet, field) = (&self.sheets[table], self.field(place));
         let is_called_for = |other: &Sheet| {
             let stem = field.name.rsplit_once('_').map_or(&*field.name, |(stem, _)| stem);
             other.name != sheet.name && is_named_after(stem, &other.name)
         };
-        let is_number =
-            field.is_identifier() && field.last_word() != "id" || COUNTERS.contains(&&*field.name);
-        let has_versions = || {
-            let clock = self.tables[place.0].clock.as_ref();
-            let others =
-                || sheet.columns().filter(|&at| at != place.1 && sheet.fields[at].is_identifier());
-            clock.is_some() && others().next().is_none() && !field.is_numeric()
-        };
-        self.is_own_name(place) && !has_versions()
-            || is_number && !self.sheets.iter().any(is_called_for)
+        let others = || parts.iter().filter(|own| **own != at).map(|&own| &sheet.fields[own]);
+        let is_number = field.is_identifier() && field.last_word() != "id"
+            || COUNTERS.contains(&&*field.name)
+            || field.is_identifier()
+                && others().any(|other| other.dates.is_none() && field.counts_within(other));
+        let is_own = self.is_own_name(place) || is_named_after(&field.name, &sheet.name);
+        let has_versions = self.tables[table].clock.is_some()
+            && !others().any(|other| other.is_identifier() || other.is_numeric());
+        !has_versions && (is_own || is_number && !self.sheets.iter().any(is_called_for))
     }
 }

@@ -59,21 +59,27 @@ impl Design<'_> {
 
     /// Whether other tables know the rows by this column. Of an `id` and an `account_number`, that
     /// may be the second.
-    fn is_used_as_key(&self, place: Place, evidence: Evidence) -> bool {
+    pub(super) fn is_known_by(&self, place: Place) -> bool {
         let (key, name) = (self.field(place), &self.sheets[place.0].name);
         let is_use = |other: Place| {
             let field = self.field(other);
             let is_called = self.is_called_for(other, place) || is_named_after(&field.name, name);
             other.0 != place.0 && is_called && field.name != "id" && field.lies_within(key)
         };
-        // A loan's `account_id` may be unique too, but it is the key of the accounts.
+        self.places().any(is_use)
+    }
+
+    /// Whether a unique column is what others know the table's own rows by. A loan's `account_id`
+    /// may be unique too, but it is the key of the accounts.
+    fn is_used_as_key(&self, place: Place, evidence: Evidence) -> bool {
+        let (key, name) = (self.field(place), &self.sheets[place.0].name);
+        let names_table =
+            |other: Place| other.0 != place.0 && is_named_after(&self.field(other).name, name);
         let is_own = evidence == Evidence::Name
             || self.sheets.iter().all(|sheet| !is_named_after(&key.name, &sheet.name))
                 && self.namesakes(place).all(|other| !self.is_own_name(other))
-                && self.places().all(|other| {
-                    other.0 == place.0 || !is_named_after(&self.field(other).name, name)
-                });
-        evidence == Evidence::Subject || is_own && self.places().any(is_use)
+                && !self.places().any(names_table);
+        evidence == Evidence::Subject || is_own && self.is_known_by(place)
     }
 
     fn evidence(&self, place @ (table, at): Place) -> Option<Evidence> {
@@ -207,7 +213,10 @@ impl Design<'_> {
         let pairs = sheet.columns().filter(is_numbering);
         let mut pairs = pairs.flat_map(|at| references().map(move |within| (within, at)));
         pairs.find(|&(within, at)| {
-            !sheet.fields[within].has_gaps() && sheet.distinct_rows(&[within, at]) == sheet.rows
+            let [owner, field] = [within, at].map(|at| &sheet.fields[at]);
+            // An `item_id` more often names the items of a catalogue.
+            let is_count = field.name != "item_id" || field.counts_within(owner);
+            is_count && !owner.has_gaps() && sheet.distinct_rows(&[within, at]) == sheet.rows
         })
     }
 }

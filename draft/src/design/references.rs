@@ -81,6 +81,15 @@ impl Design<'_> {
         let (field, key, table) = (self.field(place), self.field(home), &self.sheets[home.0].name);
         let says_id = field.is_identifier() || fold(&field.name).ends_with("id");
         let (all, words) = (Vec::from_iter(field.words()), subject_words(field));
+        // Where the bills have a `bill_no` beside their `id`, another table's is the former.
+        if place.0 != home.0
+            && field.is_named
+            && self.sheets[home.0]
+                .find(&field.name)
+                .is_some_and(|at| at != home.1 && self.is_own_name((home.0, at)))
+        {
+            return None;
+        }
         // An order's `order_number` is no other order.
         if place.0 == home.0
             && is_named_after(&words.join("_"), table)

@@ -194,9 +194,14 @@ fn a_league_whose_results_are_dated_only_by_their_match() {
 
 #[test]
 fn a_key_of_several_columns_is_found_however_its_parts_are_called() {
-    for (own, theirs) in
-        [("bill_no", "bill_no"), ("number", "bill_number"), ("ticket_no", "ticket_no")]
-    {
+    for (own, theirs) in [
+        ("bill_no", "bill_no"),
+        ("number", "bill_number"),
+        ("ticket_no", "ticket_no"),
+        ("receipt_id", "receipt_id"),
+        ("no", "no"),
+        ("bill", "bill"),
+    ] {
         let files = [
             numbered("shops", "shop_id,area", 4, |n| (n % 2).to_string()),
             table("bills", &format!("shop_id,{own},date,disputed"), 60, |n| {
@@ -219,6 +224,23 @@ fn a_key_of_several_columns_is_found_however_its_parts_are_called() {
             &["bills: shop_id to shops", &reference],
         );
     }
+}
+
+#[test]
+fn a_number_within_a_shop_is_not_the_id_beside_it_and_an_item_is_no_line() {
+    let files = [
+        numbered("bills", "id,shop_id,bill_no,disputed", 60, |n| {
+            format!("{},{},{}", 1 + n % 4, 1 + n / 4, n % 7 < 3)
+        }),
+        table("lines", "shop_id,bill_no,item_id", 120, |n| {
+            format!("{},{},{}", 1 + n % 4, 1 + n % 60 / 4, 1 + n % 7)
+        }),
+    ];
+    let references = listed(&Request::target("disputed").draft(&files), " References: ");
+    assert_eq!(
+        references,
+        ["bills: shop_id to shop", "lines: item_id to item, shop_id with bill_no to bills"]
+    );
 }
 
 #[test]
