@@ -16,6 +16,8 @@ x-container: &container
 x-client: &client
   KLOG_TOKEN_FILE: /etc/klog/tokens
   KLOG_URL: http://server:7341
+  # Docker may give every container a proxy, which could not reach the server.
+  no_proxy: server
 
 # A variable with no value here is passed on only if it is set.
 x-settings: &settings

@@ -27,8 +27,9 @@ USER 7341:7341
 WORKDIR /var/lib/klog
 ENV KLOG_LISTEN=0.0.0.0:7341 KLOG_DATA_DIR=/var/lib/klog
 EXPOSE 7341
+# A proxy from the environment could not reach this loopback. With TLS, this route is still plain.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=10m \
-    CMD busybox wget -q -O /dev/null "http://127.0.0.1:${KLOG_LISTEN##*:}/readyz"
+    CMD busybox wget -q -Y off -O /dev/null "http://127.0.0.1:${KLOG_LISTEN##*:}/readyz"
 ENTRYPOINT ["klog"]
 CMD ["serve"]
 

@@ -96,6 +96,10 @@ impl From<klog_client::Error> for Failure {
                 "unreachable",
                 format!("{error}. Start one with `klog serve`, or name another with --url"),
             ),
+            klog_client::Error::Insecure { .. } => Failure::new(
+                "insecure",
+                format!("{error}. --ca-file names a private certificate authority"),
+            ),
             _ => Failure::new("bad_answer", error.to_string()),
         }
     }

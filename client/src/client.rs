@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use ureq::http::{Method, StatusCode};
 
-use crate::transport::{Transport, segment};
+use crate::transport::{Settings, Transport, segment};
 use crate::{DomainClient, Download, Error};
 
 const FIRST_POLL: Duration = Duration::from_millis(5);
@@ -26,8 +26,10 @@ pub struct Client {
 
 impl Client {
     /// A client for a server at an address such as `http://127.0.0.1:7341`.
+    ///
+    /// It takes its proxy from `http_proxy`, `HTTPS_PROXY`, `ALL_PROXY` and `NO_PROXY`, as curl does.
     pub fn new(url: &str) -> Client {
-        Client { transport: Transport::new(url, None, None), observer: None }
+        Client { transport: Transport::new(url, None, Settings::default()), observer: None }
     }
 
     pub fn with_token(mut self, token: impl Into<String>) -> Client {
@@ -37,8 +39,20 @@ impl Client {
 
     /// Gives up on a server that is silent for this long. By default only connecting is timed.
     pub fn with_timeout(self, timeout: Duration) -> Client {
-        let Transport { url, token, .. } = self.transport;
-        Client { transport: Transport::new(&url, token, Some(timeout)), ..self }
+        self.with_settings(|settings| settings.timeout = Some(timeout))
+    }
+
+    /// Trusts the certificate authorities in this PEM text, in place of the system's.
+    #[cfg(feature = "tls")]
+    pub fn with_ca_certificates(self, pem: &[u8]) -> Result<Client, Error> {
+        let authorities = crate::tls::authorities(pem)?;
+        Ok(self.with_settings(|settings| settings.authorities = Some(authorities)))
+    }
+
+    fn with_settings(self, change: impl FnOnce(&mut Settings)) -> Client {
+        let Transport { url, token, mut settings, .. } = self.transport;
+        change(&mut settings);
+        Client { transport: Transport::new(&url, token, settings), ..self }
     }
 
     /// Runs training, evaluation and tuning as jobs, and shows each to `observer` as it goes.
@@ -70,7 +84,7 @@ impl Client {
 
     /// A consistent copy of the store.
     pub fn backup(&self) -> Result<Download, Error> {
-        self.transport.open("/v1/backup").map(Download::new)
+        self.transport.download("/v1/backup")
     }
 
     pub fn job(&self, id: &str) -> Result<Job, Error> {

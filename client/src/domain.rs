@@ -130,7 +130,7 @@ impl DomainClient {
     }
 
     fn download(&self, path: String) -> Result<Download, Error> {
-        self.transport().open(&path).map(Download::new)
+        self.transport().download(&path)
     }
 
     fn transport(&self) -> &Transport {

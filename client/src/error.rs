@@ -12,6 +12,9 @@ pub enum Error {
     /// What answered does not speak klog's interface.
     #[error("the answer from {url} is not a klog server's: {cause}")]
     Unreadable { url: String, cause: String },
+    /// The server's certificate cannot be trusted, or it does not speak TLS.
+    #[error("cannot make a secure connection to {url}: {cause}")]
+    Insecure { url: String, cause: String },
     /// The request could not be made.
     #[error("{0}")]
     Request(String),

@@ -16,9 +16,13 @@
 mod client;
 mod domain;
 mod draft;
+mod end_mark;
 mod error;
+mod proxy;
 mod stream;
 mod task;
+#[cfg(feature = "tls")]
+mod tls;
 mod transport;
 
 pub use client::Client;

@@ -7,19 +7,24 @@ use serde::de::DeserializeOwned;
 use ureq::BodyReader;
 
 use crate::Error;
+use crate::end_mark::{self, Marked};
 use crate::transport::{Response, Transport};
+
+type Body = BufReader<Marked<BodyReader<'static>>>;
 
 /// A body to read. One that breaks off gives an I/O error, never a short result.
 pub struct Download {
     commit: Option<u64>,
-    body: BufReader<BodyReader<'static>>,
+    body: Body,
 }
 
 impl Download {
     pub(crate) fn new(response: Response) -> Download {
         let header = response.headers().get("klog-commit");
         let commit = header.and_then(|commit| commit.to_str().ok()?.parse().ok());
-        Download { commit, body: BufReader::new(response.into_body().into_reader()) }
+        let mark = response.headers().get(end_mark::HEADER).map(|mark| mark.as_bytes().into());
+        let body = Marked::new(response.into_body().into_reader(), mark.unwrap_or_default());
+        Download { commit, body: BufReader::new(body) }
     }
 
     /// The commit that the body reflects, if it is of one domain.
@@ -43,7 +48,7 @@ impl Read for Download {
 /// subscribe again after [`commit`](Self::commit) to miss nothing.
 pub struct Subscription {
     transport: Transport,
-    body: BufReader<BodyReader<'static>>,
+    body: Body,
     commit: Option<u64>,
 }
 

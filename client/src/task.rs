@@ -39,7 +39,7 @@ impl TaskClient {
     /// The vectors. As NDJSON, each line is a [`CaseFeatures`](klog_proto::CaseFeatures).
     /// As CSV or Parquet, the body is a file of the history features in named columns.
     pub fn features(&self, query: &FeaturesQuery) -> Result<Download, Error> {
-        self.transport().open(&with_query(self.route("features"), query)?).map(Download::new)
+        self.transport().download(&with_query(self.route("features"), query)?)
     }
 
     pub fn train(&self, request: &TrainRequest) -> Result<TrainAnswer, Error> {

@@ -8,37 +8,39 @@ use klog_proto::ErrorBody;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use ureq::http::{self, Method, request};
+use ureq::http::{self, Method, StatusCode, Uri, request};
 use ureq::{Agent, AsSendBody, Body};
 
-use crate::Error;
+use crate::{Download, Error, end_mark, proxy};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 pub type Response = http::Response<Body>;
 
+/// What an agent is made from.
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub timeout: Option<Duration>,
+    #[cfg(feature = "tls")]
+    pub authorities: Option<ureq::tls::RootCerts>,
+}
+
 #[derive(Clone)]
 pub struct Transport {
     pub url: String,
     pub token: Option<String>,
-    agent: Agent,
+    pub settings: Settings,
+    /// Or why no call can be made.
+    agent: Result<Agent, String>,
 }
 
 impl Transport {
-    pub fn new(url: &str, token: Option<String>, timeout: Option<Duration>) -> Transport {
+    pub fn new(url: &str, token: Option<String>, settings: Settings) -> Transport {
         let scheme = if url.contains("://") { "" } else { "http://" };
-        let config = Agent::config_builder()
-            .http_status_as_error(false)
-            .max_redirects(0)
-            .timeout_connect(Some(timeout.map_or(CONNECT_TIMEOUT, |t| t.min(CONNECT_TIMEOUT))))
-            .timeout_per_read(timeout)
-            .timeout_per_write(timeout)
-            .user_agent(concat!("klog-client/", env!("CARGO_PKG_VERSION")));
         let url = format!("{scheme}{}", url.trim_end_matches('/'));
-        // A proxy from the environment could not reach this machine's loopback.
-        let config = if is_local(&url) { config.proxy(None) } else { config };
-        Transport { url, token, agent: config.build().new_agent() }
+        let agent = agent(&url.parse().unwrap_or_default(), &settings);
+        Transport { url, token, settings, agent }
     }
 
     pub fn request(&self, method: Method, path: &str) -> request::Builder {
@@ -55,10 +57,11 @@ impl Transport {
         request: request::Builder,
         body: impl AsSendBody,
     ) -> Result<Response, Error> {
-        let request = request
-            .body(body)
-            .map_err(|cause| Error::Request(format!("cannot call {}: {cause}", self.url)))?;
-        let response = self.agent.run(request).map_err(|cause| self.unreachable(cause))?;
+        let impossible =
+            |cause: &dyn Display| Error::Request(format!("cannot call {}: {cause}", self.url));
+        let agent = self.agent.as_ref().map_err(|cause| impossible(cause))?;
+        let request = request.body(body).map_err(|cause| impossible(&cause))?;
+        let response = agent.run(request).map_err(|cause| self.failure(agent, cause))?;
         if response.status().is_success() { Ok(response) } else { Err(self.refusal(response)) }
     }
 
@@ -71,12 +74,13 @@ impl Transport {
         self.send(request.header("content-type", "application/json"), body)
     }
 
-    pub fn open(&self, path: &str) -> Result<Response, Error> {
-        self.send(self.request(Method::GET, path), ())
+    pub fn download(&self, path: &str) -> Result<Download, Error> {
+        let request = self.request(Method::GET, path).header(end_mark::HEADER, "true");
+        self.send(request, ()).map(Download::new)
     }
 
     pub fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T, Error> {
-        self.read(self.open(path)?)
+        self.read(self.send(self.request(Method::GET, path), ())?)
     }
 
     pub fn delete<T: DeserializeOwned>(&self, path: &str) -> Result<T, Error> {
@@ -99,6 +103,21 @@ impl Transport {
         Error::Unreadable { url: self.url.clone(), cause: cause.to_string() }
     }
 
+    fn failure(&self, agent: &Agent, cause: ureq::Error) -> Error {
+        #[cfg(feature = "tls")]
+        if let Some(cause) = crate::tls::fault(&cause) {
+            return Error::Insecure { url: self.url.clone(), cause };
+        }
+        match agent.config().proxy() {
+            Some(proxy) => self.unreachable(format_args!(
+                "{cause}, through the proxy {}:{}",
+                proxy.host(),
+                proxy.port()
+            )),
+            None => self.unreachable(cause),
+        }
+    }
+
     fn refusal(&self, response: Response) -> Error {
         let status = response.status();
         let body = BufReader::new(response.into_body().into_reader().take(1 << 26));
@@ -106,14 +125,33 @@ impl Transport {
             Ok(ErrorBody { error, .. }) => Error::Refused { status: status.as_u16(), error },
             // A proxy says so when the server behind it is down.
             Err(_) if status.is_server_error() => self.unreachable(status),
+            Err(_) if status == StatusCode::PAYLOAD_TOO_LARGE => self.unreadable(format_args!(
+                "{status}. A proxy refused the body: in nginx, raise client_max_body_size"
+            )),
             Err(_) => self.unreadable(status),
         }
     }
 }
 
-fn is_local(url: &str) -> bool {
-    let uri = url.parse::<http::Uri>().unwrap_or_default();
-    matches!(uri.host(), Some("localhost" | "127.0.0.1" | "[::1]"))
+fn agent(url: &Uri, settings: &Settings) -> Result<Agent, String> {
+    let (timeout, proxy) = (settings.timeout, proxy::choose(url, |name| std::env::var(name).ok())?);
+    let config = Agent::config_builder()
+        .http_status_as_error(false)
+        .max_redirects(0)
+        .timeout_connect(Some(timeout.map_or(CONNECT_TIMEOUT, |t| t.min(CONNECT_TIMEOUT))))
+        .timeout_per_read(timeout)
+        .timeout_per_write(timeout)
+        .user_agent(concat!("klog-client/", env!("CARGO_PKG_VERSION")));
+    // Reading the system's certificates takes a while, so plain HTTP does without.
+    #[cfg(feature = "tls")]
+    let config = {
+        let mut hops = proxy.iter().map(ureq::Proxy::uri).chain([url]);
+        match hops.any(|hop| hop.scheme_str() == Some("https")) {
+            true => config.tls_config(crate::tls::config(settings.authorities.clone())),
+            false => config,
+        }
+    };
+    Ok(config.proxy(proxy).build().new_agent())
 }
 
 /// A name as one segment of a path.

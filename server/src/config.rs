@@ -9,11 +9,13 @@ use std::path::PathBuf;
 use klog_engine::{Cluster, ServiceConfig};
 use klog_lang::Limits;
 
-use crate::Tokens;
+use crate::{ConnectionLimits, Tls, Tokens};
 
 #[derive(Clone, Debug)]
 pub struct Config {
     pub listen: SocketAddr,
+    pub tls: Option<Tls>,
+    pub connections: ConnectionLimits,
     /// Where the store lies. Without one, all is lost when the server stops.
     pub data_dir: Option<PathBuf>,
     /// Dataflow threads.
@@ -31,6 +33,8 @@ impl Default for Config {
     fn default() -> Config {
         Config {
             listen: (Ipv4Addr::LOCALHOST, 7341).into(),
+            tls: None,
+            connections: ConnectionLimits::default(),
             data_dir: None,
             workers: ServiceConfig::default().workers,
             cluster: None,

@@ -5,6 +5,7 @@
 
 mod budget;
 mod config;
+mod connections;
 mod error;
 mod http;
 mod memory;
@@ -15,6 +16,7 @@ mod server;
 mod tokens;
 
 pub use config::{Capacity, Config};
+pub use connections::{ConnectionLimits, Tls};
 pub use error::Error;
 pub use memory::release_memory;
 pub use peer::PeerServer;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use jiff::Timestamp;
 use klog_engine::{Service, latency_histogram};
 use prometheus_client::collector::Collector;
-use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric};
+use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric, prometheus_text, text};
 use prometheus_client::metrics::TypedMetric;
 use prometheus_client::metrics::counter::Counter;
 use prometheus_client::metrics::family::Family;
@@ -16,6 +16,35 @@ use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
 
 type Labels = Vec<(&'static str, String)>;
+
+/// The two text formats. They name counters differently, and only OpenMetrics ends with `# EOF`.
+#[derive(Clone, Copy)]
+pub enum Format {
+    Prometheus,
+    OpenMetrics,
+}
+
+impl Format {
+    /// OpenMetrics, if an `Accept` header names it and does not give it the weight 0.
+    pub fn accepted(accept: &str) -> Format {
+        let is_zero = |part: &str| part.strip_prefix("q=").is_some_and(|q| q.parse() == Ok(0.0));
+        let is_open = |range: &str| {
+            let mut parts = range.split(';').map(str::trim);
+            parts.next() == Some("application/openmetrics-text") && !parts.any(is_zero)
+        };
+        match accept.to_ascii_lowercase().split(',').any(is_open) {
+            true => Format::OpenMetrics,
+            false => Format::Prometheus,
+        }
+    }
+
+    pub fn content_type(self) -> &'static str {
+        match self {
+            Format::Prometheus => prometheus_text::CONTENT_TYPE,
+            Format::OpenMetrics => "application/openmetrics-text; version=1.0.0; charset=utf-8",
+        }
+    }
+}
 
 pub struct Metrics {
     registry: Registry,
@@ -42,9 +71,13 @@ impl Metrics {
         self.requests.get_or_create(&labels).inc();
     }
 
-    pub fn text(&self) -> Result<String, fmt::Error> {
+    pub fn text(&self, format: Format) -> Result<String, fmt::Error> {
         let mut text = String::new();
-        prometheus_client::encoding::text::encode(&mut text, &self.registry).map(|()| text)
+        match format {
+            Format::Prometheus => prometheus_text::encode(&mut text, &self.registry)?,
+            Format::OpenMetrics => text::encode(&mut text, &self.registry)?,
+        }
+        Ok(text)
     }
 }
 

@@ -9,9 +9,10 @@ use axum::routing::get;
 use klog_engine::{self as engine, Cluster};
 use tokio::runtime::{Builder, Runtime};
 
+use crate::connections::{ConnectionLimits, Listener, Tls, descriptors};
 use crate::error::{Error, Result};
 use crate::http::health;
-use crate::server::{listen, signal};
+use crate::server::signal;
 
 pub struct PeerServer {
     runtime: Runtime,
@@ -20,7 +21,13 @@ pub struct PeerServer {
 
 impl PeerServer {
     /// Waits for calls from process 0, and answers health checks at `checks` if that is given.
-    pub fn start(cluster: Cluster, checks: Option<SocketAddr>) -> Result<PeerServer> {
+    pub fn start(
+        cluster: Cluster,
+        checks: Option<SocketAddr>,
+        limits: ConnectionLimits,
+        tls: Option<Tls>,
+    ) -> Result<PeerServer> {
+        descriptors::raise_limit();
         let own = cluster.addresses.get(cluster.process).cloned().unwrap_or_default();
         let peer = engine::Peer::start(cluster).map_err(|cause| {
             let message =
@@ -30,8 +37,9 @@ impl PeerServer {
         let runtime =
             Builder::new_current_thread().enable_all().build().map_err(Error::internal)?;
         let Some(checks) = checks else { return Ok(PeerServer { runtime, address: None }) };
-        let (listener, address) = listen(&runtime, checks)?;
-        runtime.spawn(axum::serve(listener, routes(peer)).into_future());
+        let listener = Listener::bind(&runtime, checks, limits, tls)?;
+        let address = listener.address;
+        runtime.spawn(listener.serve(routes(peer), std::future::pending()));
         Ok(PeerServer { runtime, address: Some(address) })
     }
 

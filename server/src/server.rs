@@ -7,13 +7,12 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::serve::ListenerExt;
-use klog_engine::{self as engine, Service, Store};
-use tokio::net::TcpListener;
+use klog_engine::{Service, Store};
 use tokio::runtime::Runtime;
 use tokio::task::JoinHandle;
 
 use crate::config::Config;
+use crate::connections::Listener;
 use crate::error::{Error, Result};
 use crate::http::{self, App, Phase};
 
@@ -49,12 +48,16 @@ impl Server {
         let stored = store.domains()?;
 
         let runtime = runtime(&config).map_err(Error::internal)?;
-        let (listener, address) = listen(&runtime, config.listen)?;
+        let listener =
+            Listener::bind(&runtime, config.listen, config.connections, config.tls.clone())?;
+        let address = listener.address;
 
         let (app, router) = http::build(Arc::new(Service::new(store, config.service())?), &config)?;
         let recovering = app.clone();
         runtime.spawn_blocking(move || recover(&recovering, stored));
-        let serving = runtime.spawn(serve(listener, router, app.clone()));
+        let stopping = app.clone();
+        let stop = async move { stopping.reached(Phase::Stopping).await };
+        let serving = runtime.spawn(listener.serve(router, stop));
         Ok(Server { runtime, address, app, serving })
     }
 
@@ -106,17 +109,6 @@ fn recover(app: &App, mut names: Vec<String>) {
     }
 }
 
-pub(crate) fn listen(runtime: &Runtime, address: SocketAddr) -> Result<(TcpListener, SocketAddr)> {
-    let cannot_listen = |cause: std::io::Error| {
-        let taken = cause.kind() == std::io::ErrorKind::AddrInUse;
-        engine::Error::unavailable("cannot_listen", format!("cannot listen on {address}: {cause}"))
-            .adding(taken.then_some("stop what is there, or choose another port with --listen"))
-    };
-    let listener = runtime.block_on(TcpListener::bind(address)).map_err(cannot_listen)?;
-    let address = listener.local_addr().map_err(cannot_listen)?;
-    Ok((listener, address))
-}
-
 fn runtime(config: &Config) -> std::io::Result<Runtime> {
     let crate::Capacity { writes, queries, streams, jobs, .. } = config.capacity;
     // Each slot may hold a thread, so that a full queue of one kind never delays another.
@@ -126,14 +118,6 @@ fn runtime(config: &Config) -> std::io::Result<Runtime> {
         .saturating_mul(2);
     let mut builder = tokio::runtime::Builder::new_multi_thread();
     builder.thread_name("klog-http").max_blocking_threads(threads.min(1 << 20)).enable_all().build()
-}
-
-async fn serve(listener: TcpListener, router: axum::Router, app: Arc<App>) {
-    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-    let stopping = async move { app.reached(Phase::Stopping).await };
-    if let Err(error) = axum::serve(listener, router).with_graceful_shutdown(stopping).await {
-        tracing::error!(%error, "serving failed");
-    }
 }
 
 #[cfg(unix)]

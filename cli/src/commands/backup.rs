@@ -1,9 +1,11 @@
 //! `klog backup`: a consistent copy of a running server's store.
 
+use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use indicatif::HumanBytes;
+use klog_engine::Store;
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
@@ -39,15 +41,30 @@ impl Backup {
     }
 }
 
-/// An earlier backup at `path` is replaced only by a whole one.
+/// An earlier backup at `path` is replaced only by one that a server could start from.
 fn save(mut store: impl Read, path: &Path) -> io::Result<u64> {
     if path.exists() && !path.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let mut draft = tempfile::NamedTempFile::new_in(folder.unwrap_or(Path::new(".")))?;
+    let folder = folder.unwrap_or(Path::new("."));
+    let mut draft = tempfile::NamedTempFile::new_in(folder)?;
     let bytes = io::copy(&mut store, &mut draft)?;
     draft.as_file().sync_all()?;
+    verify(draft.path(), folder)?;
     draft.persist(path)?;
+    // The new name lasts only once its folder is on disk.
+    #[cfg(unix)]
+    fs::File::open(folder)?.sync_all()?;
     Ok(bytes)
+}
+
+/// Restores the backup on trial, which checks every checksum. That is done to a copy, since opening
+/// a store brings it to this release's format, and the server's may be older.
+fn verify(backup: &Path, folder: &Path) -> io::Result<()> {
+    let trial = tempfile::tempdir_in(folder)?;
+    fs::copy(backup, trial.path().join("klog.redb"))?;
+    Store::open(trial.path()).map(|store| store.close()).map_err(|cause| {
+        io::Error::other(format!("what arrived is not a whole store, so it was dropped ({cause})"))
+    })
 }

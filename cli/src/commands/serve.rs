@@ -9,7 +9,7 @@ use klog_server::{Config, PeerServer, Server};
 use serde_json::json;
 
 use crate::failure::Result;
-use crate::flags::{CapacityFlags, ClusterFlags, EngineFlags, read_tokens};
+use crate::flags::{CapacityFlags, ClusterFlags, EngineFlags, ListenerFlags, read_tokens};
 use crate::logging::LogFlags;
 use crate::output::Output;
 
@@ -35,6 +35,8 @@ pub struct Serve {
     #[command(flatten)]
     log: LogFlags,
     #[command(flatten)]
+    listener: ListenerFlags,
+    #[command(flatten)]
     cluster: ClusterFlags,
     #[command(flatten)]
     engine: EngineFlags,
@@ -51,11 +53,13 @@ impl Serve {
     pub fn run(self, output: Output) -> Result {
         let _log = self.log.start();
         let cluster = match self.cluster.cluster(self.engine.workers())? {
-            Some(cluster) if cluster.process > 0 => return compute(cluster, self.listen, output),
+            Some(cluster) if cluster.process > 0 => return self.compute(cluster, output),
             cluster => cluster,
         };
         let server = Server::start(Config {
             listen: self.listen.unwrap_or(Config::default().listen),
+            tls: self.listener.tls()?,
+            connections: self.listener.limits(),
             cluster,
             data_dir: (!self.memory).then_some(self.data_dir),
             workers: self.engine.workers(),
@@ -64,20 +68,21 @@ impl Serve {
             limits: self.engine.limits(),
             capacity: self.capacity.capacity(),
         })?;
-        let url = format!("http://{}", server.address());
+        let url = format!("{}://{}", self.listener.scheme(), server.address());
         output.result(&json!({"url": url}), || format!("Listening on {url}"))?;
         server.wait();
         Ok(())
     }
-}
 
-/// Runs a process of a cluster other than 0.
-fn compute(cluster: Cluster, listen: Option<SocketAddr>, output: Output) -> Result {
-    let (process, address) = (cluster.process, cluster.addresses[cluster.process].clone());
-    let peer = PeerServer::start(cluster, listen)?;
-    let url = peer.address().map(|address| format!("http://{address}"));
-    let line = || format!("Process {process} is waiting for work on {address}");
-    output.result(&json!({"url": url, "process": process}), line)?;
-    peer.wait();
-    Ok(())
+    /// Runs a process of a cluster other than 0.
+    fn compute(&self, cluster: Cluster, output: Output) -> Result {
+        let (process, address) = (cluster.process, cluster.addresses[cluster.process].clone());
+        let peer =
+            PeerServer::start(cluster, self.listen, self.listener.limits(), self.listener.tls()?)?;
+        let url = peer.address().map(|address| format!("{}://{address}", self.listener.scheme()));
+        let line = || format!("Process {process} is waiting for work on {address}");
+        output.result(&json!({"url": url, "process": process}), line)?;
+        peer.wait();
+        Ok(())
+    }
 }

@@ -39,8 +39,8 @@ fn entry(text: &str) -> std::result::Result<String, &'static str> {
 
 impl ClusterFlags {
     /// The cluster that these flags describe, unless the server is on its own.
-    pub fn cluster(self, workers: usize) -> Result<Option<Cluster>> {
-        let ClusterFlags { peers, process, peer_timeout } = self;
+    pub fn cluster(&self, workers: usize) -> Result<Option<Cluster>> {
+        let ClusterFlags { ref peers, process, peer_timeout } = *self;
         let (Some(process), count) = (process, peers.len()) else { return Ok(None) };
         let twice = (1..count).find(|&at| peers[..at].contains(&peers[at]));
         let mistake = match twice {
@@ -54,7 +54,7 @@ impl ClusterFlags {
             None => {
                 let timeout = Duration::from_secs(peer_timeout.into());
                 return Ok((count > 1).then_some(Cluster {
-                    addresses: peers,
+                    addresses: peers.clone(),
                     process,
                     workers,
                     timeout,

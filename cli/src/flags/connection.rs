@@ -25,6 +25,9 @@ pub struct Connection {
     /// A file whose first token to use
     #[arg(long, env = "KLOG_TOKEN_FILE", value_name = "FILE")]
     token_file: Option<PathBuf>,
+    /// For https://, the certificate authorities to trust in place of the system's, in PEM
+    #[arg(long, env = "KLOG_CA_FILE", value_name = "FILE")]
+    ca_file: Option<PathBuf>,
     /// Give up on a server that is silent for this long
     #[arg(long, env = "KLOG_TIMEOUT", value_name = "SECONDS", default_value_t = 600)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
@@ -33,8 +36,14 @@ pub struct Connection {
 
 impl Connection {
     pub fn client(&self) -> Result<Client> {
-        self.await_server();
-        let client = Client::new(&self.url).with_timeout(Duration::from_secs(self.timeout.into()));
+        let mut client = Client::new(&self.url);
+        if let Some(path) = &self.ca_file {
+            let unusable = |cause| Failure::new("file", format!("{}: {cause}", path.display()));
+            let pem = std::fs::read(path).map_err(|cause| Failure::file("read", path, cause))?;
+            client = client.with_ca_certificates(&pem).map_err(unusable)?;
+        }
+        await_server(client.clone());
+        let client = client.with_timeout(Duration::from_secs(self.timeout.into()));
         let token = match (&self.token, &self.token_file) {
             (Some(token), _) => token.clone(),
             (None, Some(path)) => read_tokens(path)?.first().unwrap_or_default().into(),
@@ -42,14 +51,13 @@ impl Connection {
         };
         Ok(client.with_token(token))
     }
+}
 
-    /// If none comes, the command's own request will say so.
-    fn await_server(&self) {
-        let (probe, since) = (Client::new(&self.url).with_timeout(STARTING), Instant::now());
-        while matches!(probe.health(), Err(Error::Unreachable { .. })) && since.elapsed() < STARTING
-        {
-            std::thread::sleep(STARTING / 40);
-        }
+/// If none comes, the command's own request will say so.
+fn await_server(client: Client) {
+    let (probe, since) = (client.with_timeout(STARTING), Instant::now());
+    while matches!(probe.health(), Err(Error::Unreachable { .. })) && since.elapsed() < STARTING {
+        std::thread::sleep(STARTING / 40);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reading request bodies within their limits of size and time.
 
+use std::future::poll_fn;
 use std::io::{self, Read, Write};
 use std::pin::Pin;
 use std::sync::Arc;
@@ -18,10 +19,9 @@ use tokio::time::timeout;
 use super::App;
 use super::line_ends::OneLine;
 use super::spool::Spool;
+use crate::connections::Pace;
 use crate::error::{Error, Result};
 
-/// How long a client may pause in the middle of a body.
-const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// How long the rest of a refused body is read and thrown away.
 const LINGER: Duration = Duration::from_secs(5);
 /// A body that may unpack to more than this is a bulk write.
@@ -29,9 +29,10 @@ const BULK_BYTES: u64 = 32 << 20;
 const GZIP_MAGIC: u8 = 0x1f;
 const GZIP_GREATEST_RATIO: u64 = 1032;
 
-/// A body's chunks, up to a limit.
+/// A body's chunks, up to a limit, and for as long as they keep coming.
 pub struct Limited {
     chunks: BodyDataStream,
+    pace: Pace,
     read: u64,
     limit: u64,
     flag: &'static str,
@@ -39,10 +40,13 @@ pub struct Limited {
 
 impl Limited {
     /// Refuses at once a body that says that it is too long. `flag` sets the limit.
-    pub fn new(request: Request, limit: u64, flag: &'static str) -> Result<Limited> {
+    pub fn new(mut request: Request, limit: u64, flag: &'static str) -> Result<Limited> {
         let length = request.headers().get(header::CONTENT_LENGTH);
         let length = length.and_then(|length| length.to_str().ok()?.parse().ok()).unwrap_or(0);
-        let body = Limited { chunks: request.into_body().into_data_stream(), read: 0, limit, flag };
+        let pace = request.extensions_mut().remove();
+        let pace = pace.ok_or_else(|| Error::internal("the request has no connection"))?;
+        let chunks = request.into_body().into_data_stream();
+        let body = Limited { chunks, pace, read: 0, limit, flag };
         body.allow(length).map(|()| body)
     }
 
@@ -65,15 +69,31 @@ impl Limited {
     }
 
     async fn next(&mut self) -> Result<Option<Bytes>> {
-        let chunk = timeout(LONGEST_PAUSE, self.chunks.next()).await.map_err(|_| {
-            let message = format!("the body paused for more than {LONGEST_PAUSE:?}");
-            Error::new(StatusCode::REQUEST_TIMEOUT, "timeout", message)
-        })?;
+        let chunk = poll_fn(|context| self.poll_chunk(context)).await?;
         let broken =
             |cause| Error::malformed("broken_body", format!("the body broke off: {cause}"));
         let chunk = chunk.transpose().map_err(broken)?;
-        self.read += chunk.as_ref().map_or(0, Bytes::len) as u64;
+        let bytes = chunk.as_ref().map_or(0, Bytes::len);
+        self.pace.advance(bytes);
+        self.read += bytes as u64;
         self.allow(self.read).map(|()| chunk)
+    }
+
+    fn poll_chunk(
+        &mut self,
+        context: &mut Context,
+    ) -> Poll<Result<Option<Result<Bytes, axum::Error>>>> {
+        if let Poll::Ready(chunk) = self.chunks.poll_next_unpin(context) {
+            return Poll::Ready(Ok(chunk));
+        }
+        ready!(self.pace.poll_expired(context));
+        let message = format!("the body {}", self.pace.complaint());
+        Poll::Ready(Err(if self.pace.is_stopping() {
+            Error::unavailable("stopping", format!("the server is stopping, and {message}"))
+        } else {
+            let message = format!("{message}; --body-timeout and --min-rate set these");
+            Error::new(StatusCode::REQUEST_TIMEOUT, "timeout", message)
+        }))
     }
 
     fn allow(&self, length: u64) -> Result<()> {

@@ -13,6 +13,7 @@ use axum::response::Response;
 use super::extract::Names;
 use super::slots::{CALLER, Caller};
 use super::{App, Phase, Shared};
+use crate::connections::{Seat, Unencrypted};
 use crate::error::{Error, Result};
 use crate::tokens::Role;
 
@@ -32,12 +33,19 @@ pub async fn guard(
 ) -> Result<Response> {
     let path = request.uri().path();
     let (private, needs_domains) = (is_private(path), path.starts_with("/v1/"));
+    check_encryption(&request)?;
     if app.tokens.is_empty() {
         check_site(request.headers(), app.is_local, private)?;
         request.extensions_mut().insert(Role::Admin);
     } else if private {
         let role = authenticate(&app, request.headers())?;
         request.extensions_mut().insert(role);
+    }
+    if private
+        && let (Some(seat), Some(&role)) =
+            (request.extensions().get::<Seat>(), request.extensions().get())
+    {
+        seat.claim(role)?;
     }
     app.contract.check_parameters(&request)?;
     if needs_domains && app.phase() == Phase::Recovering {
@@ -55,6 +63,15 @@ pub async fn guard(
 
 pub fn recovering() -> Error {
     Error::unavailable("recovering", "the server is still recovering its domains from the store")
+}
+
+/// Health checks carry no secret, and what makes them often has no way to trust a certificate.
+fn check_encryption(request: &Request) -> Result<()> {
+    let is_health_check = matches!(request.uri().path(), "/healthz" | "/readyz");
+    if is_health_check || request.extensions().get::<Unencrypted>().is_none() {
+        return Ok(());
+    }
+    Err(Error::malformed("needs_tls", "this server speaks HTTPS: start its address with https://"))
 }
 
 fn authenticate(app: &App, headers: &HeaderMap) -> Result<Role> {

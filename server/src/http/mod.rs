@@ -6,6 +6,7 @@
 mod answer;
 mod body;
 mod contract;
+mod end_mark;
 mod extract;
 mod guard;
 mod jobs;
@@ -86,6 +87,7 @@ pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router
     let router = router
         .fallback(contract::unknown_route)
         .method_not_allowed_fallback(contract::unknown_method)
+        .layer(middleware::from_fn(end_mark::mark_end))
         .layer(middleware::from_fn_with_state(app.clone(), guard::guard))
         .layer(middleware::from_fn_with_state(app.clone(), observe::observe))
         .with_state(app.clone());

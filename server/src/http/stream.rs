@@ -1,7 +1,8 @@
 //! Answers that are written bit by bit, at the pace of their reader.
+//!
+//! The connection of a reader that is too slow is closed, and then writing fails.
 
 use std::io::{self, Write};
-use std::time::Duration;
 
 use axum::body::{Body, Bytes};
 use axum::http::header;
@@ -13,9 +14,6 @@ use super::slots::Slot;
 
 pub const NDJSON: &str = "application/x-ndjson";
 pub const TEXT: &str = "text/plain; charset=utf-8";
-
-/// A reader that takes nothing for this long is dropped.
-const LONGEST_STALL: Duration = Duration::from_secs(30);
 
 /// The writing end of a body. Unless it is finished, the reader sees the body break off, and so
 /// never mistakes a part for the whole.
@@ -47,8 +45,7 @@ impl Outlet {
     }
 
     async fn pass(&self, message: Option<Bytes>) -> io::Result<()> {
-        let sent = self.0.send_timeout(message, LONGEST_STALL).await;
-        sent.map_err(|_| io::ErrorKind::BrokenPipe.into())
+        self.0.send(message).await.map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 }
 

@@ -14,6 +14,7 @@ mod hazards;
 mod hostile;
 mod jobs;
 mod models;
+mod network;
 mod operations;
 mod predictions;
 mod programs;

@@ -46,6 +46,24 @@ fn metrics_and_status_follow_the_server() {
 }
 
 #[test]
+fn metrics_are_in_the_format_that_their_content_type_names() {
+    let server = Server::start();
+    let open = "application/openmetrics-text";
+    let cases = [
+        ("*/*".into(), "text/plain; version=0.0.4"),
+        (format!("{open};q=0, text/plain"), "text/plain; version=0.0.4"),
+        (format!("{open};version=1.0.0;q=0.5,text/plain;q=0.3"), open),
+    ];
+    for (accept, content_type) in cases {
+        let reply = call(&server, "GET", "/metrics", &[("accept", &accept)], b"");
+        assert_mentions(reply.headers["content-type"].to_str().unwrap(), &[content_type]);
+        let suffix = if content_type == open { "" } else { "_total" };
+        assert_mentions(&reply.text, &[&format!("# TYPE klog_http_requests{suffix} counter")]);
+        assert_eq!(reply.text.ends_with("# EOF\n"), content_type == open);
+    }
+}
+
+#[test]
 fn a_command_waits_for_a_server_that_is_starting() {
     let address = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     let address = address.to_string();

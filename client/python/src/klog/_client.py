@@ -23,7 +23,8 @@ class Client:
     """A server, by default the one that KLOG_URL and KLOG_TOKEN name.
 
     `frames` chooses the library of the frames that calls return: pandas if it is installed, and
-    otherwise Polars. `timeout` is in seconds of silence.
+    otherwise Polars. `timeout` is in seconds of silence. `ca_file`, by default KLOG_CA_FILE, has
+    the certificate authorities to trust in place of the system's.
     """
 
     def __init__(
@@ -33,10 +34,13 @@ class Client:
         token: str | None = None,
         timeout: float | None = 600,
         frames: Library | None = None,
+        ca_file: str | os.PathLike[str] | None = None,
     ) -> None:
         url = url or os.environ.get("KLOG_URL") or "http://127.0.0.1:7341"
         self.url = (url if "://" in url else f"http://{url}").rstrip("/")
-        self._transport = Transport(self.url, token or os.environ.get("KLOG_TOKEN"), timeout)
+        token = token or os.environ.get("KLOG_TOKEN")
+        ca_file = ca_file or os.environ.get("KLOG_CA_FILE") or None
+        self._transport = Transport(self.url, token, timeout, ca_file)
         self._frames = frames
 
     def domains(self) -> list[str]:

@@ -13,6 +13,7 @@ use crate::http::guard::{Admin, recovering};
 use crate::http::slots::blocking;
 use crate::http::stream::written;
 use crate::http::{Phase, Shared, health};
+use crate::metrics::Format;
 
 /// Answers as long as the process is alive.
 #[utoipa::path(get, path = "/healthz", responses((status = 200, body = Health)))]
@@ -41,12 +42,9 @@ pub async fn readyz(State(app): Shared) -> Result<Json<Health>> {
 )]
 pub async fn metrics(State(app): Shared, headers: HeaderMap) -> Result<Response> {
     let accept = headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok());
-    let content_type = match accept.is_some_and(|accept| accept.contains("openmetrics")) {
-        true => "application/openmetrics-text; version=1.0.0; charset=utf-8",
-        false => "text/plain; version=0.0.4; charset=utf-8",
-    };
-    let text = blocking(move || app.metrics.text().map_err(Error::internal)).await?;
-    Ok(([(header::CONTENT_TYPE, content_type)], text).into_response())
+    let format = Format::accepted(accept.unwrap_or_default());
+    let text = blocking(move || app.metrics.text(format).map_err(Error::internal)).await?;
+    Ok(([(header::CONTENT_TYPE, format.content_type())], text).into_response())
 }
 
 /// This document.
@@ -68,6 +66,8 @@ pub async fn backup(_: Admin, State(app): Shared) -> Result<Response> {
         (header::CONTENT_TYPE, "application/octet-stream"),
         (header::CONTENT_DISPOSITION, "attachment; filename=\"klog.redb\""),
     ];
+    let length = [(header::CONTENT_LENGTH, file.metadata().map_err(Error::internal)?.len())];
     let mut file = BufReader::with_capacity(1 << 18, file);
-    Ok((headers, written(slot, move |out| io::copy(&mut file, out).map(drop))).into_response())
+    Ok((headers, length, written(slot, move |out| io::copy(&mut file, out).map(drop)))
+        .into_response())
 }

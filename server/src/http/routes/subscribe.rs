@@ -43,7 +43,9 @@ pub async fn subscribe(
         relay(&app, subscription, &outlet).await?;
         outlet.finish().await
     });
-    Ok(([(header::CACHE_CONTROL, "no-store")], response).into_response())
+    // Otherwise nginx would hold events back until its buffer is full.
+    let unbuffered = [("x-accel-buffering", "no")];
+    Ok(([(header::CACHE_CONTROL, "no-store")], unbuffered, response).into_response())
 }
 
 fn last_event(headers: &HeaderMap) -> Result<Option<u64>> {

@@ -13,7 +13,7 @@ use super::{Reply, get};
 use crate::harness::{Scratch, Server, command};
 
 /// A loopback address whose port is below those that the system hands out by itself.
-fn free_address() -> String {
+pub fn free_address() -> String {
     static NEXT: std::sync::atomic::AtomicU32 = std::sync::atomic::AtomicU32::new(0);
     let next = || NEXT.fetch_add(1, std::sync::atomic::Ordering::Relaxed);
     let address = || format!("127.0.0.1:{}", 10_000 + (std::process::id() * 100 + next()) % 20_000);
