@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use redb::{Database, ReadableDatabase, ReadableTable, StorageBackend, TableDefinition};
+use redb::{
+    CompactionMode, Database, ReadableDatabase, ReadableTable, StorageBackend, TableDefinition,
+};
 
 use super::disk;
+use super::header::Tracked;
 use super::key::{Key, RawKey, Update};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -14,6 +17,10 @@ const FORMAT: u64 = 2;
 
 pub const META: TableDefinition<&str, u64> = TableDefinition::new("meta");
 const RECORDS: TableDefinition<RawKey, &[u8]> = TableDefinition::new("records");
+/// Exists only while the store tries whether it can write.
+const TRIAL: TableDefinition<(), &[u8]> = TableDefinition::new("trial");
+/// More than a small write needs.
+const TRIAL_BYTES: usize = 60_000;
 
 /// Records are read once, at start, so a cache only has to hold the tree's upper pages.
 const CACHE_BYTES: usize = 4 << 20;
@@ -23,19 +30,22 @@ pub type Records = redb::ReadOnlyTable<RawKey<'static>, &'static [u8]>;
 /// redb refuses all work after an I/O error, so the database is then dropped and opened again.
 pub struct Connection {
     /// None once the store is closed.
-    backend: Option<Arc<dyn StorageBackend>>,
+    backend: Option<Arc<Tracked>>,
     database: Option<Database>,
     /// A commit that failed may have reached the disk all the same. These updates take it back,
     /// and nothing else is read or written until they have.
     undo: Vec<Update>,
+    ran_out: bool,
 }
 
 impl Connection {
     pub fn open(backend: Arc<dyn StorageBackend>) -> Result<Connection, redb::Error> {
-        let mut connection =
-            Connection { backend: Some(backend), database: None, undo: Vec::new() };
-        migrate(connection.database()?)?;
-        Ok(connection)
+        let backend = Arc::new(Tracked::over(backend)?);
+        backend.seek_newest()?;
+        let database = builder().create_with_backend(disk::Shared(backend.clone()))?;
+        migrate(&database)?;
+        let (backend, database) = (Some(backend), Some(database));
+        Ok(Connection { backend, database, undo: Vec::new(), ran_out: false })
     }
 
     /// The records as they are now, whatever is written later.
@@ -45,9 +55,45 @@ impl Connection {
 
     /// Makes all the updates durable, in order and with one sync, or none of them.
     pub fn update(&mut self, updates: &[Update]) -> Result<(), redb::Error> {
-        let mut undo = Vec::new();
-        let outcome = apply(self.database()?, updates, &mut undo);
-        if outcome.is_err() {
+        self.write(|database, undo| apply(database, updates, undo))
+    }
+
+    /// Writes a record and removes it again.
+    pub fn try_writing(&mut self) -> Result<(), redb::Error> {
+        self.write(|database, _| {
+            let transaction = database.begin_write()?;
+            transaction.open_table(TRIAL)?.insert((), &vec![0xff; TRIAL_BYTES][..])?;
+            transaction.commit()?;
+            let transaction = database.begin_write()?;
+            transaction.delete_table(TRIAL)?;
+            Ok(transaction.commit()?)
+        })
+    }
+
+    /// Whether the disk has run out of room since the file last shrank.
+    pub fn ran_out(&self) -> bool {
+        self.ran_out
+    }
+
+    /// Gives the file's free pages back to the disk.
+    pub fn shrink(&mut self) -> Result<(), redb::Error> {
+        self.ran_out = false;
+        self.write(|database, _| match database.compact(CompactionMode::Balanced) {
+            // A backup is reading the file, whose free pages stay for later writes.
+            Ok(_) | Err(redb::CompactionError::TransactionInProgress) => Ok(()),
+            Err(error) => Err(error.into()),
+        })
+    }
+
+    /// Runs `commit`, which notes what would take it back, and recovers from its failure.
+    fn write(
+        &mut self,
+        commit: impl FnOnce(&mut Database, &mut Vec<Update>) -> Result<(), redb::Error>,
+    ) -> Result<(), redb::Error> {
+        let (backend, mut undo) = (self.backend()?, Vec::new());
+        let outcome = commit(self.database()?, &mut undo).and_then(|()| Ok(backend.confirm()?));
+        if let Err(error) = &outcome {
+            self.ran_out |= matches!(error, redb::Error::Io(io) if disk::is_full(io));
             undo.reverse();
             (self.database, self.undo) = (None, undo);
             if let Err(error) = self.database() {
@@ -65,14 +111,20 @@ impl Connection {
         self.backend = None;
     }
 
-    fn database(&mut self) -> Result<&Database, redb::Error> {
+    fn backend(&self) -> Result<Arc<Tracked>, redb::Error> {
+        self.backend.clone().ok_or(redb::Error::DatabaseClosed)
+    }
+
+    fn database(&mut self) -> Result<&mut Database, redb::Error> {
         let database = match self.database.take() {
             Some(database) => database,
             None => {
-                let backend = self.backend.clone().ok_or(redb::Error::DatabaseClosed)?;
-                let database = builder().create_with_backend(disk::Shared(backend))?;
+                let backend = self.backend()?;
+                backend.roll_back()?;
+                let database = builder().create_with_backend(disk::Shared(backend.clone()))?;
                 if !holds(&database, &self.undo)? {
                     apply(&database, &self.undo, &mut Vec::new())?;
+                    backend.confirm()?;
                 }
                 self.undo = Vec::new();
                 database
@@ -119,22 +171,44 @@ fn migrate(database: &Database) -> Result<(), redb::Error> {
     Ok(())
 }
 
+/// What a store that can be used was found to be.
+#[derive(Debug, PartialEq)]
+pub enum Found {
+    Whole,
+    /// Its last commit is not whole, and was not known to have been. It opens at the one before.
+    Torn,
+}
+
 /// Checks every checksum and the format, without writing to the file.
-pub fn inspect(backend: Arc<dyn StorageBackend>) -> Result<(), String> {
-    let format = || -> Result<_, redb::Error> {
-        let scratch = disk::Scratch::over(backend)?;
-        let database = builder().set_check_integrity_on_open(true).create_with_backend(scratch)?;
-        format_of(&database)
+pub fn inspect(backend: Arc<dyn StorageBackend>) -> Result<Found, String> {
+    let scratch = || -> Result<_, redb::Error> {
+        Ok(Tracked::over(Arc::new(disk::Scratch::over(backend.clone())?))?)
     };
-    let cause = match format() {
-        Ok(Some(1..=FORMAT)) => return Ok(()),
-        Ok(Some(newer)) if newer > FORMAT => {
+    let format = |scratch: Tracked| {
+        format_of(&builder().set_check_integrity_on_open(true).create_with_backend(scratch)?)
+    };
+    let find = || {
+        let strict = scratch()?;
+        let may_be_torn = strict.may_be_torn();
+        strict.confirm()?;
+        match format(strict) {
+            Err(_) if may_be_torn => Ok((format(scratch()?)?, Found::Torn)),
+            format => format.map(|format| (format, Found::Whole)),
+        }
+    };
+    let cause = match find() {
+        Ok((Some(1..=FORMAT), found)) => return Ok(found),
+        Ok((Some(newer), _)) if newer > FORMAT => {
             return Err(format!(
                 "a newer klog wrote it in format {newer}, and this one reads format {FORMAT}; \
                  upgrade klog, or restore a backup"
             ));
         }
         Ok(_) => "it has no format number".into(),
+        // redb's own words for this speak of its two-phase commit.
+        Err(redb::Error::Corrupted(cause)) if cause.contains("2-phase") => {
+            "its last commit fails a checksum".into()
+        }
         Err(error) => error.to_string(),
     };
     Err(format!("it is damaged or not a klog store ({cause}); restore a backup"))
@@ -187,10 +261,9 @@ fn holds(database: &Database, updates: &[Update]) -> Result<bool, redb::Error> {
 
 impl From<redb::Error> for Error {
     fn from(error: redb::Error) -> Error {
-        use std::io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
         match error {
             redb::Error::Io(io)
-                if matches!(io.kind(), StorageFull | QuotaExceeded | FileTooLarge) =>
+                if disk::is_full(&io) || io.kind() == std::io::ErrorKind::FileTooLarge =>
             {
                 let message = format!("the disk is full, so nothing was stored ({io})");
                 Error::new(ErrorKind::DiskFull, "disk_full", message)

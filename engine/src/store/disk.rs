@@ -1,13 +1,16 @@
 //! The store's file, and the views of it that redb is given.
 
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use redb::{BackendError, StorageBackend};
 
 pub const FILE_NAME: &str = "klog.redb";
+
+/// Enough for a few small commits, such as those that clear away a failed write.
+const RESERVE_BYTES: usize = 512 << 10;
 
 /// Makes the file under another name first, so that a crash never leaves half a store.
 pub fn create(
@@ -36,6 +39,26 @@ pub fn lock(path: &Path) -> Result<File, String> {
         }
         Err(TryLockError::Error(error)) => Err(error.to_string()),
     }
+}
+
+/// Makes later reads show what the disk has. After a sync failed under an earlier server, the page
+/// cache may hold a commit that the disk never got.
+pub fn forget_cached(file: &File) -> io::Result<()> {
+    file.sync_data()?;
+    #[cfg(target_os = "linux")]
+    rustix::fs::fadvise(file, 0, None, rustix::fs::Advice::DontNeed)?;
+    Ok(())
+}
+
+pub fn is_full(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
+}
+
+/// Holds some of the disk's room, until the file is dropped.
+pub fn reserve(directory: &Path) -> io::Result<File> {
+    let mut file = tempfile::tempfile_in(directory)?;
+    file.write_all(&vec![0xff; RESERVE_BYTES])?;
+    Ok(file)
 }
 
 /// A backend that outlives the database opened on it, and so keeps its lock.
@@ -103,7 +126,7 @@ impl StorageBackend for Scratch {
         let changes = self.changes();
         let end = offset.saturating_add(out.len() as u64);
         if end > changes.len {
-            return Err(std::io::Error::from(ErrorKind::UnexpectedEof).into());
+            return Err(io::Error::from(ErrorKind::UnexpectedEof).into());
         }
         let (original, grown) =
             out.split_at_mut(changes.kept.min(end).saturating_sub(offset) as usize);

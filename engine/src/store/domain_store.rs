@@ -4,8 +4,10 @@
 //! while the dataflow is still judging it, and commit with one small update.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use klog_facts::{AddedColumns, Edit, Facts, Staged};
 use klog_lang::Schema;
@@ -21,10 +23,15 @@ use crate::learning::Trained;
 
 /// A large write gives the store this many pages at a time, so other domains get their turns.
 const PAGES_AT_ONCE: usize = 64;
+/// A write of this many pages clears up after itself if it fails.
+const MANY_PAGES: u64 = 4;
 /// The log's tail is merged when it has this many pages.
 const TAIL_PAGES: u64 = 64;
 /// The log is written anew when it has more changes than a tenth over the facts, plus this.
 const SPARE_CHANGES: u64 = 4096;
+/// After a compaction fails, the next waits this long, and twice as long after each further failure.
+const FIRST_PAUSE: Duration = Duration::from_secs(60);
+const LONGEST_PAUSE: Duration = Duration::from_secs(3600);
 
 pub struct DomainStore {
     /// Without a store, nothing is written.
@@ -33,12 +40,26 @@ pub struct DomainStore {
     /// As the store has it.
     head: Head,
     receipts: Receipts,
+    pause: Option<Pause>,
+}
+
+/// The wait after a compaction that failed.
+#[derive(Clone, Copy)]
+struct Pause {
+    since: Instant,
+    length: Duration,
+    /// How many facts there were. Half as many need half the room, and are worth a try at once.
+    facts: u64,
 }
 
 /// Pages past the end of the log: some on disk already, the last ones still to be written.
 pub struct PreparedPages {
     log: Extent,
     pages: Vec<Update>,
+    /// Whether there are many.
+    large: bool,
+    /// Many pages may fill the disk, and deleting them then takes room too.
+    reserve: Option<File>,
 }
 
 /// What a new program does to the domain's other records.
@@ -69,6 +90,7 @@ impl DomainStore {
             domain: domain.into(),
             head: Head::default(),
             receipts: Receipts::default(),
+            pause: None,
         }
     }
 
@@ -98,9 +120,7 @@ impl DomainStore {
     /// Stores a program with its consequences, as a commit of its own.
     pub fn put_program(&mut self, source: &str, consequences: &Consequences<'_>) -> Result<()> {
         let Consequences { edits, added, models } = consequences;
-        let PreparedPages { log, pages: mut updates } =
-            self.prepare_after(self.head.log, &[Changes { edits, labelled: &[] }])?;
-        updates.push(Update::Put(self.key(Kind::Program, "", 0), source.into()));
+        let mut updates = vec![Update::Put(self.key(Kind::Program, "", 0), source.into())];
         let key = self.key(Kind::AddedColumns, "", 0);
         updates.push(match added.is_empty() {
             true => Update::Delete(key.alone()),
@@ -110,7 +130,8 @@ impl DomainStore {
             let key = self.key(Kind::Model, task, *version);
             updates.push(Update::Put(key, encode::<json::Model>(record)?));
         }
-        self.advance(Head { commit: self.head.commit + 1, log, ..self.head }, updates)
+        let prepared = self.prepare_after(self.head.log, &[Changes { edits, labelled: &[] }])?;
+        self.adopt(prepared, Head { commit: self.head.commit + 1, ..self.head }, updates)
     }
 
     /// Stores a task, with its new model if it has one, and without the pruned ones.
@@ -160,7 +181,7 @@ impl DomainStore {
         commit: u64,
         receipts: Vec<Receipt>,
     ) -> Result<()> {
-        let PreparedPages { log, pages: mut updates } = prepared;
+        let mut updates = Vec::new();
         let count = self.head.receipts + receipts.len() as u64;
         for (number, receipt) in (self.head.receipts..).zip(&receipts) {
             updates.push(Update::Put(
@@ -171,7 +192,7 @@ impl DomainStore {
         if !receipts.is_empty() && count > receipts::KEPT {
             updates.push(Update::Delete(self.numbered(Kind::Receipt, 0..count - receipts::KEPT)));
         }
-        self.advance(Head { commit, log, receipts: count }, updates)?;
+        self.adopt(prepared, Head { commit, receipts: count, ..self.head }, updates)?;
         receipts.into_iter().for_each(|receipt| self.receipts.push(receipt));
         Ok(())
     }
@@ -181,10 +202,24 @@ impl DomainStore {
         let edits = facts.edits();
         let count: u64 = edits.iter().map(Edit::len).sum();
         let is_bloated = |log: Extent| log.changes > count + count / 10 + SPARE_CHANGES;
-        if self.head.log.end - self.head.log.tail >= TAIL_PAGES || is_bloated(self.head.log) {
-            self.merge_tail(schema)?;
+        let tail = self.head.log.end - self.head.log.tail;
+        let waits = |pause: Pause| pause.since.elapsed() < pause.length && count > pause.facts / 2;
+        if self.pause.is_some_and(waits) {
+            // A merge needs little room, and keeps small writes from using up what is left.
+            let is_due = tail > 0 && tail.is_multiple_of(TAIL_PAGES);
+            return if is_due { self.merge_tail(schema) } else { Ok(()) };
         }
-        if is_bloated(self.head.log) { self.rewrite(facts, &edits, count) } else { Ok(()) }
+        let mut outcome = Ok(());
+        if tail >= TAIL_PAGES || is_bloated(self.head.log) {
+            outcome = self.merge_tail(schema);
+        }
+        if outcome.is_ok() && is_bloated(self.head.log) {
+            outcome = self.rewrite(facts, &edits, count);
+        }
+        let length = self.pause.map_or(FIRST_PAUSE, |last| LONGEST_PAUSE.min(2 * last.length));
+        self.pause =
+            outcome.is_err().then(|| Pause { since: Instant::now(), length, facts: count });
+        outcome.map_err(|error| error.adding(Some(format!("the next try is in {length:?}"))))
     }
 
     fn merge_tail(&mut self, schema: &Schema) -> Result<()> {
@@ -211,28 +246,52 @@ impl DomainStore {
         let labelled: Vec<_> = facts.unlabelled().map(|name| (name.clone(), false)).collect();
         let everything = Changes { edits, labelled: &labelled };
         let empty = Extent { start: end, tail: end, end, changes: 0 };
-        let PreparedPages { log, mut pages } = self.prepare_after(empty, &[everything])?;
-        pages.push(Update::Delete(self.numbered(Kind::Log, 0..end)));
-        self.advance(Head { log: Extent { changes: count, ..log }, ..self.head }, pages)
+        let mut prepared = self.prepare_after(empty, &[everything])?;
+        prepared.log.changes = count;
+        self.adopt(prepared, self.head, vec![Update::Delete(self.numbered(Kind::Log, 0..end))])
     }
 
     fn prepare_after(&self, before: Extent, changes: &[Changes]) -> Result<PreparedPages> {
-        let (mut log, mut pages) = (before, Vec::new());
-        if self.store.is_some() {
+        let (mut log, mut pages, mut large, mut reserve) = (before, Vec::new(), false, None);
+        if let Some(store) = &self.store {
             log.changes += changes.iter().map(Changes::count).sum::<u64>();
-            log::write(changes, &mut |page| {
+            let written = log::write(changes, &mut |page| {
                 if pages.len() == PAGES_AT_ONCE {
                     self.update(&std::mem::take(&mut pages))?;
                 }
                 pages.push(Update::Put(self.key(Kind::Log, "", log.end), page));
                 log.end += 1;
+                if log.end == before.end + MANY_PAGES {
+                    (large, reserve) = (true, store.reserve());
+                }
                 Ok(())
-            })?;
+            });
+            written.inspect_err(|_| self.give_back(reserve.take()))?;
         }
         if log.end > before.end + 1 {
             log.tail = log.end;
         }
-        Ok(PreparedPages { log, pages })
+        Ok(PreparedPages { log, pages, large, reserve })
+    }
+
+    /// Makes prepared pages the log of a new head, together with other updates.
+    fn adopt(&mut self, prepared: PreparedPages, head: Head, others: Vec<Update>) -> Result<()> {
+        let PreparedPages { log, mut pages, large, reserve } = prepared;
+        pages.extend(others);
+        let outcome = self.advance(Head { log, ..head }, pages);
+        if outcome.is_err() && large {
+            self.give_back(reserve);
+        }
+        outcome
+    }
+
+    /// Frees the room of pages that will never be part of the log.
+    fn give_back(&self, reserve: Option<File>) {
+        drop(reserve);
+        let left = self.numbered(Kind::Log, self.head.log.end..u64::MAX);
+        if let Some(Err(error)) = self.store.as_ref().map(|store| store.give_back(left)) {
+            tracing::warn!(domain = self.domain, %error, "a failed write's room was not given back");
+        }
     }
 
     /// Writes the updates with a new head, and clears away any pages past its end.

@@ -7,6 +7,8 @@
 mod connection;
 mod disk;
 mod domain_store;
+mod header;
+mod health;
 mod json;
 mod key;
 mod log;
@@ -25,8 +27,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use redb::backends::{FileBackend, InMemoryBackend};
 use redb::{ReadableTable, StorageBackend};
 
-use self::connection::{Connection, initialize, inspect};
+use self::connection::{Connection, Found, initialize, inspect};
 pub use self::domain_store::{Consequences, DomainStore, Recovered, RecoveredTask};
+use self::health::Health;
 use self::key::{Key, RawKey, Update};
 pub use self::model_file::StandaloneModel;
 pub use self::receipts::Receipt;
@@ -37,6 +40,7 @@ pub struct Store {
     /// Where the file lies, unless the store is in memory.
     directory: Option<PathBuf>,
     connection: Mutex<Connection>,
+    health: Health,
 }
 
 impl Store {
@@ -57,8 +61,15 @@ impl Store {
             let empty = |file| initialize(Arc::new(FileBackend::new(file)), |_| Ok(()));
             disk::create(directory, empty).map_err(|cause| refuse(cause.to_string()))?;
         }
-        let backend = Arc::new(FileBackend::new(disk::lock(&path).map_err(refuse)?));
-        inspect(backend.clone()).map_err(refuse)?;
+        let file = disk::lock(&path).map_err(refuse)?;
+        disk::forget_cached(&file).map_err(|cause| refuse(cause.to_string()))?;
+        let backend = Arc::new(FileBackend::new(file));
+        if inspect(backend.clone()).map_err(refuse)? == Found::Torn {
+            tracing::error!(
+                "the store's last commit is not whole, and is dropped. Either a crash cut it short \
+                 before it was answered, or the disk has damaged it: check that the last write is there"
+            );
+        }
         Store::on(backend, Some(directory.into()))
     }
 
@@ -66,7 +77,20 @@ impl Store {
         backend: Arc<dyn StorageBackend>,
         directory: Option<PathBuf>,
     ) -> Result<Store> {
-        Ok(Store { directory, connection: Mutex::new(Connection::open(backend)?) })
+        let connection = Mutex::new(Connection::open(backend)?);
+        Ok(Store { directory, connection, health: Health::default() })
+    }
+
+    /// Whether a write has failed since the store was last found writable. This never waits.
+    pub fn is_in_doubt(&self) -> bool {
+        self.health.is_in_doubt()
+    }
+
+    /// Fails while even a small write would. A store that is in doubt tries one to find out.
+    pub fn check_writable(&self) -> Result<()> {
+        self.health.check(|| Ok(self.try_writing()?)).map_err(|cause| {
+            Error::unavailable(&cause.body().code, format!("the store cannot take writes: {cause}"))
+        })
     }
 
     /// Lets go of the file, in a state that needs no repair. Later writes fail.
@@ -133,7 +157,32 @@ impl Store {
     }
 
     fn update(&self, updates: &[Update]) -> Result<()> {
-        Ok(self.connection().update(updates)?)
+        let outcome = self.connection().update(updates);
+        outcome.map_err(Error::from).inspect_err(|error| self.health.note(error))
+    }
+
+    /// Room on the disk for [`give_back`](Self::give_back), if there is that much.
+    fn reserve(&self) -> Option<File> {
+        disk::reserve(self.directory.as_ref()?).ok()
+    }
+
+    /// Deletes what a failed write left, and returns its room to a disk that is full.
+    fn give_back(&self, left: Range<Key>) -> Result<()> {
+        self.update(&[Update::Delete(left)])?;
+        let mut connection = self.connection();
+        if connection.ran_out() { Ok(connection.shrink()?) } else { Ok(()) }
+    }
+
+    /// The file's free pages may be holes, so one write that fits says little of the next unless the
+    /// disk has room too.
+    fn try_writing(&self) -> Result<(), redb::Error> {
+        let lack_of_room = || disk::reserve(self.directory.as_ref()?).err().filter(disk::is_full);
+        let mut connection = self.connection();
+        if lack_of_room().is_some() {
+            connection.shrink()?;
+            lack_of_room().map_or(Ok(()), Err)?;
+        }
+        connection.try_writing()
     }
 
     fn connection(&self) -> MutexGuard<'_, Connection> {

@@ -78,11 +78,42 @@ fn a_full_disk_fails_the_write_and_nothing_else() {
     let large: String = (0..60).map(|n| format!("note({n}, {}).\n", "x".repeat(50_000))).collect();
     call(&server, "POST", &format!("{D}/facts"), &[], large.as_bytes()).refused(507, "disk_full");
     assert_eq!((shop.facts(), shop.score(&about("i4_0"))), (before, score));
+    assert_eq!(get(&server, "/readyz").status, 200, "smaller writes fit");
     assert_eq!(shop.send("note(1, small).").commit, 3);
     let after = shop.facts();
     drop(server);
     let server = serve(&scratch.path("data"));
     assert_eq!(Shop::on(&server.client).facts(), after);
+}
+
+#[test]
+fn a_server_with_no_room_for_small_writes_is_not_ready_until_there_is_some() {
+    let scratch = Scratch::new();
+    let server = start_limited("-f 2000", &["--data-dir", &scratch.path("data")]);
+    let shop = Shop::empty(&server.client);
+    let note = |n: usize| format!("note({n}, {}).", "x".repeat(40_000));
+    assert!((0..100).any(|n| shop.apply("insert", &note(n)).is_err()));
+    get(&server, "/readyz").refused(503, "disk_full");
+    shop.domain.delete().unwrap();
+    let is_ready = |_| {
+        thread::sleep(Duration::from_millis(100));
+        get(&server, "/readyz").status == 200
+    };
+    assert!((0..600).any(is_ready));
+    Shop::open(&server.client);
+}
+
+#[test]
+fn damage_to_the_last_write_before_a_kill_is_refused() {
+    let scratch = Scratch::new();
+    let (folder, file) = (scratch.path("data"), scratch.path("data/klog.redb"));
+    Shop::open(&serve(&folder).client).send("note(answered).");
+    let mut bytes = fs::read(&file).unwrap();
+    let at = bytes.windows(8).position(|window| window == b"answered").unwrap();
+    bytes[at] ^= 1;
+    fs::write(&file, &bytes).unwrap();
+    refusal(&folder, &["its last commit fails a checksum", "restore a backup"]);
+    assert!(fs::read(&file).unwrap() == bytes);
 }
 
 #[test]

@@ -22,14 +22,20 @@ pub async fn healthz() -> Json<Health> {
 }
 
 /// Answers 503, with the reason, until recovery is done, while a peer is missing or a dataflow is
-/// being rebuilt, and once the server is stopping.
+/// being rebuilt, while the store cannot take writes, and once the server is stopping.
 #[utoipa::path(get, path = "/readyz", responses((status = 200, body = Health)))]
 pub async fn readyz(State(app): Shared) -> Result<Json<Health>> {
     match app.phase() {
         Phase::Recovering => {
             Err(app.service.check_workers().err().map_or_else(recovering, Error::from))
         }
-        Phase::Ready => Ok(app.service.check_workers().map(|()| health("ready"))?),
+        Phase::Ready => {
+            app.service.check_workers()?;
+            if app.service.store().is_in_doubt() {
+                blocking(move || Ok(app.service.store().check_writable()?)).await?;
+            }
+            Ok(health("ready"))
+        }
         Phase::Stopping => Err(Error::unavailable("stopping", "the server is stopping")),
     }
 }

@@ -1,15 +1,16 @@
 //! The store under a whole service, on a disk that fails when it is told to.
 
-use std::io::{self, ErrorKind};
+mod mishaps;
+mod mock_disk;
+
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 
 use klog_lang::{Batch, Limits, Op, Slice, Value};
 use klog_proto::{FactFormat, FactsQuery, PredictRequest, Task, TrainRequest};
-use redb::backends::InMemoryBackend;
-use redb::{BackendError, StorageBackend};
 
-use super::connection::{META, format_of, initialize, inspect};
+use self::mock_disk::Disk;
+use super::connection::{META, format_of, inspect};
 use super::{Store, disk};
 use crate::error::Result;
 use crate::service::Service;
@@ -24,75 +25,6 @@ const PROGRAM: &str = "begin_domain.
 const MIGRATED: &str = "signature item(size::property, hue::property, id::self)::extensional.
     signature sold(id::item)::extensional.
     :- renamed(item, colour, hue).";
-
-/// Counts the calls that change it, and fails those numbered `from..to`.
-#[derive(Debug, Default)]
-struct Disk {
-    bytes: InMemoryBackend,
-    calls: AtomicU64,
-    syncs: AtomicU64,
-    from: AtomicU64,
-    to: AtomicU64,
-}
-
-impl Disk {
-    fn empty() -> Arc<Disk> {
-        let disk = Arc::new(Disk::default());
-        initialize(disk.clone(), |_| Ok(())).unwrap();
-        disk
-    }
-
-    /// What a machine would find after losing power now.
-    fn image(&self) -> Arc<Disk> {
-        let mut bytes = vec![0; self.len().unwrap() as usize];
-        self.read(0, &mut bytes).unwrap();
-        let image = Disk::default();
-        image.set_len(bytes.len() as u64).unwrap();
-        image.write(0, &bytes).unwrap();
-        Arc::new(image)
-    }
-
-    fn fail(&self, after: u64, count: u64) {
-        let from = self.calls.load(SeqCst) + after;
-        self.from.store(from, SeqCst);
-        self.to.store(from.saturating_add(count), SeqCst);
-    }
-
-    fn has_failed(&self) -> bool {
-        self.calls.load(SeqCst) > self.from.load(SeqCst)
-    }
-
-    fn call(&self) -> Result<(), BackendError> {
-        let failing = self.from.load(SeqCst)..self.to.load(SeqCst);
-        match failing.contains(&self.calls.fetch_add(1, SeqCst)) {
-            true => Err(io::Error::from(ErrorKind::StorageFull).into()),
-            false => Ok(()),
-        }
-    }
-}
-
-impl StorageBackend for Disk {
-    fn len(&self) -> Result<u64, BackendError> {
-        self.bytes.len()
-    }
-
-    fn read(&self, offset: u64, out: &mut [u8]) -> Result<(), BackendError> {
-        self.bytes.read(offset, out)
-    }
-
-    fn set_len(&self, len: u64) -> Result<(), BackendError> {
-        self.call().and_then(|()| self.bytes.set_len(len))
-    }
-
-    fn sync_data(&self) -> Result<(), BackendError> {
-        self.syncs.fetch_add(1, SeqCst);
-        self.call()
-    }
-
-    fn write(&self, offset: u64, data: &[u8]) -> Result<(), BackendError> {
-        self.call().and_then(|()| self.bytes.write(offset, data))
-    }
-}
 
 fn serve(disk: &Arc<Disk>) -> Service {
     let store = Store::on(disk.clone(), None).unwrap();
@@ -205,7 +137,9 @@ fn a_failed_write_changes_nothing_and_can_be_made_again() {
 #[test]
 fn a_disk_that_stays_broken_keeps_a_change_whole_or_not_at_all() {
     with_each_failure(u64::MAX, |service, disk, whole_or_not, step| {
-        assert!(whole_or_not.contains(&contents(&serve(&disk.image())).as_str()));
+        for found in [disk.image(), Disk::holding(disk.cached())] {
+            assert!(whole_or_not.contains(&contents(&serve(&found)).as_str()));
+        }
         disk.fail(0, 0);
         step(service).unwrap();
         assert_eq!(contents(&serve(&disk.image())), whole_or_not[1]);
@@ -305,44 +239,43 @@ fn a_panic_in_staging_leaves_nothing_for_compaction_to_write() {
 
 #[test]
 fn a_migration_that_is_cut_short_at_any_point_loses_nothing() {
-    let old = Disk::default();
     let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/../tests/fixtures/format_1/klog.redb");
-    let bytes = std::fs::read(fixture).unwrap();
-    old.set_len(bytes.len() as u64).unwrap();
-    old.write(0, &bytes).unwrap();
+    let old = Disk::holding(std::fs::read(fixture).unwrap());
     let format = |disk: &Arc<Disk>| {
         let database =
             redb::Builder::new().create_with_backend(disk::Shared(disk.image())).unwrap();
         format_of(&database).unwrap().unwrap()
     };
-    let all = |disk: &Arc<Disk>| {
-        let (store, mut records) = (Store::on(disk.clone(), None).unwrap(), Vec::new());
-        for domain in store.domains().unwrap() {
-            let add = |key: super::RawKey, bytes: &[u8]| {
-                records.push((format!("{key:?}"), bytes.to_vec()));
-                Ok(())
-            };
-            store.read(super::Key::of_kinds(&domain, 0..u8::MAX), add).unwrap();
-        }
-        records
-    };
-    let (expected, mut formats) = (all(&old.image()), std::collections::BTreeSet::new());
+    let (expected, mut formats) = (records(&old.image()), std::collections::BTreeSet::new());
     assert!(expected.len() > 10);
     for call in 0.. {
         // Nothing reaches the disk from this call on, as after a kill.
         let disk = old.image();
         disk.fail(call, u64::MAX);
         drop(Store::on(disk.clone(), None));
-        let found = disk.image();
+        let found = Disk::holding(disk.cached());
+        assert!(records(&disk.image()) == expected, "with no power after {call} calls");
         formats.insert(format(&found));
         inspect(found.clone()).unwrap();
-        assert!(all(&found) == expected, "after {call} calls");
+        assert!(records(&found) == expected, "after {call} calls");
         assert_eq!(format(&found), 2);
         if !disk.has_failed() {
             break;
         }
     }
     assert_eq!(Vec::from_iter(formats), [1, 2]);
+}
+
+fn records(disk: &Arc<Disk>) -> Vec<(String, Vec<u8>)> {
+    let (store, mut records) = (Store::on(disk.clone(), None).unwrap(), Vec::new());
+    for domain in store.domains().unwrap() {
+        let add = |key: super::RawKey, bytes: &[u8]| {
+            records.push((format!("{key:?}"), bytes.to_vec()));
+            Ok(())
+        };
+        store.read(super::Key::of_kinds(&domain, 0..u8::MAX), add).unwrap();
+    }
+    records
 }
 
 fn log_bytes(service: &Service) -> usize {
