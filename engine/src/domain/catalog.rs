@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Deref;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use klog_dataflow::FeatureSpec;
@@ -31,9 +32,21 @@ pub struct Catalog {
     pub outgrown: BTreeMap<Frame, String>,
 }
 
+/// Tells a task from any other that had its name. No work outlives the process, so it is not stored.
+#[derive(Clone, Copy, PartialEq)]
+pub struct TaskId(u64);
+
+impl TaskId {
+    fn new() -> TaskId {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        TaskId(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 #[derive(Clone)]
 pub struct TaskEntry {
     pub name: String,
+    pub id: TaskId,
     pub record: TaskRecord,
     pub spec: FeatureSpec,
     pub models: BTreeMap<u64, Arc<ModelVersion>>,
@@ -133,6 +146,15 @@ impl Catalog {
         self.tasks.get(name).ok_or_else(|| {
             let error = Error::not_found("unknown_task", format!("there is no task `{name}`"));
             error.suggesting(name, self.tasks.keys().map(String::as_str))
+        })
+    }
+
+    /// The task that some work began on, and not a later one of its name.
+    pub fn same_task(&self, name: &str, id: TaskId) -> Result<&TaskEntry> {
+        Some(self.task(name)?).filter(|task| task.id == id).ok_or_else(|| {
+            let message =
+                format!("`{name}` was deleted and made anew meanwhile; the new task is unchanged");
+            Error::conflict("task_changed", message)
         })
     }
 
@@ -252,6 +274,7 @@ impl TaskEntry {
     pub fn new(name: &str, record: TaskRecord) -> TaskEntry {
         TaskEntry {
             name: name.into(),
+            id: TaskId::new(),
             spec: feature_spec(&record.settings),
             record,
             models: BTreeMap::new(),

@@ -2,7 +2,8 @@
 //!
 //! A [`Domain`] answers for the whole and for its program, and gives out a handle for each part:
 //! its facts, one task, and that task's models. A handle holds no data, so a call through it sees
-//! the latest commit, and fails if the task has been deleted since.
+//! the latest commit, and fails if the task has been deleted since. It never changes a later task or
+//! domain of the same name.
 //!
 //! A thread of its own, the [`Committer`], owns the dataflow and the domain's part of the store,
 //! and makes every change. After each it publishes an immutable [`DomainState`]. Every read but a
@@ -24,6 +25,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 mod unanswered;
+mod unnamed;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
@@ -34,7 +36,7 @@ use klog_facts::Facts;
 use klog_lang::{CheckedProgram, Limits};
 use klog_proto::{Diagnostic, DomainInfo, DomainSummary, Graph, ProgramAnswer, Task, TaskInfo};
 
-use self::catalog::{Catalog, TaskEntry};
+use self::catalog::{Catalog, TaskEntry, TaskId};
 use self::committer::{Command, Committer};
 pub use self::facts::FactsHandle;
 pub use self::models::ModelsHandle;
@@ -186,8 +188,8 @@ impl Domain {
     }
 
     pub fn task(&self, name: &str) -> Result<TaskHandle> {
-        let name = self.state().catalog.task(name)?.name.clone();
-        Ok(TaskHandle { domain: self.clone(), name })
+        let id = self.state().catalog.task(name)?.id;
+        Ok(TaskHandle { domain: self.clone(), name: name.into(), id })
     }
 
     /// The live model of each task that has one that can serve.
@@ -244,6 +246,19 @@ impl Domain {
                     reply.send(work(committer));
                 }
             }))
+        })
+    }
+
+    /// The same for work that changes a task or stores its results, if that task is still there.
+    fn call_on_task<T: Send + 'static>(
+        &self,
+        (name, id): (&str, TaskId),
+        work: impl FnOnce(&mut Committer, TaskEntry) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let name = name.to_owned();
+        self.call(move |committer| {
+            let task = committer.catalog.same_task(&name, id)?.clone();
+            work(committer, task)
         })
     }
 

@@ -2,10 +2,11 @@
 
 use klog_formats::identifier_from_text;
 use klog_kernel::{Cases, case_key};
-use klog_lang::{Row, Tick, Value};
+use klog_lang::{Row, Value};
 use klog_proto as proto;
 
 use super::state::DomainState;
+use super::unnamed::entities_of_case;
 use crate::error::Result;
 use crate::wire::value_in;
 
@@ -14,9 +15,11 @@ use crate::wire::value_in;
 pub fn key_of(
     state: &DomainState,
     cases: &Cases,
-    interpretation: &Value,
+    interpretation: Option<Value>,
     ids: &[proto::Value],
 ) -> Result<Row> {
+    let interpretation = &interpretation
+        .unwrap_or_else(|| state.interpretation_of(entities_of_case(cases.target(), ids)));
     let (mut read, mut literal) = (Vec::new(), Vec::new());
     for (at, id) in ids.iter().enumerate() {
         let Some(text) = id.0.as_str().filter(|text| !text.is_empty()) else {
@@ -27,11 +30,8 @@ pub fn key_of(
         let (cell, atom) = (identifier_from_text(text), Value::atom(text));
         let is_as_written = cell == atom || cell.as_f64().is_some() && cell.to_string() == text;
         let is_stored = || {
-            let schema = state.snapshot.program().schema();
-            let set = cases.target().columns.get(at).map(|column| &schema.signatures[column.set]);
-            let entities = set.map(|set| state.snapshot.facts().relation(&set.predicate()));
-            let key = Row::new([interpretation, &atom]);
-            entities.is_some_and(|all| all.rows_at(Tick::ALL, None, &key, None).next().is_some())
+            let column = cases.target().columns.get(at);
+            column.is_some_and(|column| state.stores(interpretation, &(column.set, atom.clone())))
         };
         read.push(if !is_as_written && is_stored() { atom.clone() } else { cell.clone() });
         literal.push(if is_as_written { cell } else { atom });

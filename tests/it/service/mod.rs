@@ -20,6 +20,7 @@ mod predictions;
 mod programs;
 mod retraining;
 mod soak;
+mod unnamed;
 mod writes;
 
 use std::ops::RangeInclusive;

@@ -1,11 +1,13 @@
-//! What in the facts may give wrong answers in silence: times of different units or grains, and
-//! missing values that rules join on. Both are read off counts, so a write can afford to look.
+//! What in the facts may give wrong answers in silence: times of different units or grains,
+//! missing values that rules join on, and facts that have strayed into `default`. All are read off
+//! counts, so a write can afford to look.
 
 use klog_facts::{Facts, MixedTimes};
-use klog_lang::{CheckedProgram, Diagnostic, Usage, Value};
+use klog_lang::{CheckedProgram, Diagnostic, Row, Usage, Value};
 use klog_proto::{Problem, ProblemExample};
 
 use crate::domain::program::in_a_line;
+use crate::domain::unnamed::beside_default;
 use crate::wire::{diagnostic_out, fact_out, slice_out, value_out};
 
 fn mixed_times(facts: &Facts, program: &CheckedProgram) -> Vec<MixedTimes> {
@@ -63,5 +65,14 @@ pub fn brought_about([before, after]: [&Facts; 2], program: &CheckedProgram) -> 
         warnings
             .extend(joins.iter().map(|join| in_a_line(&diagnostic_out(join, program.source()))));
     }
+    let is_stray = |other: &Value| {
+        before.has(&Row::new([other])) && !before.has(&Row::new([&Value::atom("default")]))
+    };
+    warnings.extend(beside_default(after).filter(is_stray).map(|other| {
+        format!(
+            "these facts are in the interpretation `default`, apart from all the others, which are \
+             in `{other}`; if they belong there, retract them and send them with that `interpretation`"
+        )
+    }));
     warnings
 }

@@ -90,12 +90,13 @@ fn graph_query<'a>(
 ) -> Result<(Option<&'a Frame>, Tuple, Extent)> {
     let at = read_as_of(state, query.as_of.as_deref())?.map(Tick::of_case);
     let interpretation = parameter_interpretation(&query.interpretation)?;
-    let interpretation = interpretation.unwrap_or_else(|| state.default_interpretation.clone());
     let ids: Vec<_> = query.id.iter().map(|id| parameter_value(id)).collect();
     let spec = spec_of(state, query.task.as_deref())?;
     let key = match spec.and_then(|spec| state.snapshot.cases_of(&spec.frame)) {
-        Some(cases) => key_of(state, cases, &interpretation, &ids)?,
-        None if ids.is_empty() => Row::new([&interpretation]),
+        Some(cases) => key_of(state, cases, interpretation, &ids)?,
+        None if ids.is_empty() => {
+            Row::new([interpretation.as_ref().unwrap_or(&state.default_interpretation)])
+        }
         None => {
             return Err(Error::invalid(
                 "invalid_parameter",

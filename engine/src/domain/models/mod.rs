@@ -16,7 +16,7 @@ use klog_proto::{EvaluateRequest, Evaluation, ModelInfo, ModelList, TrainAnswer,
 
 use self::input::TrainingInput;
 pub(super) use self::reasons::explain;
-use super::catalog::{ModelVersion, TaskEntry, UsableModel};
+use super::catalog::{ModelVersion, TaskEntry, TaskId, UsableModel};
 use super::committer::Committer;
 use super::{Domain, DomainState};
 use crate::cases::Purpose;
@@ -29,6 +29,7 @@ use crate::store::ModelRecord;
 pub struct ModelsHandle {
     pub(super) domain: Domain,
     pub(super) task: String,
+    pub(super) id: TaskId,
 }
 
 /// What becomes of a new version.
@@ -75,9 +76,8 @@ impl ModelsHandle {
 
     /// Makes a version the live one, once its vectors are there.
     pub fn promote(&self, version: u64) -> Result<ModelInfo> {
-        let name = self.task.clone();
-        self.domain.call(move |committer| {
-            let mut task = committer.catalog.task(&name)?.clone();
+        self.domain.call_on_task((&self.task, self.id), move |committer, mut task| {
+            let name = task.name.clone();
             task.record.live = Some(task.usable_model(Some(version))?.version);
             task.record.refused.take_if(|refused| *refused == version);
             committer.store_task(task, None)?;
@@ -92,12 +92,14 @@ impl ModelsHandle {
         progress: &Progress,
     ) -> Result<(DomainState, Arc<UsableModel>)> {
         let state = self.domain.state_with_vectors()?;
-        let model = state.catalog.task(&self.task)?.usable_model(version)?.clone();
+        let model = state.catalog.same_task(&self.task, self.id)?.usable_model(version)?.clone();
         Ok((state.with(state.snapshot.with_vectors(&model.spec, progress.cancel_flag())?), model))
     }
 
     fn training_input(&self, purpose: Purpose<'_>, progress: &Progress) -> Result<TrainingInput> {
-        TrainingInput::new(self.domain.state_with_vectors()?, self.task.clone(), purpose, progress)
+        let state = self.domain.state_with_vectors()?;
+        state.catalog.same_task(&self.task, self.id)?;
+        TrainingInput::new(state, self.task.clone(), purpose, progress)
     }
 
     fn add_model(
@@ -106,9 +108,7 @@ impl ModelsHandle {
         trained: Trained,
         promotion: Promotion,
     ) -> Result<u64> {
-        let name = self.task.clone();
-        self.domain.call(move |committer| {
-            let mut task = committer.catalog.task(&name)?.clone();
+        self.domain.call_on_task((&self.task, self.id), move |committer, mut task| {
             let version = task.record.versions + 1;
             let model = ModelVersion::new(version, record, trained);
             // The program may have changed while the model was training.

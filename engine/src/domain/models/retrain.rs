@@ -24,7 +24,7 @@ impl ModelsHandle {
             let error = Error::invalid("invalid_field", "`tolerance` cannot be negative");
             return Err(error.with("field", "tolerance"));
         }
-        let turn = self.domain.state().catalog.task(&self.task)?.retraining.clone();
+        let turn = self.domain.state().catalog.same_task(&self.task, self.id)?.retraining.clone();
         let _turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
 
         let selection =

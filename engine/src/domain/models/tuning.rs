@@ -77,9 +77,9 @@ impl ModelsHandle {
 
     /// Stores new settings, unless someone has changed the old ones meanwhile.
     fn replace_task(&self, old: Task, new: Task) -> Result<()> {
-        let name = self.task.clone();
-        self.domain.call(move |committer| {
-            if committer.catalog.task(&name)?.record.settings != old {
+        self.domain.call_on_task((&self.task, self.id), move |committer, task| {
+            let name = task.name;
+            if task.record.settings != old {
                 let message =
                     format!("`{name}` was changed while it was being tuned: tune it again");
                 return Err(Error::conflict("task_changed", message));

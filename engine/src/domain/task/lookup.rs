@@ -116,16 +116,13 @@ pub fn listed_keys(
         return Err(Error::invalid("invalid_selection", "give `cases` or a selection, not both"));
     }
     let key = |CaseRef { interpretation, case }: &CaseRef| {
-        let interpretation = match interpretation {
-            Some(named) => interpretation_in(named)?,
-            None => state.default_interpretation.clone(),
-        };
+        let interpretation = interpretation.as_ref().map(interpretation_in).transpose()?;
         if data.cases.target().columns.is_empty() && !case.is_empty() {
             let message = "a case of this task is a whole interpretation: name it with \
                 `interpretation`, and give no identifiers";
             return Err(Error::invalid("invalid_case", message));
         }
-        key_of(state, data.cases, &interpretation, case)
+        key_of(state, data.cases, interpretation, case)
     };
     cases.iter().map(key).collect::<Result<_>>().map(Some)
 }

@@ -18,7 +18,7 @@ use klog_proto::{Selection, Task, TaskInfo};
 pub(super) use self::feed::Feed;
 pub use self::feed::{Event, Subscription};
 pub(super) use self::what_if::WhatIfs;
-use super::catalog::{Catalog, TaskEntry};
+use super::catalog::{Catalog, TaskEntry, TaskId};
 use super::committer::Committer;
 use super::{Domain, ModelsHandle};
 use crate::cases::{Featurizer, Purpose, is_featurized};
@@ -35,6 +35,7 @@ const MOST_TASKS: usize = 256;
 pub struct TaskHandle {
     pub(super) domain: Domain,
     pub(super) name: String,
+    pub(super) id: TaskId,
 }
 
 impl TaskHandle {
@@ -48,7 +49,7 @@ impl TaskHandle {
     }
 
     pub fn models(&self) -> ModelsHandle {
-        ModelsHandle { domain: self.domain.clone(), task: self.name.clone() }
+        ModelsHandle { domain: self.domain.clone(), task: self.name.clone(), id: self.id }
     }
 
     /// How many of the task's cases a selection has.
@@ -60,9 +61,7 @@ impl TaskHandle {
 
     /// Deletes the task and its models.
     pub fn delete(&self) -> Result<()> {
-        let name = self.name.clone();
-        self.domain.call(move |committer| {
-            committer.catalog.task(&name)?;
+        self.domain.call_on_task((&self.name, self.id), |committer, TaskEntry { name, .. }| {
             let mut catalog = Catalog::clone(&committer.catalog);
             catalog.tasks.remove(&name);
             committer.switch(catalog, |store| store.delete_task(&name))

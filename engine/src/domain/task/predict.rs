@@ -7,7 +7,7 @@ use std::sync::Arc;
 use klog_formats::{ReadOptions, batch_from_json};
 use klog_history::in_parallel;
 use klog_kernel::Case;
-use klog_lang::{Batch, Row};
+use klog_lang::{Batch, Row, Value};
 use klog_proto::{Explanation, PredictAnswer, PredictRequest, Wanted};
 
 use super::TaskHandle;
@@ -17,6 +17,7 @@ use crate::cases::World;
 use crate::domain::DomainState;
 use crate::domain::catalog::UsableModel;
 use crate::domain::models::explain;
+use crate::domain::unnamed::{beside_default, entities_of_case, entities_of_facts};
 use crate::error::Result;
 use crate::learning::Progress;
 use crate::wire::interpretation_in;
@@ -76,13 +77,27 @@ impl TaskHandle {
     fn what_if(&self, facts: &serde_json::Value, request: &PredictRequest) -> Result<Batch> {
         let of_cases = request.cases.iter().flatten().flat_map(|case| &case.interpretation);
         let mut named = of_cases.chain(request.selection.interpretations.iter().flatten());
-        let interpretation = match named.next() {
-            Some(first) if named.all(|other| other == first) => interpretation_in(first)?,
-            _ => self.domain.state().default_interpretation.clone(),
+        let state = self.domain.state();
+        let program = &state.catalog.program;
+        let read = |interpretation: &Value| {
+            let interpretation = Some(interpretation.clone());
+            let options = ReadOptions { interpretation, ..ReadOptions::default() };
+            Ok(batch_from_json(facts, &options, program, self.domain.limits())?)
         };
-        let options =
-            ReadOptions { interpretation: Some(interpretation), ..ReadOptions::default() };
-        Ok(batch_from_json(facts, &options, &self.domain.program(), self.domain.limits())?)
+        if let Some(first) = named.next().filter(|first| named.all(|other| other == *first)) {
+            return read(&interpretation_in(first)?);
+        }
+        let batch = read(&state.default_interpretation)?;
+        if beside_default(state.snapshot.facts()).is_none() {
+            return Ok(batch);
+        }
+        let model = state.catalog.task(&self.name)?.usable_model(request.model)?;
+        let target = program.target(&model.spec.frame)?;
+        let cases = request.cases.iter().flatten();
+        let entities = cases.flat_map(|case| entities_of_case(&target, &case.case));
+        let meant =
+            state.interpretation_of(entities.chain(entities_of_facts(program.schema(), &batch)));
+        if meant == state.default_interpretation { Ok(batch) } else { read(&meant) }
     }
 }
 

@@ -56,7 +56,7 @@ impl TaskHandle {
             stacked.iter().zip(&cases).map(|(s, (_, case))| (s.fact.clone(), case.slice)).collect();
 
         let (arity, by_slice) = (predicate.arity, forecast.is_some());
-        let written = self.domain.call(move |committer| {
+        let written = self.domain.call_on_task((&self.name, self.id), move |committer, _| {
             let batch = committer.replacement(&predicate, identifiers, (&facts, by_slice));
             committer.write(batch)
         })?;
