@@ -52,15 +52,13 @@ impl Limited {
 
     pub async fn bytes(mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        while let Some(chunk) = self.next().await? {
-            bytes.extend_from_slice(&chunk);
-        }
+        self.spooled(|_| ()).await?.read_to_end(&mut bytes).map_err(Error::internal)?;
         Ok(bytes)
     }
 
     /// The rest of the body, where it takes no memory while it comes. `see` is shown each chunk.
     async fn spooled(&mut self, mut see: impl FnMut(&[u8])) -> Result<Box<dyn Read + Send>> {
-        let mut rest = Spool::default();
+        let mut rest = Spool::for_body();
         while let Some(chunk) = self.next().await? {
             see(&chunk);
             rest.write_all(&chunk).map_err(Error::internal)?;

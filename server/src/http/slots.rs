@@ -130,7 +130,7 @@ impl Slots {
 
 /// A JSON answer, from a blocking thread. A large one keeps its slot until it has been read.
 pub fn printed(answer: impl Serialize, slot: Slot) -> Result<Response> {
-    let mut spool = Spool::default();
+    let mut spool = Spool::for_answer();
     serde_json::to_writer(&mut spool, &answer).map_err(Error::internal)?;
     spool.write_all(b"\n").map_err(Error::internal)?;
     drop(answer);

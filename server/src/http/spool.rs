@@ -3,25 +3,32 @@
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Cursor, Read, Seek, Write};
 
-/// Fewer bytes are not worth a file.
-const MOST_IN_MEMORY: usize = 1 << 20;
-
 /// It holds all in memory on a machine that has nowhere to write a temporary file.
-#[derive(Default)]
 pub struct Spool {
+    /// Fewer bytes are not worth a file.
+    most_in_memory: u64,
     start: Vec<u8>,
     rest: Option<BufWriter<File>>,
     length: u64,
 }
 
 impl Spool {
+    pub fn for_answer() -> Spool {
+        Spool { most_in_memory: 1 << 20, start: Vec::new(), rest: None, length: 0 }
+    }
+
+    /// It keeps less in memory, as a body takes no slot while it comes, and each connection has one.
+    pub fn for_body() -> Spool {
+        Spool { most_in_memory: 64 << 10, ..Spool::for_answer() }
+    }
+
     pub fn length(&self) -> u64 {
         self.length
     }
 
     /// Its bytes, if they are few.
     pub fn into_small(self) -> Result<Vec<u8>, Spool> {
-        if self.length <= MOST_IN_MEMORY as u64 { Ok(self.start) } else { Err(self) }
+        if self.length <= self.most_in_memory { Ok(self.start) } else { Err(self) }
     }
 
     pub fn into_reader(self) -> io::Result<Box<dyn Read + Send>> {
@@ -36,11 +43,11 @@ impl Spool {
 impl Write for Spool {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let was_small = self.length <= MOST_IN_MEMORY as u64;
+        let was_small = self.length <= self.most_in_memory;
         self.length += bytes.len() as u64;
-        if was_small && self.length > MOST_IN_MEMORY as u64 {
+        if was_small && self.length > self.most_in_memory {
             self.rest =
-                tempfile::tempfile().ok().map(|file| BufWriter::with_capacity(1 << 18, file));
+                tempfile::tempfile().ok().map(|file| BufWriter::with_capacity(1 << 16, file));
         }
         match &mut self.rest {
             Some(file) => file.write_all(bytes)?,

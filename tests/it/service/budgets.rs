@@ -237,3 +237,13 @@ fn a_large_answer_comes_whole_and_says_how_long_it_is() {
     assert_eq!(reply.headers["content-length"], reply.text.len().to_string());
     assert_eq!(reply.json()["predictions"].as_array().unwrap().len(), 12_000);
 }
+
+#[test]
+fn bodies_that_are_still_coming_take_little_memory() {
+    let server = tangled(&[], 10);
+    let memory = || metric(&server, "process_resident_memory_bytes");
+    let (before, start) = (memory(), vec![b' '; 6 << 20]);
+    let head = format!("POST {T}/predict HTTP/1.1");
+    let open: Vec<_> = (0..60).map(|_| begun(&server, &head, 8 << 20, &start)).collect();
+    assert!(memory() - before < (open.len() * start.len() / 4) as f64);
+}

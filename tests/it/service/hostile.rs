@@ -16,7 +16,7 @@ use crate::harness::Scratch;
 const RULES: &str = "signature size(item::item, n::property)::intensional.
 size(I, N) :- parts(I, K), numlist(1, K, L), length(L, N).\nend_domain.";
 const NET_TASK: &str = "/v1/domains/net/tasks/t";
-const KINDS: u64 = 10;
+const KINDS: u64 = 11;
 
 /// Runs two writers and two predictors for a while, and gives the times of writes and predictions.
 /// Every call must succeed. Each write adds one fact.
@@ -97,6 +97,10 @@ fn misbehave(server: &Server, kind: u64, rng: &mut ChaCha8Rng) -> Vec<TcpStream>
                 r#"{"predictions": true, "learner": {"kind": "sgd", "epochs": 1}}"#,
             );
             Vec::new()
+        }
+        9 => {
+            let (head, start) = (format!("POST {T}/predict HTTP/1.1"), vec![b' '; 4 << 20]);
+            (0..20).map(|_| begun(server, &head, 8 << 20, &start)).collect()
         }
         _ => many(
             4,
