@@ -118,7 +118,8 @@ impl Facts {
                 "`{name}` has bare dates, such as {own}, beside the times of day of `{beside}`, such \
                  as {other}. A date counts from the start of its day, so that day's cases see its \
                  rows, which may leak: unless they are known by then, retract them and send them \
-                 again with `day_end` in their layout"
+                 again with `day_end` in their layout. If they are the cases themselves, leave them: \
+                 from its end, they would see all their day"
             ),
             Some((small, large)) => format!(
                 "`{name}` has slices such as {own}, and `{beside}` such as {other}, which differ by \

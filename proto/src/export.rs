@@ -109,7 +109,7 @@ pub struct DiagramQuery {
 pub struct GraphQuery {
     #[param(inline)]
     pub format: Option<GraphFormat>,
-    /// Needed unless there is only one, or it is `default`.
+    /// Needed unless there is only one, or it is `default` or the only one beside `default`.
     pub interpretation: Option<String>,
     /// Shows the graph as this task's cases see it, with its outcomes hidden.
     pub task: Option<String>,

@@ -78,7 +78,7 @@ pub enum RetrainOutcome {
 #[into_params(parameter_in = Query)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct PredictQuery {
-    /// Needed unless there is only one, or it is `default`.
+    /// Needed unless there is only one, or it is `default` or the only one beside `default`.
     pub interpretation: Option<String>,
     /// The case's identifiers, in the order of the target's columns.
     #[serde(default)]

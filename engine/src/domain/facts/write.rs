@@ -263,6 +263,7 @@ impl FactsHandle {
         };
         let answers: Vec<_> = batches.map(queue).collect();
         go.send(()).unwrap();
-        answers.into_iter().map(|answer| answer.wait(None, || {}).unwrap()).collect()
+        let lost = || Err(Error::internal("a write got no answer"));
+        answers.into_iter().map(|answer| answer.wait(None, || {}).unwrap_or_else(lost)).collect()
     }
 }
