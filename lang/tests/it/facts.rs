@@ -121,6 +121,10 @@ fn groups_of_digits_are_an_atom_unless_they_are_thousands() {
 interpretation('1_2',q(['2_34'])).
 ";
     assert_eq!(written(&read(text).unwrap()), expected);
+    for text in ["p(-1_3, 1_3).", "(p(-1_3, 1_3))."] {
+        let expected = "interpretation(default,p('-1_3','1_3')).\n";
+        assert_eq!(written(&read(text).unwrap()), expected);
+    }
 
     let checked = klog_lang::check("q :- p(2_34, 1_000).", &Limits::default());
     let helps = Vec::from_iter(checked.diagnostics.iter().map(|it| it.help.as_deref()));
