@@ -23,6 +23,8 @@ const UNWINDING: Duration = Duration::from_millis(500);
 const PATIENCE: Duration = Duration::from_secs(3);
 /// Work that has grown the process by less is not the cause of a shortage.
 const LEAST_BLAMED: u64 = 4 << 20;
+/// Nor is work younger than this, whose share may be that of one round of another's growth.
+const YOUNGEST_BLAMED: Duration = Duration::from_millis(500);
 
 /// What goes first when memory is short.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,6 +68,7 @@ impl Running {
 struct Entry {
     work: Work,
     progress: Progress,
+    started: Instant,
     deadline: Option<Instant>,
     grown: u64,
     /// When and why it was stopped.
@@ -84,7 +87,8 @@ impl Drop for Listed<'_> {
 impl Budget {
     pub fn start(capacity: &Capacity) -> std::io::Result<Arc<Budget>> {
         let budget = Arc::new(Budget {
-            memory: capacity.memory.or(available().map(|all| all / 10 * 9)).unwrap_or(u64::MAX),
+            // The last quarter is for what work takes between passing the limit and stopping.
+            memory: capacity.memory.or(available().map(|all| all / 4 * 3)).unwrap_or(u64::MAX),
             query_time: Duration::from_secs(capacity.query_seconds),
             job_time: Duration::from_secs(capacity.job_seconds),
             running: Mutex::new(Running { resident: resident(), ..Running::default() }),
@@ -121,14 +125,22 @@ impl Budget {
         run: impl FnOnce() -> Result<T, E>,
     ) -> Result<T, E> {
         let time = if work == Work::Query { self.query_time } else { self.job_time };
-        let deadline = Instant::now().checked_add(time);
+        let started = Instant::now();
+        let deadline = started.checked_add(time);
         let listed = {
             let mut running = self.running();
             running.started += 1;
             let id = running.started;
             running.each.insert(
                 id,
-                Entry { work, progress: progress.clone(), deadline, grown: 0, stopped: None },
+                Entry {
+                    work,
+                    progress: progress.clone(),
+                    started,
+                    deadline,
+                    grown: 0,
+                    stopped: None,
+                },
             );
             Listed(self, id)
         };
@@ -197,6 +209,7 @@ impl Budget {
             may_go
                 && entry.stopped.is_none()
                 && entry.grown >= LEAST_BLAMED
+                && now - entry.started >= YOUNGEST_BLAMED
                 && resident > self.ceiling(entry.work)
         });
         if let Some(entry) = blamed
@@ -242,9 +255,15 @@ mod tests {
         let budget =
             Budget { memory: 1000 * MB, query_time: day, job_time: day, running: Mutex::default() };
         let add = |id, work| {
-            let (progress, deadline) = (Progress::default(), None);
-            let entry =
-                Entry { work, progress: progress.clone(), deadline, grown: 0, stopped: None };
+            let (progress, started, deadline) = (Progress::default(), Instant::now(), None);
+            let entry = Entry {
+                work,
+                progress: progress.clone(),
+                started,
+                deadline,
+                grown: 0,
+                stopped: None,
+            };
             budget.running().each.insert(id, entry);
             progress
         };
@@ -264,5 +283,14 @@ mod tests {
         assert_eq!(stopped_at(910, 4), [true, true, false, false]);
         budget.running().resident = 1010 * MB;
         assert_eq!(stopped_at(1010, 5), [true, true, true, false]);
+
+        // Work that has just begun is not blamed for its share of a sudden growth.
+        let (young, now) = (add(5, Work::Query), Instant::now());
+        budget.running().each.retain(|id, _| *id == 5);
+        budget.running().each.get_mut(&5).unwrap().started = now;
+        budget.review(1500 * MB, now);
+        assert!(!young.is_cancelled());
+        budget.review(1500 * MB, now + YOUNGEST_BLAMED);
+        assert!(young.is_cancelled());
     }
 }

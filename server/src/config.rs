@@ -78,7 +78,7 @@ pub struct Capacity {
     pub domains: usize,
     /// The newest versions that a task keeps beside its live one.
     pub models: usize,
-    /// The memory of the process. By default it is nine tenths of what the process may have.
+    /// The memory of the process. By default it is three quarters of what the process may have.
     pub memory: Option<u64>,
     /// What one change may give one task in vectors, beyond 4 KiB for each case.
     pub task_bytes: u64,

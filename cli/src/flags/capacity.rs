@@ -42,7 +42,7 @@ pub struct CapacityFlags {
     #[arg(long, env = "KLOG_MAX_MODELS", value_name = "N")]
     #[arg(default_value_t = Capacity::default().models)]
     max_models: usize,
-    /// The most memory, such as 8G [default: nine tenths of the control group's or the machine's]
+    /// The most memory, such as 8G [default: three quarters of the control group's or the machine's]
     #[arg(long, env = "KLOG_MAX_MEMORY", value_name = "BYTES", value_parser = bytes)]
     max_memory: Option<u64>,
     /// The most bytes of vectors that one change gives one task, beyond 4 KiB for each case

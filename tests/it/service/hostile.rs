@@ -119,8 +119,9 @@ fn p99(times: &mut [Duration]) -> Duration {
 #[ignore = "needs a release build and Linux, and takes three minutes"]
 fn good_clients_see_no_failure_beside_bad_ones_and_memory_comes_back() {
     let scratch = Scratch::new();
+    // The default under a cap of 2 GiB.
     let flags =
-        ["--data-dir", &scratch.path("data"), "--max-memory", "1800M", "--max-job-seconds", "20"];
+        ["--data-dir", &scratch.path("data"), "--max-memory", "1536M", "--max-job-seconds", "20"];
     let server = Server::start_with(&flags);
     let shop = Shop::empty(&server.client);
     shop.domain.put_program(&PROGRAM.replace("end_domain.", RULES)).unwrap();
