@@ -204,7 +204,7 @@ impl<'a> Parser<'a> {
         let kind = match &self.token {
             Token::Name(name) => TermKind::Const(Value::atom(name)),
             // After a sign, it is a code such as `2_34`.
-            Token::Quoted(text) if negative => TermKind::Const(Value::atom(&format!("-{text}"))),
+            Token::Quoted(text) if negative => TermKind::Const(Value::atom(format!("-{text}"))),
             Token::Quoted(text) => TermKind::Const(Value::atom(text)),
             Token::Var(name) => TermKind::Var((*name).into()),
             Token::Codes(text) if text.is_empty() => TermKind::Const(Value::list([])),
