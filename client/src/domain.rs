@@ -4,7 +4,7 @@ use std::io::Read;
 
 use klog_proto::{
     Changes, Deleted, DiagramQuery, DomainInfo, FactsQuery, GraphQuery, Problems, ProblemsQuery,
-    ProgramAnswer, RelationPage, RelationQuery, RelationRow, WriteAnswer,
+    ProgramAnswer, RelationPage, RelationQuery, RelationRow, Source, Sources, WriteAnswer,
 };
 use ureq::SendBody;
 use ureq::http::{Method, request};
@@ -82,6 +82,21 @@ impl DomainClient {
         self.transport().read(self.transport().send_json(self.post_facts(push)?, changes)?)
     }
 
+    /// The logs whose positions writes have given, with the parameters `source` and `position`.
+    pub fn sources(&self) -> Result<Sources, Error> {
+        self.transport().get(&format!("{}/sources", self.path))
+    }
+
+    /// How far a source has been written. The error `unknown_source` says that it has not.
+    pub fn source(&self, name: &str) -> Result<Source, Error> {
+        self.transport().get(&self.source_path(name))
+    }
+
+    /// Forgets a source's position. Its facts stay.
+    pub fn delete_source(&self, name: &str) -> Result<Deleted, Error> {
+        self.transport().delete(&self.source_path(name))
+    }
+
     /// The stored facts, in a form that [`push`](Self::push) takes.
     pub fn facts(&self, query: &FactsQuery) -> Result<Download, Error> {
         self.download(with_query(format!("{}/facts", self.path), query)?)
@@ -118,6 +133,10 @@ impl DomainClient {
     /// An interpretation's or a case's graph. As JSON it is a [`Graph`](klog_proto::Graph).
     pub fn graph(&self, query: &GraphQuery) -> Result<Download, Error> {
         self.download(with_query(format!("{}/graph", self.path), query)?)
+    }
+
+    fn source_path(&self, name: &str) -> String {
+        format!("{}/sources/{}", self.path, segment(name))
     }
 
     fn post_facts(&self, push: &Push) -> Result<request::Builder, Error> {

@@ -22,7 +22,9 @@ mod store;
 mod wire;
 
 pub use background::{BackgroundCall, BackgroundCalls, at_low_priority};
-pub use domain::{Domain, Event, FactsHandle, LiveModel, ModelsHandle, Subscription, TaskHandle};
+pub use domain::{
+    Domain, Event, FactsHandle, LiveModel, ModelsHandle, Position, Subscription, TaskHandle,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use export::facts::StoredFacts;
 pub use export::features::Features;

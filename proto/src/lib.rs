@@ -12,6 +12,7 @@ mod facts;
 mod job;
 mod learning;
 mod model;
+mod source;
 mod task;
 mod value;
 
@@ -23,5 +24,6 @@ pub use facts::*;
 pub use job::*;
 pub use learning::*;
 pub use model::*;
+pub use source::*;
 pub use task::*;
 pub use value::*;

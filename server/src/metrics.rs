@@ -103,6 +103,7 @@ impl Collector for Levels {
             }
         }
         self.encode_domains(&mut out)?;
+        self.encode_sources(&mut out)?;
         self.encode_tasks(&mut out)
     }
 }
@@ -120,6 +121,20 @@ impl Levels {
         family(out, "klog_commit", "The last commit", commits)?;
         let facts = each().map(|(labels, domain)| (labels, gauge(domain.facts().count())));
         family(out, "klog_facts", "Stored facts", facts)
+    }
+
+    fn encode_sources(&self, out: &mut DescriptorEncoder) -> fmt::Result {
+        let (mut positions, mut lags) = (Vec::new(), Vec::new());
+        for domain in self.0.domains() {
+            for (source, time) in domain.facts().sources() {
+                let labels = vec![("domain", domain.name().into()), ("source", source.name)];
+                let lag = time.map(|time| Timestamp::now().duration_since(time).as_secs_f64());
+                lags.extend(lag.map(|lag| (labels.clone(), ConstGauge::new(lag.max(0.0)))));
+                positions.push((labels, ConstGauge::new(source.position as f64)));
+            }
+        }
+        family(out, "klog_source_position", "How far a source has been written", positions)?;
+        family(out, "klog_source_lag_seconds", "Time since a source was last complete", lags)
     }
 
     fn encode_tasks(&self, out: &mut DescriptorEncoder) -> fmt::Result {

@@ -1,6 +1,5 @@
 //! `klog backup`: a consistent copy of a running server's store.
 
-use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -51,20 +50,12 @@ fn save(mut store: impl Read, path: &Path) -> io::Result<u64> {
     let mut draft = tempfile::NamedTempFile::new_in(folder)?;
     let bytes = io::copy(&mut store, &mut draft)?;
     draft.as_file().sync_all()?;
-    verify(draft.path(), folder)?;
+    Store::verify(draft.path()).map_err(|cause| {
+        io::Error::other(format!("what arrived is not a whole store, so it was dropped ({cause})"))
+    })?;
     draft.persist(path)?;
     // The new name lasts only once its folder is on disk.
     #[cfg(unix)]
-    fs::File::open(folder)?.sync_all()?;
+    std::fs::File::open(folder)?.sync_all()?;
     Ok(bytes)
-}
-
-/// Restores the backup on trial, which checks every checksum. That is done to a copy, since opening
-/// a store brings it to this release's format, and the server's may be older.
-fn verify(backup: &Path, folder: &Path) -> io::Result<()> {
-    let trial = tempfile::tempdir_in(folder)?;
-    fs::copy(backup, trial.path().join("klog.redb"))?;
-    Store::open(trial.path()).map(|store| store.close()).map_err(|cause| {
-        io::Error::other(format!("what arrived is not a whole store, so it was dropped ({cause})"))
-    })
 }

@@ -77,6 +77,7 @@ impl Committer {
                 catalog.clone(),
                 store.commit(),
             )),
+            sources: ArcSwap::new(store.sources().clone()),
             metrics: CommitMetrics::default(),
             interrupter: flow.interrupter(),
             deleted: AtomicBool::new(false),
@@ -222,6 +223,10 @@ impl Committer {
             let feed = self.feeds.entry(task.clone()).or_insert_with(|| Feed::new(after.commit));
             feed.announce(task, &before, &after, stepped);
         }
+    }
+
+    pub fn publish_sources(&self) {
+        self.shared.sources.store(self.store.sources().clone());
     }
 
     /// Takes back all that is staged or stepped.

@@ -38,7 +38,7 @@ use klog_proto::{Diagnostic, DomainInfo, DomainSummary, Graph, ProgramAnswer, Ta
 
 use self::catalog::{Catalog, TaskEntry, TaskId};
 use self::committer::{Command, Committer};
-pub use self::facts::FactsHandle;
+pub use self::facts::{FactsHandle, Position};
 pub use self::models::ModelsHandle;
 pub(crate) use self::program::check_program;
 use self::reply::Reply;
@@ -49,7 +49,7 @@ use crate::error::{Error, Result};
 use crate::export::graph::diagram;
 use crate::learning::Progress;
 use crate::metrics::CommitMetrics;
-use crate::store::{Consequences, DomainStore, Recovered};
+use crate::store::{Consequences, DomainStore, Recovered, SourceRecords};
 
 const LONGEST_NAME: usize = 64;
 /// How many of its newest versions a task keeps, unless it is told otherwise.
@@ -69,6 +69,8 @@ struct Shared {
     name: String,
     limits: Limits,
     state: ArcSwap<DomainState>,
+    /// Published after the state, so a position is never ahead of the facts.
+    sources: ArcSwap<SourceRecords>,
     metrics: CommitMetrics,
     interrupter: Interrupter,
     deleted: AtomicBool,

@@ -66,6 +66,11 @@ impl<T> Reply<T> {
 }
 
 impl<T> Answer<T> {
+    /// For a caller that cannot be called off.
+    pub fn take(self) -> Result<T> {
+        self.receiver.recv().unwrap_or_else(|_| Err(Error::internal("a command got no answer")))
+    }
+
     /// There is none if the reply was dropped. A command that finishes first keeps its answer.
     pub fn wait(self, progress: Option<&Progress>, interrupt: impl Fn()) -> Option<Result<T>> {
         let Some(progress) = progress else { return self.receiver.recv().ok() };

@@ -1,4 +1,4 @@
-//! One domain's part of the store: its program, fact log, receipts, tasks and models.
+//! One domain's part of the store: its program, fact log, receipts, sources, tasks and models.
 //!
 //! The head record says which pages of the log count. So a large write can put its pages on disk
 //! while the dataflow is still judging it, and commit with one small update.
@@ -16,7 +16,7 @@ use super::json::{self, decode, encode};
 use super::key::{Key, Kind, RawKey, Update};
 use super::log::{self, Changes, Contents};
 use super::receipts::{self, Receipt, Receipts};
-use super::record::{Extent, Head, ModelRecord, TaskRecord};
+use super::record::{Extent, Head, ModelRecord, SourceRecord, SourceRecords, TaskRecord};
 use super::{Store, unreadable};
 use crate::error::{Error, Result};
 use crate::learning::Trained;
@@ -40,6 +40,7 @@ pub struct DomainStore {
     /// As the store has it.
     head: Head,
     receipts: Receipts,
+    sources: Arc<SourceRecords>,
     pause: Option<Pause>,
 }
 
@@ -90,6 +91,7 @@ impl DomainStore {
             domain: domain.into(),
             head: Head::default(),
             receipts: Receipts::default(),
+            sources: Arc::default(),
             pause: None,
         }
     }
@@ -102,6 +104,10 @@ impl DomainStore {
         self.receipts.get(key)
     }
 
+    pub fn sources(&self) -> &Arc<SourceRecords> {
+        &self.sources
+    }
+
     pub fn recover(&mut self) -> Result<Recovered> {
         self.head = decode::<json::Head>(&self.get(Kind::Head, "", 0)?)?;
         let mut receipts = Receipts::default();
@@ -109,6 +115,12 @@ impl DomainStore {
             decode::<json::Receipt>(bytes).map(|r| receipts.push(r))
         })?;
         self.receipts = receipts;
+        let mut sources = SourceRecords::new();
+        self.read(self.all(Kind::Source), |(_, _, name, _), bytes| {
+            sources.insert(name.into(), decode::<json::Source>(bytes)?);
+            Ok(())
+        })?;
+        self.sources = Arc::new(sources);
         let program = String::from_utf8(self.get(Kind::Program, "", 0)?).map_err(unreadable)?;
         let mut added = AddedColumns::new();
         self.read(self.all(Kind::AddedColumns), |_, bytes| {
@@ -164,6 +176,12 @@ impl DomainStore {
         self.update(&[Kind::Task, Kind::Model, Kind::Weights].map(all).map(Update::Delete))
     }
 
+    pub fn delete_source(&mut self, name: &str) -> Result<()> {
+        self.update(&[Update::Delete(self.key(Kind::Source, name, 0).alone())])?;
+        Arc::make_mut(&mut self.sources).remove(name);
+        Ok(())
+    }
+
     pub fn delete_domain(&self) -> Result<()> {
         self.update(&[Update::Delete(Key::of_kinds(&self.domain, 0..u8::MAX))])
     }
@@ -180,8 +198,13 @@ impl DomainStore {
         prepared: PreparedPages,
         commit: u64,
         receipts: Vec<Receipt>,
+        sources: Vec<(String, SourceRecord)>,
     ) -> Result<()> {
         let mut updates = Vec::new();
+        for (name, source) in &sources {
+            let key = self.key(Kind::Source, name, 0);
+            updates.push(Update::Put(key, encode::<json::Source>(source)?));
+        }
         let count = self.head.receipts + receipts.len() as u64;
         for (number, receipt) in (self.head.receipts..).zip(&receipts) {
             updates.push(Update::Put(
@@ -194,6 +217,9 @@ impl DomainStore {
         }
         self.adopt(prepared, Head { commit, receipts: count, ..self.head }, updates)?;
         receipts.into_iter().for_each(|receipt| self.receipts.push(receipt));
+        if !sources.is_empty() {
+            Arc::make_mut(&mut self.sources).extend(sources);
+        }
         Ok(())
     }
 

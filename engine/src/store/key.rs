@@ -16,6 +16,7 @@ pub enum Kind {
     Receipt = 6,
     Log = 7,
     AddedColumns = 8,
+    Source = 9,
 }
 
 #[derive(Clone, Debug)]

@@ -33,7 +33,7 @@ use self::health::Health;
 use self::key::{Key, RawKey, Update};
 pub use self::model_file::StandaloneModel;
 pub use self::receipts::Receipt;
-pub use self::record::{ModelRecord, TaskRecord};
+pub use self::record::{ModelRecord, SourceRecord, SourceRecords, TaskRecord};
 use crate::error::{Error, Result};
 
 pub struct Store {
@@ -71,6 +71,15 @@ impl Store {
             );
         }
         Store::on(backend, Some(directory.into()))
+    }
+
+    /// Says why a server could not start from this file, if it could not. The file is only read.
+    pub fn verify(file: &Path) -> std::result::Result<(), String> {
+        let file = File::open(file).map_err(|cause| cause.to_string())?;
+        match inspect(Arc::new(FileBackend::new(file)))? {
+            Found::Whole => Ok(()),
+            Found::Torn => Err("its last commit is not whole".into()),
+        }
     }
 
     pub(crate) fn on(

@@ -1,5 +1,6 @@
 //! The small records, as the engine holds them. How they are stored is in `json`.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use klog_history::Columns;
@@ -25,6 +26,17 @@ pub struct Extent {
     /// The changes on all pages.
     pub changes: u64,
 }
+
+/// How far a named source has been written.
+#[derive(Clone, Copy, Debug)]
+pub struct SourceRecord {
+    pub position: u64,
+    pub commit: u64,
+    /// Up to when the source is complete, in microseconds since 1970.
+    pub time: Option<i64>,
+}
+
+pub type SourceRecords = BTreeMap<String, SourceRecord>;
 
 #[derive(Clone, Debug)]
 pub struct TaskRecord {

@@ -20,6 +20,7 @@ mod predictions;
 mod programs;
 mod retraining;
 mod soak;
+mod sources;
 mod unnamed;
 mod writes;
 

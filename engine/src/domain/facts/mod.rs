@@ -3,6 +3,7 @@
 pub(super) mod hazards;
 mod problems;
 mod queries;
+mod sources;
 mod write;
 
 use klog_formats::StoredRows;
@@ -10,6 +11,7 @@ use klog_lang::Row;
 use klog_proto::FactsQuery;
 
 pub(super) use self::queries::read_as_of;
+pub use self::sources::Position;
 pub(super) use self::write::{Write, WriteGroup};
 use super::Domain;
 use crate::error::Result;

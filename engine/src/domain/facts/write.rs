@@ -8,7 +8,7 @@ use klog_lang::Batch;
 use klog_proto::WriteAnswer;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{FactsHandle, hazards};
+use super::{FactsHandle, Position, hazards};
 use crate::domain::committer::{Command, Committer};
 use crate::domain::reply::Reply;
 use crate::error::{Error, Result};
@@ -22,24 +22,31 @@ pub struct Write {
     batch: Batch,
     /// The idempotency key, and the batch's digest.
     key: Option<(String, u64)>,
+    position: Option<Position>,
     reply: Reply<WriteAnswer>,
 }
 
 impl FactsHandle {
     /// Makes one atomic change, and answers once it is durable and visible.
     pub fn write(&self, batch: Batch) -> Result<WriteAnswer> {
-        self.write_once(batch, None)
+        self.write_once(batch, None, None)
     }
 
-    /// The same, but a key that the domain remembers gets its first answer again.
-    pub fn write_once(&self, batch: Batch, key: Option<String>) -> Result<WriteAnswer> {
-        let key = key.map(|key| (key, digest(&batch)));
-        self.domain.ask(|reply| Command::Write(Write { batch, key, reply }))
+    /// The same, but a key that the domain remembers gets its first answer again, and a position must
+    /// follow the stored one.
+    pub fn write_once(
+        &self,
+        batch: Batch,
+        key: Option<String>,
+        position: Option<Position>,
+    ) -> Result<WriteAnswer> {
+        let key = key.map(|key| (key, digest(&batch, position.as_ref())));
+        self.domain.ask(|reply| Command::Write(Write { batch, key, position, reply }))
     }
 }
 
 /// Receipts store this, so it hashes only bytes that every release and platform agree on.
-fn digest(batch: &Batch) -> u64 {
+fn digest(batch: &Batch, position: Option<&Position>) -> u64 {
     let mut hash = Xxh3::new();
     for change in &batch.changes {
         hash.update(batch.predicates()[change.predicate as usize].name.as_bytes());
@@ -57,10 +64,14 @@ fn digest(batch: &Batch) -> u64 {
         hash.update(klog_lang::Row::new([interpretation]).as_bytes());
         hash.update(&[u8::from(*labelled)]);
     }
+    if let Some(Position { source, position, .. }) = position {
+        hash.update(source.as_bytes());
+        hash.update(&position.to_le_bytes());
+    }
     hash.digest()
 }
 
-/// Writes for one step. No two have the same key.
+/// Writes for one step. No two have the same key, or the same source.
 pub struct WriteGroup {
     writes: Vec<Write>,
     changes: usize,
@@ -74,9 +85,8 @@ impl WriteGroup {
     /// Takes the command in if it can share the step, and otherwise gives it back.
     pub fn admit(&mut self, command: Command) -> Option<Command> {
         let Command::Write(write) = command else { return Some(command) };
-        let repeats_key =
-            write.key().is_some() && self.writes.iter().any(|w| w.key() == write.key());
-        if repeats_key || self.changes + write.batch.changes.len() > GROUP_CHANGES {
+        let repeats = self.writes.iter().any(|earlier| write.depends_on(earlier));
+        if repeats || self.changes + write.batch.changes.len() > GROUP_CHANGES {
             return Some(Command::Write(write));
         }
         self.changes += write.batch.changes.len();
@@ -86,8 +96,12 @@ impl WriteGroup {
 }
 
 impl Write {
-    fn key(&self) -> Option<&str> {
-        self.key.as_ref().map(|(key, _)| key.as_str())
+    /// Whether its answer depends on what the other stores.
+    fn depends_on(&self, other: &Write) -> bool {
+        let keys = self.key.as_ref().zip(other.key.as_ref());
+        let positions = self.position.as_ref().zip(other.position.as_ref());
+        keys.is_some_and(|(a, b)| a.0 == b.0)
+            || positions.is_some_and(|(a, b)| a.source == b.source)
     }
 }
 
@@ -101,8 +115,8 @@ impl Committer {
     /// Commits a batch that was made on this thread, with no other write in between.
     pub fn write(&mut self, batch: Batch) -> Result<WriteAnswer> {
         let (reply, answer) = Reply::new();
-        self.commit(WriteGroup::new(Write { batch, key: None, reply }));
-        answer.wait(None, || {}).unwrap_or_else(|| Err(Error::internal("a write got no answer")))
+        self.commit(WriteGroup::new(Write { batch, key: None, position: None, reply }));
+        answer.take()
     }
 
     pub fn commit(&mut self, WriteGroup { mut writes, changes }: WriteGroup) {
@@ -145,7 +159,7 @@ impl Committer {
         let (stepped, pages) = (stepped?, pages?);
 
         let recomputed = stepped.as_ref().map_or(0, Stepped::cases_recomputed);
-        let mut receipts = Vec::new();
+        let (mut receipts, mut sources) = (Vec::new(), Vec::new());
         let finish = |(stage, write): (Stage, &Write)| match stage {
             Stage::Answered(answer) => answer,
             Stage::Staged(staged, mut answer) => {
@@ -153,18 +167,21 @@ impl Committer {
                 if let Some((key, digest)) = write.key.clone() {
                     receipts.push(Receipt { key, digest, answer: answer.clone() });
                 }
+                let stored = self.store.sources();
+                sources.extend(write.position.as_ref().map(|it| it.record(stored, answer.commit)));
                 Ok(answer)
             }
         };
         let answers = stages.into_iter().zip(&*writes).map(finish).collect();
-        if changed || !receipts.is_empty() {
-            self.store.append(pages, commit, receipts)?;
+        if changed || !receipts.is_empty() || !sources.is_empty() {
+            self.store.append(pages, commit, receipts, sources)?;
         }
         self.flow.accept();
         if changed {
             self.shared.metrics.cases_recomputed.inc_by(recomputed);
             self.publish(stepped.as_ref());
         }
+        self.publish_sources();
         Ok(answers)
     }
 
@@ -174,6 +191,11 @@ impl Committer {
             && let Some(receipt) = self.store.receipt(key)
         {
             return Stage::Answered(replay(receipt, *digest));
+        }
+        let is_empty = write.batch.changes.is_empty() && write.batch.labelled.is_empty();
+        let position = write.position.as_ref();
+        if let Some(Err(error)) = position.map(|it| it.check(self.store.sources(), is_empty)) {
+            return Stage::Answered(Err(error));
         }
         let before = self.flow.staged_facts().clone();
         let filled = before.filling_in(&write.batch, &self.catalog.added);
@@ -258,12 +280,14 @@ impl FactsHandle {
         self.domain.commands.send(Command::Call(Box::new(move |_| wait.recv().unwrap()))).unwrap();
         let queue = |batch| {
             let (reply, answer) = Reply::new();
-            self.domain.commands.send(Command::Write(Write { batch, key: None, reply })).unwrap();
+            self.domain
+                .commands
+                .send(Command::Write(Write { batch, key: None, position: None, reply }))
+                .unwrap();
             answer
         };
         let answers: Vec<_> = batches.map(queue).collect();
         go.send(()).unwrap();
-        let lost = || Err(Error::internal("a write got no answer"));
-        answers.into_iter().map(|answer| answer.wait(None, || {}).unwrap_or_else(lost)).collect()
+        answers.into_iter().map(crate::domain::reply::Answer::take).collect()
     }
 }

@@ -72,6 +72,14 @@ stored! {
 }
 
 stored! {
+    struct Source for record::SourceRecord {
+        position: u64,
+        commit: u64,
+        time: Option<i64>,
+    }
+}
+
+stored! {
     struct Task for record::TaskRecord {
         settings: Settings,
         live: Option<u64>,

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 
 use klog_lang::{Batch, Limits, Op, Slice, Value};
-use klog_proto::{FactFormat, FactsQuery, PredictRequest, Task, TrainRequest};
+use klog_proto::{FactFormat, FactsQuery, PositionQuery, PredictRequest, Task, TrainRequest};
 
 use self::mock_disk::Disk;
 use super::connection::{META, format_of, inspect};
 use super::{Store, disk};
+use crate::domain::Position;
 use crate::error::Result;
 use crate::service::Service;
 use crate::{Progress, ServiceConfig};
@@ -71,14 +72,15 @@ fn contents(service: &Service) -> String {
         .ok();
     let program = domain.state().catalog.program_hash;
     format!(
-        "{program} {:?} {predictions:?} {}",
+        "{program} {:?} {:?} {predictions:?} {}",
         domain.summary(),
+        domain.facts().sources(),
         String::from_utf8(facts).unwrap()
     )
 }
 
 /// A change of every kind, each of which may be made again if it fails.
-const SCRIPT: [fn(&Service) -> Result<()>; 9] = [
+const SCRIPT: [fn(&Service) -> Result<()>; 10] = [
     |s| s.put_program("d", PROGRAM).map(drop),
     |s| s.domain("d")?.facts().write(items(Op::Insert, 0..12)).map(drop),
     |s| s.domain("d")?.put_task("t", &Task::new("sold")).map(drop),
@@ -89,7 +91,13 @@ const SCRIPT: [fn(&Service) -> Result<()>; 9] = [
             .train(&TrainRequest::default(), &Progress::default())
             .map(drop)
     },
-    |s| s.domain("d")?.facts().write_once(items(Op::Retract, 0..2), Some("key".into())).map(drop),
+    |s| {
+        let (source, position) = (Some("log".into()), Some(7));
+        let position = Position::of(PositionQuery { source, position, ..Default::default() })?;
+        let batch = items(Op::Retract, 0..2);
+        s.domain("d")?.facts().write_once(batch, Some("key".into()), position).map(drop)
+    },
+    |s| s.domain("d")?.facts().delete_source("log"),
     |s| s.put_program("d", &format!("{PROGRAM}\n% Changed.")).map(drop),
     |s| s.put_program("d", MIGRATED).map(drop),
     |s| s.domain("d")?.task("t")?.delete(),

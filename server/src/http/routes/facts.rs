@@ -3,12 +3,12 @@
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, header};
 use axum::response::{IntoResponse, Response};
-use klog_engine::{self as engine, Progress};
+use klog_engine::{self as engine, Position, Progress};
 use klog_formats::ReadOptions;
 use klog_lang::Op;
 use klog_proto::{
-    Changes, FactFormat, FactsQuery, Problems, ProblemsQuery, RelationPage, RelationQuery,
-    WriteAnswer,
+    Changes, FactFormat, FactsQuery, PositionQuery, Problems, ProblemsQuery, RelationPage,
+    RelationQuery, WriteAnswer,
 };
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn};
 use utoipa::{IntoParams, PartialSchema};
@@ -46,6 +46,7 @@ impl IntoParams for ReadParameters {
     path = "/v1/domains/{domain}/facts",
     params(
         ReadParameters,
+        PositionQuery,
         ("Idempotency-Key" = Option<String>, Header, nullable = false, description = "Makes a retry harmless")
     ),
     request_body(content(
@@ -63,11 +64,12 @@ pub async fn post_facts(
     _: Writer,
     State(app): Shared,
     InDomain(domain): InDomain,
+    Query(position): Query<PositionQuery>,
     request: Request,
 ) -> Result<Response> {
     let stored = Some(domain.facts().stored_rows());
     let options = ReadOptions { stored, ..read_options(&request, &app.capacity)? };
-    let key = idempotency_key(request.headers())?;
+    let (key, position) = (idempotency_key(request.headers())?, Position::of(position)?);
     let (progress, budget) = (Progress::default(), app.budget.clone());
     let mut upload = Upload::new(request, &app, &progress)?;
     let is_retraction = options.op == Op::Retract;
@@ -88,7 +90,7 @@ pub async fn post_facts(
         } else {
             budget.admit(Work::Facts).map(|()| domain.within(progress))?
         };
-        let mut answer = domain.facts().write_once(reading.batch, key)?;
+        let mut answer = domain.facts().write_once(reading.batch, key, position)?;
         answer.warnings.splice(..0, reading.warnings);
         Ok(Json(answer).into_response())
     };
@@ -108,7 +110,9 @@ fn read_options(request: &Request, capacity: &Capacity) -> engine::Result<ReadOp
         ..ReadOptions::default()
     };
     let query = request.uri().query().unwrap_or_default();
+    // `guard` has refused any parameter that is neither the reader's nor the position's.
     form_urlencoded::parse(query.as_bytes())
+        .filter(|(name, _)| ReadOptions::PARAMETERS.iter().any(|(known, _)| known == name))
         .try_for_each(|(name, value)| options.set(&name, &value))?;
     Ok(options)
 }

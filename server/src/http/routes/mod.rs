@@ -10,6 +10,7 @@ mod learning;
 mod models;
 mod operations;
 mod predictions;
+mod sources;
 mod subscribe;
 mod tasks;
 
@@ -40,6 +41,8 @@ pub fn all() -> OpenApiRouter<Arc<App>> {
         .routes(routes!(facts::post_facts, facts::get_facts))
         .routes(routes!(facts::get_relation))
         .routes(routes!(facts::get_problems))
+        .routes(routes!(sources::list_sources))
+        .routes(routes!(sources::get_source, sources::delete_source))
         .routes(routes!(graphs::get_diagram))
         .routes(routes!(graphs::get_graph))
         .routes(routes!(tasks::put_task, tasks::get_task, tasks::delete_task))
