@@ -1,5 +1,7 @@
 //! The guesses in words, which are printed and are the program's comments.
 
+use klog_lang::PropertyType;
+
 use crate::Terms;
 use crate::design::{Design, Fate};
 use crate::field::Origin;
@@ -35,10 +37,11 @@ pub fn describe(design: &Design, index: usize, terms: Terms) -> String {
         (true, None) => format!("{start} {kind}, with no time, so known from the start."),
         (false, _) => format!("{start} {kind}."),
     };
-    let (mut kept, mut left_out) = (Vec::new(), Vec::new());
+    let (mut kept, mut texts, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
     for &(at, fate) in &table.fates {
         match fate {
             Fate::LeftOut(reason) => left_out.push(format!("{} ({reason})", sheet.label(at))),
+            Fate::Kept(PropertyType::Text) => texts.push(sheet.label(at)),
             _ => kept.push(sheet.label(at)),
         }
     }
@@ -49,6 +52,7 @@ pub fn describe(design: &Design, index: usize, terms: Terms) -> String {
         ("Key", Vec::from_iter(key).join(" with ")),
         ("References", references(design, index)),
         ("Properties", joined(kept)),
+        ("Free text", joined(texts)),
         ("Left out", joined(left_out)),
         ("Dated by", time.filter(|_| !has_question).unwrap_or_default()),
     ];

@@ -25,7 +25,7 @@ mod words;
 
 use klog_formats::{ReadOptions, Reading, fold};
 use klog_lang::Question;
-use klog_proto::{Draft, Task};
+use klog_proto::{Draft, Family, Task};
 
 use aim::Aim;
 use design::Design;
@@ -172,7 +172,11 @@ fn asking(text: &str, design: &Design, relations: &Relations) -> Task {
     };
     let sources =
         (0..design.tables.len()).filter(is_derived).filter_map(|table| relations.stored(table));
-    Task { inputs: sources.map(|source| source.name.clone()).collect(), ..Task::asking(text) }
+    Task {
+        inputs: sources.map(|source| source.name.clone()).collect(),
+        features: design.has_text().then(|| vec![Family::History, Family::Words]),
+        ..Task::asking(text)
+    }
 }
 
 fn describe_goal(target: Option<&Target>, options: &Options) -> Option<String> {

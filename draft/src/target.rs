@@ -68,7 +68,13 @@ impl<'a> Target<'a> {
 
     pub fn task(&self, design: &Design, relations: &Relations) -> Task {
         let (index, sheets) = (self.relation.table, &design.sheets);
-        let features = self.has_graph.then_some(Family::Graph).into_iter().chain([Family::History]);
+        let has_words = design.has_text() && !design.cases.is_empty();
+        let families = [
+            (self.has_graph, Family::Graph),
+            (self.has_history, Family::History),
+            (has_words, Family::Words),
+        ];
+        let features = families.into_iter().filter_map(|(has, family)| has.then_some(family));
         let learner = Learner { kind: Some(LearnerKind::Auto), ..Learner::default() };
         let task = Task {
             outcomes: Vec::from_iter(design.label_comes_late().then(|| self.relation.name.clone())),
@@ -76,7 +82,7 @@ impl<'a> Target<'a> {
             cases: examples_of(&sheets[index], sheets)
                 .map(|table| sheets[table].name.clone())
                 .or(self.labelled.clone()),
-            features: self.has_history.then(|| features.collect()),
+            features: (self.has_history || has_words).then(|| features.collect()),
             learner: self.has_history.then_some(learner),
             ..Task::new(self.name())
         };

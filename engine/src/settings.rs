@@ -5,7 +5,7 @@
 
 use klog_dataflow::FeatureSpec;
 use klog_kernel::{self as kernel, Settings};
-use klog_lang::{CheckedProgram, Frame, Schema, TimeUnit};
+use klog_lang::{CheckedProgram, Column, Frame, Schema, TimeUnit};
 use klog_proto::{Counts, Family, Learner, LearnerKind, Match, Numbers, Task};
 
 use crate::error::{Error, Result};
@@ -68,8 +68,10 @@ fn check_question(task: &Task, program: &CheckedProgram) -> Result<()> {
     } else if task.features.as_ref().is_some_and(Vec::is_empty) && task.extra.is_empty() {
         return refuse(
             "features",
-            "must list `graph`, `history` or both, unless there is an `extra`",
+            "must list some of `graph`, `history` and `words`, unless there is an `extra`",
         );
+    } else if has_family(task, Family::Words) && !has_text(program.schema()) {
+        return refuse("features", "lists `words`, but no signature has a `property(text)`");
     } else if task.extra.len() > MOST_EXTRA {
         return refuse("extra", &format!("can list at most {MOST_EXTRA} amounts"));
     }
@@ -107,6 +109,11 @@ fn check_question(task: &Task, program: &CheckedProgram) -> Result<()> {
 pub fn has_family(task: &Task, family: Family) -> bool {
     let default = if task.question.is_some() { Family::History } else { Family::Graph };
     task.features.as_ref().map_or(family == default, |listed| listed.contains(&family))
+}
+
+/// Whether the family of words has anything to read.
+pub fn has_text(schema: &Schema) -> bool {
+    schema.signatures.iter().flat_map(|signature| &signature.columns).any(Column::is_text)
 }
 
 /// A task's learner, with the task's threshold unless it has its own.

@@ -111,6 +111,7 @@ pub fn columns_out(schema: &Schema, signature: &Signature) -> Vec<proto::Column>
             ColumnKind::Property(PropertyType::Inferred) => "property",
             ColumnKind::Property(PropertyType::Categorical) => "property(categorical)",
             ColumnKind::Property(PropertyType::Numeric) => "property(numeric)",
+            ColumnKind::Property(PropertyType::Text) => "property(text)",
             ColumnKind::Property(PropertyType::Serial) => "property(serial)",
         };
         let (name, role) = (column.name.to_string(), column.role.to_string());

@@ -5,9 +5,14 @@
 use klog_lang::{Amount, Atom, Field, Reference, Value, Way, Window};
 use serde::{Deserialize, Serialize};
 
+use crate::Text;
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Columns {
     pub list: Vec<Column>,
+    /// What the family of words reads.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub texts: Vec<Text>,
     /// What the bound on their number left out, in words.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub left_out: Option<String>,

@@ -6,6 +6,8 @@
 //! reads values off them at any [`Moment`]. [`Kept`] holds the long series of a live model, and
 //! follows the graph's changes, so that serving gathers next to nothing.
 //!
+//! The family of words reads the same series: a [`WordReader`] counts the words of each [`Text`].
+//!
 //! Sums are exact, and rows of one time have no order, so values depend on the data alone. Nothing
 //! here does I/O or knows of dataflow.
 
@@ -25,6 +27,8 @@ mod series;
 mod source;
 mod sum;
 mod survey;
+mod terms;
+mod words;
 
 pub use changes::Transition;
 pub use column::{Column, ColumnKind, Columns};
@@ -35,3 +39,4 @@ pub use parallel::in_parallel;
 pub use plan::{Misfit, Plan};
 pub use reader::{Memo, Reader};
 pub use survey::{Survey, part_of};
+pub use words::{Text, WordReader};

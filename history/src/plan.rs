@@ -4,14 +4,15 @@
 //! each way however many columns read it.
 
 use klog_lang::{
-    Aggregation, Amount, CheckedProgram, Expression, Frame, Function, Hidden, Hop, Operand, Schema,
-    Value, Way, Window,
+    Aggregation, Amount, CheckedProgram, Expression, Field, Frame, Function, Hidden, Hop, Operand,
+    Schema, Value, Way, Window,
 };
 
-use crate::column::{Calendar, Column, Formula, Subject};
+use crate::column::{Calendar, Column, Columns, Formula, Subject};
 use crate::entity::Step;
 use crate::measure::Measure;
 use crate::source::{Lane, Source, intern, step};
+use crate::words::{Text, TextProbe};
 
 /// Why some columns cannot be read under a program.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -29,6 +30,7 @@ pub struct Plan {
     pub(crate) subjects: Vec<Lookup>,
     pub(crate) accesses: Vec<Access>,
     pub(crate) columns: Vec<Computation>,
+    pub(crate) texts: Vec<TextProbe>,
     pub(crate) amounts: Vec<Expression<Probe>>,
 }
 
@@ -79,11 +81,13 @@ impl Plan {
     pub fn of_columns(
         program: &CheckedProgram,
         frame: &Frame,
-        columns: &[Column],
+        columns: &Columns,
     ) -> Result<Plan, Misfit> {
         let mut compiler = Compiler::new(program, frame)?;
-        let compiled = columns.iter().map(|column| compiler.column(column));
+        let compiled = columns.list.iter().map(|column| compiler.column(column));
         compiler.plan.columns = compiled.collect::<Result<_, _>>()?;
+        let compiled = columns.texts.iter().map(|text| compiler.text(text));
+        compiler.plan.texts = compiled.collect::<Result<_, _>>()?;
         Ok(compiler.finish())
     }
 
@@ -212,6 +216,31 @@ impl Compiler {
             Operand::Aggregate(it) => self
                 .probe(subject, &it.way, it.window, |schema, source| aggregate(schema, source, it)),
         })
+    }
+
+    /// A probe of a way's rows, with a value lane for each of some fields.
+    pub fn values<'f>(
+        &mut self,
+        (subject, way, window): (usize, &Way, Window),
+        fields: impl Iterator<Item = &'f Field>,
+    ) -> Result<(Probe, Vec<usize>), Misfit> {
+        let mut lanes = Vec::new();
+        let probe = self.probe(subject, way, window, |schema, source| {
+            for field in fields {
+                let value = Expression::Leaf(source.place(schema, field)?);
+                lanes.push(intern(&mut source.values, Lane { value, filter: None }));
+            }
+            Ok(Measure::Rows)
+        })?;
+        Ok((probe, lanes))
+    }
+
+    fn text(&mut self, text: &Text) -> Result<TextProbe, Misfit> {
+        let subject = self.subject(text.entity, &text.subject)?;
+        let fields = [&text.field].into_iter().chain(text.naming.iter().map(|it| &it.0));
+        let (probe, lanes) = self.values((subject, &text.way, text.window), fields)?;
+        let naming = lanes[1..].iter().zip(&text.naming).map(|(&lane, it)| (lane, it.1)).collect();
+        Ok(TextProbe { text: text.clone(), probe, lane: lanes[0], naming })
     }
 
     fn column(&mut self, column: &Column) -> Result<Computation, Misfit> {

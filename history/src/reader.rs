@@ -3,6 +3,7 @@
 //! A reader holds on to the series of the last case, so cases of one entity should come together.
 //! Training, serving and exports all read through here.
 
+use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
@@ -15,6 +16,7 @@ use crate::entity::{Versions, only_link};
 use crate::gather::Gatherer;
 use crate::measure::{Measure, Reading};
 use crate::plan::{Access, Computation, Lookup, Probe};
+use crate::rows::RowRef;
 use crate::series::Series;
 use crate::{Kept, Moment, Plan};
 
@@ -30,11 +32,11 @@ pub struct Memo(Mutex<HashMap<(usize, Row), Slot>>);
 type Slot = Arc<OnceLock<Arc<Series>>>;
 
 pub struct Reader<'a> {
-    plan: &'a Plan,
+    pub(crate) plan: &'a Plan,
     gatherer: Gatherer<'a>,
     kept: Option<&'a Kept>,
     memo: &'a Memo,
-    key: Row,
+    pub(crate) key: Row,
     moment: Moment,
     /// By subject, once it has been looked for at this moment.
     subjects: Vec<Option<Option<Row>>>,
@@ -123,20 +125,29 @@ impl<'a> Reader<'a> {
 
     /// The newest of the rows that a column was counted from, at most so many, and their number.
     pub fn rows_behind(&mut self, column: usize, most: usize) -> (Vec<Fact>, u64) {
+        let probes = self.plan.columns[column].probes();
+        self.facts_behind(&probes, |probe, row| probe.measure.counts(row), most)
+    }
+
+    /// A probe's series, and the positions of the rows in its window.
+    pub(crate) fn span(&mut self, probe: &Probe) -> Option<(Arc<Series>, Range<usize>)> {
+        let window = (probe.window, self.plan.accesses[probe.access].windows[probe.window]);
+        let series = self.series(probe.access)?;
+        Some((series, self.accesses[probe.access].reading.span(self.moment, window)?))
+    }
+
+    /// The newest so many of the rows that count in the windows of some probes, and their number.
+    pub(crate) fn facts_behind(
+        &mut self,
+        probes: &[&Probe],
+        counts: impl Fn(&Probe, RowRef<'_>) -> bool,
+        most: usize,
+    ) -> (Vec<Fact>, u64) {
         let (plan, moment, mut rows) = (self.plan, self.moment, Vec::new());
-        for probe in plan.columns[column].probes() {
-            let Access { subject, source, windows } = &plan.accesses[probe.access];
-            let Some((entity, series)) = self.subject(*subject).zip(self.series(probe.access))
-            else {
-                continue;
-            };
-            let Some(span) = self.accesses[probe.access]
-                .reading
-                .span(moment, (probe.window, windows[probe.window]))
-                .filter(|it| !it.is_empty())
-            else {
-                continue;
-            };
+        for probe in probes {
+            let Access { subject, source, .. } = &plan.accesses[probe.access];
+            let span = self.span(probe).filter(|(_, span)| !span.is_empty());
+            let Some((entity, (series, span))) = self.subject(*subject).zip(span) else { continue };
             let times = series.time(span.start)..=series.time(span.end - 1);
             self.gatherer.listed = Some(Vec::new());
             self.gatherer.all(&plan.sources[*source], &entity);
@@ -144,7 +155,7 @@ impl<'a> Reader<'a> {
                 let row = listed.row.get(0);
                 if times.contains(&row.time)
                     && listed.life.contains(moment.world)
-                    && probe.measure.counts(row)
+                    && counts(probe, row)
                 {
                     rows.push((row.time, listed.fact));
                 }

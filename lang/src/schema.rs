@@ -50,6 +50,8 @@ pub enum PropertyType {
     Inferred,
     Categorical,
     Numeric,
+    /// Free text, which only the family of words reads.
+    Text,
     /// Tells equal rows apart, which makes its relationship a table of events. klog fills it in.
     Serial,
 }
@@ -148,6 +150,10 @@ impl Signature {
 }
 
 impl Column {
+    pub fn is_text(&self) -> bool {
+        self.kind == ColumnKind::Property(PropertyType::Text)
+    }
+
     pub fn is_property(&self) -> bool {
         matches!(self.kind, ColumnKind::Property(_))
     }

@@ -95,6 +95,8 @@ pub enum Family {
     Graph,
     /// An entity's columns, and counts, sums and means of its rows over time.
     History,
+    /// The words of `property(text)` columns, of the case and of the rows around it.
+    Words,
 }
 
 /// `relation` or `relation.column`, or a list of them.

@@ -17,3 +17,4 @@ mod runaway;
 mod scripts;
 mod service;
 mod suspects;
+mod words;

@@ -27,7 +27,7 @@ pub struct TaskFlags {
     /// How long after a forecast's window its rows may still arrive
     #[arg(long, value_name = "INTERVAL")]
     lateness: Option<String>,
-    /// The families of features: graph, history
+    /// The families of features: graph, history, words
     #[arg(long, value_name = "FAMILIES", value_delimiter = ',', value_parser = choice::<Family>)]
     features: Option<Vec<Family>>,
     /// A further feature: "max(orders.total, last 90 days)". Repeat it for more

@@ -1,10 +1,11 @@
 //! What becomes of a column that is no key, no reference and not its table's time.
 //!
-//! Amounts and categories become properties. Free text and names are left out: nearly every row has
+//! Amounts, categories and free text become properties. Names and codes are left out: nearly every row has
 //! its own value, so they would add features and teach nothing.
 
 use klog_lang::{PropertyType, Value};
 
+use super::text::is_free_text;
 use super::{Design, FEW_KINDS, Place};
 use crate::clock::{Clock, day_of};
 use crate::field::Field;
@@ -34,6 +35,7 @@ const NAMES: &[&str] = &[
 
 pub const DATES: &str = "dates";
 pub const LATER_DATES: &str = "dates that were not known yet";
+const NAMES_OR_CODES: &str = "names or codes";
 const LISTS: &str = "lists or compound terms";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -101,8 +103,21 @@ impl Design<'_> {
     pub fn kept(&self, place: Place) -> Fate {
         match self.field(place) {
             field if field.dates.is_some() => Fate::Date,
+            field if self.is_text(field) => Fate::Kept(PropertyType::Text),
             field => Fate::Kept(kind(field)),
         }
+    }
+
+    /// Phrases that recur are categories.
+    fn is_text(&self, field: &Field) -> bool {
+        let has_graph = self.aim.question.is_none();
+        why_useless(field, kind(field), has_graph) == Some(NAMES_OR_CODES) && is_free_text(field)
+    }
+
+    /// Whether any table that is used keeps free text.
+    pub fn has_text(&self) -> bool {
+        let mut used = (0..self.tables.len()).filter(|&index| !self.is_apart(index));
+        used.any(|index| self.properties(index).any(|own| own.1 == PropertyType::Text))
     }
 
     fn fate(&self, place: Place) -> Fate {
@@ -122,6 +137,7 @@ impl Design<'_> {
             _ if self.is_late(place) => Some(LATER_DATES),
             (Some(_), _) if has_graph => Some(DATES),
             (Some(dates), _) => dates.is_ambiguous.then_some("dates in no clear order"),
+            (None, Fate::Kept(PropertyType::Text)) => None,
             (None, Fate::Kept(kind)) => {
                 let restates = || self.restates_time(place).then_some("a part of its time");
                 why_useless(field, kind, has_graph).or_else(restates)
@@ -225,5 +241,5 @@ fn why_useless(field: &Field, kind: PropertyType, has_graph: bool) -> Option<&'s
         true => kinds > FEW_KINDS && (is_name || is_text),
         false => kinds > MOST_KINDS || kinds > FEW_KINDS && (10 * commonest < filled || is_name),
     };
-    (mostly_differ || is_scattered).then_some("names, codes or free text")
+    (mostly_differ || is_scattered).then_some(NAMES_OR_CODES)
 }

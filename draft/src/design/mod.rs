@@ -14,6 +14,7 @@ mod references;
 mod roles;
 mod sets;
 mod subject;
+mod text;
 
 use klog_formats::{ReadOptions, fold};
 use klog_lang::Slice;

@@ -104,7 +104,11 @@ impl Judge<'_> {
         for (at, kind) in inputs {
             let cells =
                 Vec::from_iter(rows.first.iter().map(|&row| self.cases.cell((index, at), row)));
-            match self.column((index, at), &cells, has_label) {
+            let finding = match kind {
+                PropertyType::Text => self.text((index, at), &cells, has_label),
+                _ => self.column((index, at), &cells, has_label),
+            };
+            match finding {
                 Some(finding @ (Verdict::Outcome, _)) => leaks.push(leak(Some(at), finding)),
                 finding => {
                     leaks.extend(finding.map(|finding| leak(Some(at), finding)));
@@ -139,6 +143,15 @@ impl Judge<'_> {
         table.references.iter().any(is_called)
             && (RESULTS.contains(&last) && (is_with_cases || is_with_label)
                 || TALLIES.contains(&last) && is_with_cases)
+    }
+
+    /// Words may well foretell a label, so a text is judged by its name and by where it is filled.
+    fn text(&self, place: Place, cells: &[Value], has_label: bool) -> Option<Finding> {
+        if words::says_after(self.design.field(place)) {
+            return Some((Verdict::Outcome, words::LATER_TEXT.into()));
+        }
+        let filled = |cell: &Value| if is_absent(cell) { Value::Missing } else { Value::Int(1) };
+        self.column(place, &Vec::from_iter(cells.iter().map(filled)), has_label)
     }
 
     fn column(&self, place: Place, cells: &[Value], has_label: bool) -> Option<Finding> {

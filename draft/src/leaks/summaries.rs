@@ -50,7 +50,10 @@ pub fn find(design: &Design) -> Vec<Leak> {
             let reason = "it is called after how things stand today, and has no date";
             let by_name =
                 || words::says_today(field).then(|| (Verdict::Suspect, 0.0, reason.into()));
-            let found = plainest(histories.iter().filter_map(judge));
+            let found = match kind == PropertyType::Text && words::says_after(field) {
+                true => Some((Verdict::LeftOut, 1.0, words::LATER_TEXT.into())),
+                false => plainest(histories.iter().filter_map(judge)),
+            };
             let is_label =
                 !design.aim.is_forecast() && design.aim.reads_column(&design.sheets, (key.0, at));
             let found = found

@@ -4,6 +4,8 @@ use klog_lang::Value;
 
 use crate::field::Field;
 
+pub const LATER_TEXT: &str = "it is free text that is called after something that comes later";
+
 /// The starts of words for what comes of something.
 const AFTER: &[&str] = &[
     "actual",

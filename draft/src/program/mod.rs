@@ -105,6 +105,7 @@ impl Writer<'_> {
             ColumnKind::Reference(set) => &atom(&self.relations.sets[set]),
             ColumnKind::Property(PropertyType::Inferred) => "property",
             ColumnKind::Property(PropertyType::Numeric) => "property(numeric)",
+            ColumnKind::Property(PropertyType::Text) => "property(text)",
             ColumnKind::Property(PropertyType::Serial) => "property(serial)",
             ColumnKind::Property(PropertyType::Categorical) => "property(categorical)",
         };

@@ -1,14 +1,16 @@
-//! Gives cases their features, for a task that has a question or history features.
+//! Gives cases their features, for a task that has a question, history features or words.
 //!
 //! Training, serving and exports all come through here, so they agree bit for bit.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use klog_dataflow::{FeatureSpec, Snapshot};
-use klog_history::{Columns, Kept, Memo, Moment, Plan, Reader, Survey, Transition, in_parallel};
-use klog_kernel::{Case, Fact, Tuple, Vector};
+use klog_history::{
+    Columns, Kept, Memo, Moment, Plan, Reader, Survey, Transition, WordReader, in_parallel,
+};
+use klog_kernel::{Case, Explanation, Fact, Tuple, Vector};
 use klog_lang::{Amount, Atom, CheckedProgram, Row, Slice, ValueKind};
 use klog_proto::{Family, Prediction, Task};
 use xxhash_rust::xxh3::xxh3_64;
@@ -31,6 +33,7 @@ pub struct Featurizer {
     pub asked: Option<Asked>,
     pub has_graph: bool,
     has_history: bool,
+    has_words: bool,
     /// Each with its text, and the case's entity that it is about.
     extra: Vec<(String, usize, Amount, ValueKind)>,
     pub columns: Arc<Columns>,
@@ -41,7 +44,8 @@ pub struct Featurizer {
 
 /// Whether a task's cases need more than the vectors that the dataflow keeps.
 pub fn is_featurized(task: &Task) -> bool {
-    task.question.is_some() || has_family(task, Family::History) || !task.extra.is_empty()
+    let is_read = [Family::History, Family::Words].iter().any(|&it| has_family(task, it));
+    task.question.is_some() || is_read || !task.extra.is_empty()
 }
 
 impl Featurizer {
@@ -60,14 +64,24 @@ impl Featurizer {
             Ok((text.clone(), at, amount, kind))
         };
         if entities.is_empty() {
-            let message = "history features and `extra` are about entities, and a case of this task is a whole interpretation";
+            let message = "history features, words and `extra` are about entities, and a case of this task is a whole interpretation";
             return Err(Error::invalid("invalid_task", message).with("field", "features"));
         }
         let extra = task.extra.iter().map(further).collect::<Result<_>>()?;
-        let (has_graph, has_history) =
-            (has_family(task, Family::Graph), has_family(task, Family::History));
+        let [has_graph, has_history, has_words] =
+            [Family::Graph, Family::History, Family::Words].map(|it| has_family(task, it));
         let (columns, plan, timely) = Default::default();
-        Ok(Featurizer { spec, asked, has_graph, has_history, extra, columns, plan, timely })
+        Ok(Featurizer {
+            spec,
+            asked,
+            has_graph,
+            has_history,
+            has_words,
+            extra,
+            columns,
+            plan,
+            timely,
+        })
     }
 
     /// The same with a list of columns, such as a model's.
@@ -76,7 +90,7 @@ impl Featurizer {
         program: &CheckedProgram,
         columns: Arc<Columns>,
     ) -> Result<Featurizer> {
-        let plan = Plan::of_columns(program, &self.spec.frame, &columns.list)?;
+        let plan = Plan::of_columns(program, &self.spec.frame, &columns)?;
         // Stored predictions are dated at their own time, and must not move it on.
         let is_idle = |predicate: &klog_lang::Predicate| {
             program.signature_of(predicate).is_some_and(|at| {
@@ -120,6 +134,7 @@ impl Featurizer {
             question: self.asked.as_ref().map(|asked| &asked.question),
             extra: &self.extra,
             is_whole: self.has_history,
+            has_words: self.has_words,
         };
         let columns = Arc::new(survey.columns()?);
         self.with_columns(snapshot.program(), columns)
@@ -140,6 +155,11 @@ impl Featurizer {
         windows
             .chain(settings)
             .try_for_each(|(what, length)| check_unit(snapshot.facts(), what, length))
+    }
+
+    /// Whether it gives features that have an index and no name: the graph's, or words.
+    pub fn has_hashed(&self) -> bool {
+        self.has_graph || self.has_words
     }
 
     pub fn is_forecast(&self) -> bool {
@@ -206,16 +226,15 @@ impl Featurizer {
             }
         }
         let (tables, memo) = (snapshot.tables(&self.spec.frame)?, Memo::default());
-        let start = || Reader::new(&self.plan, tables, kept, &memo);
-        let columns = in_parallel(cases, CASES_AT_ONCE, start, |reader, (key, case)| {
-            (!stop.load(Ordering::Relaxed))
-                .then(|| reader.turn_to(key, self.moment(case.slice, world)).columns())
+        let start = || (Reader::new(&self.plan, tables, kept, &memo), WordReader::default());
+        let vectors = in_parallel(cases, CASES_AT_ONCE, start, |(reader, words), (key, case)| {
+            (!stop.load(Ordering::Relaxed)).then(|| {
+                let columns = reader.turn_to(key, self.moment(case.slice, world)).columns();
+                Arc::new(Vector { columns, ..joined(&case.vector, words.features(reader)) })
+            })
         });
-        for ((_, case), columns) in cases.iter_mut().zip(columns) {
-            let (columns, Vector { indices, values, .. }) =
-                (columns.ok_or_else(Error::cancelled)?, &*case.vector);
-            case.vector =
-                Arc::new(Vector { indices: indices.clone(), values: values.clone(), columns });
+        for ((_, case), vector) in cases.iter_mut().zip(vectors) {
+            case.vector = vector.ok_or_else(Error::cancelled)?;
         }
         Ok(())
     }
@@ -253,6 +272,37 @@ impl Featurizer {
         Ok(columns.iter().map(|&column| reader.rows_behind(column, most)).collect())
     }
 
+    /// Those of some indices of a case that are words, each with so many of the rows that have it.
+    pub fn words_behind(
+        &self,
+        snapshot: &Snapshot,
+        (key, moment): (&Row, Moment),
+        indices: &[u32],
+        most: usize,
+    ) -> Result<Vec<Explanation>> {
+        let memo = Memo::default();
+        let mut reader = Reader::new(&self.plan, snapshot.tables(&self.spec.frame)?, None, &memo);
+        Ok(WordReader::default().explain(reader.turn_to(key, moment), indices, most))
+    }
+
+    /// Names those of some indices that are words which any of the cases has, in whichever window.
+    pub fn name_words(
+        &self,
+        snapshot: &Snapshot,
+        cases: &[(Row, Case)],
+        mut wanted: BTreeSet<u32>,
+    ) -> Result<Vec<(u32, String)>> {
+        let (memo, mut words, mut named) = (Memo::default(), WordReader::default(), Vec::new());
+        let mut reader = Reader::new(&self.plan, snapshot.tables(&self.spec.frame)?, None, &memo);
+        for (key, case) in cases {
+            if !wanted.is_empty() {
+                reader.turn_to(key, self.moment(case.slice, None));
+                named.extend(words.name(&mut reader, &mut wanted));
+            }
+        }
+        Ok(named)
+    }
+
     /// The series that serving reads, gathered from a snapshot.
     pub fn keep(&self, snapshot: &Snapshot) -> Result<Kept> {
         let names: Vec<Row> = snapshot.facts().names().collect();
@@ -265,11 +315,24 @@ impl Featurizer {
     }
 
     /// For each of a case's entities, the keys of those that a step's facts are about.
-    pub fn touched(&self, step: Transition<'_>) -> Vec<std::collections::BTreeSet<Row>> {
+    pub fn touched(&self, step: Transition<'_>) -> Vec<BTreeSet<Row>> {
         let mut touched = step.entities(&self.plan, !self.is_forecast());
         for (asked, own) in self.asked.iter().zip(&mut touched) {
             own.extend(step.entities(&asked.plan, !self.is_forecast()).into_iter().flatten());
         }
         touched
     }
+}
+
+/// The graph's features with those of words. Features that share an index are added.
+fn joined(graph: &Vector, mut words: Vec<(u32, f64)>) -> Vector {
+    if words.is_empty() {
+        return graph.clone();
+    }
+    words.extend(graph.indices.iter().copied().zip(graph.values.iter().copied()));
+    words.sort_by_key(|(index, _)| *index);
+    let sum = |same: &[(u32, f64)]| (same[0].0, same.iter().map(|it| it.1).sum::<f64>());
+    let features = words.chunk_by(|a, b| a.0 == b.0).map(sum).filter(|it| it.1 != 0.0);
+    let (indices, values): (Vec<u32>, Vec<f64>) = features.unzip();
+    Vector { indices: indices.into(), values: values.into(), columns: Box::default() }
 }

@@ -59,8 +59,9 @@ fn classes(data: TaskCases, job: usize) -> Vec<Value> {
 
 /// Refuses a table of features that have no names.
 fn check_table(data: TaskCases, query: &FeaturesQuery) -> Result<()> {
-    let message = if data.featurizer.is_none_or(|it| it.has_graph && it.columns.list.is_empty()) {
-        "CSV and Parquet hold history features, and this task has only the graph's, which have no \
+    let message = if data.featurizer.is_none_or(|it| it.has_hashed() && it.columns.list.is_empty())
+    {
+        "CSV and Parquet hold history features, and this task has only the graph's or words, which have no \
          names: use the format libsvm or ndjson, or add `history` to the task's `features`"
     } else if query.bits.is_some() {
         "`bits` folds the indices of libsvm and ndjson, and the columns of CSV and Parquet have none"

@@ -7,6 +7,7 @@
 mod asked;
 mod profile;
 mod rows;
+mod texts;
 mod windows;
 
 use klog_kernel::Tables;
@@ -17,7 +18,7 @@ use klog_lang::{
 use self::profile::Profile;
 pub use self::windows::part_of;
 use crate::column::{Column, Formula, Subject};
-use crate::{Columns, Misfit, Moment, in_parallel};
+use crate::{Columns, Misfit, Moment, Text, in_parallel};
 
 const MOST_COLUMNS: usize = 300;
 
@@ -36,8 +37,9 @@ pub struct Survey<'a> {
     pub question: Option<&'a CheckedQuestion>,
     /// Further amounts, each with its text and the case's entity that it is about.
     pub extra: &'a [(String, usize, Amount, ValueKind)],
-    /// Without this, there are only the further amounts.
+    /// Without this, the further amounts are the only columns.
     pub is_whole: bool,
+    pub has_words: bool,
 }
 
 /// The features of one subject.
@@ -97,10 +99,15 @@ impl Survey<'_> {
         };
         let own: Vec<About> = target.columns.iter().enumerate().map(own).collect();
         self.offer_asked(&own, &mut ranked)?;
-        for about in own.iter().filter(|_| self.is_whole) {
-            self.offer_around(about, &mut ranked)?;
+        let mut texts = Vec::new();
+        for about in own.iter().filter(|_| self.is_whole || self.has_words) {
+            self.offer_around((about, &own), &mut ranked, &mut texts)?;
         }
-        Ok(bounded(ranked, self.extra.len()))
+        let mut columns = bounded(ranked, self.extra.len());
+        if self.has_words {
+            texts::bound(texts, &mut columns);
+        }
+        Ok(columns)
     }
 
     fn horizon(&self) -> Option<Interval> {
@@ -108,7 +115,12 @@ impl Survey<'_> {
     }
 
     /// Offers the features of a case's entity, of those that it refers to, and of their rows.
-    fn offer_around(&self, own: &About, ranked: &mut Vec<(u32, Column)>) -> Result<(), Misfit> {
+    fn offer_around(
+        &self,
+        (own, all): (&About, &[About]),
+        ranked: &mut Vec<(u32, Column)>,
+        texts: &mut Vec<Text>,
+    ) -> Result<(), Misfit> {
         let schema = &**self.program.schema();
         let (mut referred, mut plural) = (Vec::new(), Vec::new());
         for (reference, by) in schema.references(&schema.signatures[own.set]) {
@@ -145,7 +157,13 @@ impl Survey<'_> {
                 .map(|other| other.1.clone());
             let by = schema.distinction(way, &alike.clone().collect::<Vec<_>>());
             let by = by.filter(|_| alike.filter(|other| other.table == way.table).count() > 1);
-            self.offer_way(about, (way, by), &profile?, ranked);
+            let profile = profile?;
+            if self.has_words {
+                texts.extend(self.texts((about, all), (way, by.as_ref()), &profile));
+            }
+            if self.is_whole {
+                self.offer_way(about, (way, by), &profile, ranked);
+            }
         }
         Ok(())
     }
@@ -229,5 +247,5 @@ fn bounded(mut ranked: Vec<(u32, Column)>, extra: usize) -> Columns {
             left_out.len()
         )
     });
-    Columns { list, left_out }
+    Columns { list, texts: Vec::new(), left_out }
 }

@@ -4,15 +4,13 @@ use std::collections::BTreeMap;
 
 use foldhash::HashSet;
 use klog_lang::{
-    Column, ColumnKind, Expression, Field, PropertyType, Reference, Row, Schema, Slice, TimeUnit,
-    Value, Way, Window,
+    Column, ColumnKind, Field, PropertyType, Reference, Row, Schema, Slice, TimeUnit, Value, Way,
+    Window,
 };
 
 use super::Survey;
 use crate::column::Subject;
-use crate::measure::Measure;
 use crate::plan::Compiler;
-use crate::source::{Lane, intern};
 use crate::{Memo, Misfit, Reader};
 
 /// The newest so many rows of each entity are looked at, or one in so many if that is more.
@@ -103,17 +101,17 @@ pub fn onward<'a>(schema: &'a Schema, way: &Way) -> Vec<(Reference, &'a Column)>
     references
 }
 
-/// Each column that a way's rows have or refer to, with its name, and whether it is categorical.
-fn fields(schema: &Schema, way: &Way, with_key: bool) -> Vec<(String, Field, bool)> {
+/// Each column that a way's rows have or refer to, with its name.
+pub fn fields<'a>(
+    schema: &'a Schema,
+    way: &Way,
+    with_key: bool,
+) -> Vec<(String, Field, &'a Column)> {
     let Some(table) = schema.get(&way.table) else { return Vec::new() };
-    let is_categorical = |column: &Column| {
-        !matches!(column.kind, ColumnKind::Property(PropertyType::Inferred | PropertyType::Numeric))
-    };
     let own = table.key().filter(|_| with_key).into_iter().chain(table.properties());
     let own = own.map(|at| &table.columns[at]);
-    let mut fields: Vec<_> = own
-        .map(|it| (format!("{}.{}", table.name, it.name), Field::own(&it.name), is_categorical(it)))
-        .collect();
+    let mut fields: Vec<_> =
+        own.map(|it| (format!("{}.{}", table.name, it.name), Field::own(&it.name), it)).collect();
     let references = onward(schema, way);
     for (reference, by) in &references {
         let Some(set) = by.set().map(|set| &schema.signatures[set]) else { continue };
@@ -124,10 +122,14 @@ fn fields(schema: &Schema, way: &Way, with_key: bool) -> Vec<(String, Field, boo
                 false => format!("{}.{}", table.name, by.name),
             };
             let field = Field { through: Some(reference.clone()), column: column.name.clone() };
-            fields.push((name, field, is_categorical(column)));
+            fields.push((name, field, column));
         }
     }
     fields
+}
+
+fn is_categorical(column: &Column) -> bool {
+    !matches!(column.kind, ColumnKind::Property(PropertyType::Inferred | PropertyType::Numeric))
 }
 
 impl Survey<'_> {
@@ -138,17 +140,12 @@ impl Survey<'_> {
         way: &Way,
     ) -> Result<Profile, Misfit> {
         let is_itself = way.hops.is_empty() && way.column.is_none();
-        let fields = fields(self.program.schema(), way, is_itself && *subject != Subject::Own);
+        let mut fields = fields(self.program.schema(), way, is_itself && *subject != Subject::Own);
+        fields.retain(|(_, _, column)| !column.is_text());
         let mut compiler = Compiler::new(self.program, self.frame)?;
-        let (about, mut lanes) = (compiler.subject(entity, subject)?, Vec::new());
-        let probe = compiler.probe(about, way, Window::Ever, |schema, source| {
-            for (_, field, _) in &fields {
-                let lane =
-                    Lane { value: Expression::Leaf(source.place(schema, field)?), filter: None };
-                lanes.push(intern(&mut source.values, lane));
-            }
-            Ok(Measure::Rows)
-        })?;
+        let about = compiler.subject(entity, subject)?;
+        let (probe, lanes) =
+            compiler.values((about, way, Window::Ever), fields.iter().map(|it| &it.1))?;
         let (plan, memo) = (compiler.finish(), Memo::default());
         let mut reader = Reader::new(&plan, self.tables, None, &memo);
 
@@ -206,7 +203,9 @@ impl Survey<'_> {
         profile.mixed = mixed.map(|((_, field, _), _)| field.clone()).collect();
         let kinds = fields.into_iter().zip(values);
         profile.fields = kinds
-            .map(|((name, field, is), values)| (name, field, Values::of(values, is)))
+            .map(|((name, field, it), values)| {
+                (name, field, Values::of(values, is_categorical(it)))
+            })
             .collect();
         Ok(profile)
     }

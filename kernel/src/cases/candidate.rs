@@ -173,7 +173,9 @@ impl<'a> Candidate<'a> {
         let value = cell.value();
         match value.as_f64() {
             // Adding zero gives -0.0 and 0.0, which are one label, one representation.
-            Some(number) if column.kind != PropertyType::Categorical => {
+            Some(number)
+                if !matches!(column.kind, PropertyType::Categorical | PropertyType::Text) =>
+            {
                 Some(Label::Number(number + 0.0))
             }
             _ => (!cell.is_missing()).then_some(Label::Category(value)),

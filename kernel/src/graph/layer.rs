@@ -170,7 +170,9 @@ fn normalize(form: &Form, cells: &[Cell<'_>], atom: &mut RowBuilder) {
     }
     for column in &form.properties {
         match column.kind {
-            PropertyType::Categorical => push_symbol(atom, cells[column.position]),
+            PropertyType::Categorical | PropertyType::Text => {
+                push_symbol(atom, cells[column.position])
+            }
             _ => atom.push_cell(cells[column.position]),
         }
     }

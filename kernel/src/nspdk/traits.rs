@@ -59,7 +59,7 @@ pub(super) fn for_each_trait<'a>(
 ) {
     visit(Trait::Present, UNIT);
     for (column, cell) in form.properties.iter().zip(Cell::each(properties)) {
-        if cell.is_missing() || column.kind == PropertyType::Serial {
+        if cell.is_missing() || matches!(column.kind, PropertyType::Serial | PropertyType::Text) {
             continue;
         }
         let can_be_number = !cell.is_atom() && column.kind != PropertyType::Categorical;

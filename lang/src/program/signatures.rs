@@ -149,11 +149,12 @@ fn property_type(which: &Term) -> Result<PropertyType, Diagnostic> {
     match which.as_atom().map_or("", Atom::as_str) {
         "categorical" => Ok(PropertyType::Categorical),
         "numeric" => Ok(PropertyType::Numeric),
+        "text" => Ok(PropertyType::Text),
         "serial" => Ok(PropertyType::Serial),
-        other => Err(bad(which.span, "a property is `categorical`, `numeric` or `serial`")
+        other => Err(bad(which.span, "a property is `categorical`, `numeric`, `text` or `serial`")
             .suggest(
                 other,
-                ["categorical", "numeric", "serial"],
+                ["categorical", "numeric", "text", "serial"],
                 "with plain `property`, each value decides",
             )),
     }

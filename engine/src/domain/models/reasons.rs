@@ -1,5 +1,7 @@
 //! Features in words, which only the graph can give.
 
+use std::collections::{BTreeSet, HashMap};
+
 use klog_dataflow::Snapshot;
 use klog_kernel::{Case, Explanation, Tuple};
 use klog_lang::{Row, Tick};
@@ -14,6 +16,8 @@ use crate::learning::{self, MOST_RANKING_CASES, Progress};
 
 /// How many of the facts behind a feature are listed.
 const FACTS_LISTED: usize = 20;
+/// Those with a text are long.
+const TEXTS_LISTED: usize = 3;
 const FEATURES_LISTED: usize = 20;
 /// The words and facts of an answer are all held in memory, so one request may ask for only so many.
 const MOST_DESCRIBED: usize = 100_000;
@@ -33,12 +37,20 @@ impl ModelsHandle {
         let mut describe = |cases: Vec<(&Row, &Case, Vec<u32>)>| {
             describe(&state.snapshot, &model, cases, None, progress)
         };
-        let features = learning::strongest_features(
+        let mut features = learning::strongest_features(
             &cases,
             (&model.trained, model.columns()),
             count,
             &mut describe,
         )?;
+        for job in features.job.iter_mut().chain(features.jobs.values_mut()) {
+            let unnamed = job.features.iter().filter(|it| it.description.is_none());
+            let unnamed = Vec::from_iter(unnamed.map(|it| it.index));
+            let named = name_words(&state.snapshot, &model, &cases, &unnamed)?;
+            for feature in job.features.iter_mut().filter(|it| it.description.is_none()) {
+                feature.description = named.get(&feature.index).cloned();
+            }
+        }
         Ok(StrongestFeatures { commit: state.commit, model: version, ..features })
     }
 }
@@ -63,6 +75,20 @@ fn examples(
     Ok(cases)
 }
 
+/// The words for features that none of the cases has now, where their other texts show them.
+fn name_words(
+    snapshot: &Snapshot,
+    model: &UsableModel,
+    cases: &[(Row, Case)],
+    numbers: &[u32],
+) -> Result<HashMap<u32, String>> {
+    let Some(featurizer) = &model.featurizer else { return Ok(HashMap::new()) };
+    let columns = model.columns().len() as u32;
+    let indices = numbers.iter().filter_map(|number| number.checked_sub(columns)).collect();
+    let named = featurizer.name_words(snapshot, cases, indices)?;
+    Ok(named.into_iter().map(|(index, words)| (index + columns, words)).collect())
+}
+
 /// For each case, each job's explanation by `count` features; or none at all for a count of zero.
 pub fn explain(
     snapshot: &Snapshot,
@@ -84,11 +110,14 @@ pub fn explain(
         );
         return Err(Error::invalid("too_much_to_explain", message));
     }
-    let elsewhere = |lacked| {
+    let elsewhere = |lacked: BTreeSet<u32>| {
         let cases = examples(snapshot, model, progress)?;
-        learning::words(&cases, lacked, &mut |cases| {
+        let mut named = learning::words(&cases, lacked.clone(), &mut |cases| {
             describe(snapshot, model, cases, None, progress)
-        })
+        })?;
+        let unnamed = Vec::from_iter(lacked.into_iter().filter(|it| !named.contains_key(it)));
+        named.extend(name_words(snapshot, model, &cases, &unnamed)?);
+        Ok(named)
     };
     learning::explain(elsewhere, (&model.trained, model.columns()), cases, count, &mut |cases| {
         describe(snapshot, model, cases, world, progress)
@@ -103,6 +132,10 @@ fn describe(
     progress: &Progress,
 ) -> Result<Vec<Vec<Explanation>>> {
     let (names, mut tuples, mut described) = (model.columns(), Vec::new(), Vec::new());
+    let renumbered = |it: Explanation| Explanation {
+        index: learning::number(FeatureId::Index(it.index), names.len()),
+        ..it
+    };
     for (key, case, numbers) in cases {
         progress.proceed()?;
         let (mut columns, mut indices) = (Vec::new(), Vec::new());
@@ -112,16 +145,14 @@ fn describe(
                 FeatureId::Index(index) => indices.push(index),
             }
         }
-        let (mut tuple, mut rows) =
-            (Tuple { key: key.clone(), at: world.map(Tick::of_case) }, Vec::new());
+        let mut tuple = Tuple { key: key.clone(), at: world.map(Tick::of_case) };
+        let (mut rows, mut words) = (Vec::new(), Vec::new());
         if let Some(featurizer) = &model.featurizer {
+            let read = (key, featurizer.moment(case.slice, world));
             tuple = featurizer.tuple(key, case, world);
-            rows = featurizer.rows_behind(
-                snapshot,
-                (key, featurizer.moment(case.slice, world)),
-                &columns,
-                FACTS_LISTED,
-            )?;
+            rows = featurizer.rows_behind(snapshot, read, &columns, FACTS_LISTED)?;
+            words = featurizer.words_behind(snapshot, read, &indices, TEXTS_LISTED)?;
+            indices.retain(|&index| words.iter().all(|word| word.index != index));
         }
         let named = |(column, (facts, fact_count)): (usize, _)| Explanation {
             index: column as u32 + 1,
@@ -129,7 +160,8 @@ fn describe(
             facts,
             fact_count,
         };
-        described.push(Vec::from_iter(columns.into_iter().zip(rows).map(named)));
+        let columns = columns.into_iter().zip(rows).map(named);
+        described.push(Vec::from_iter(columns.chain(words.into_iter().map(renumbered))));
         tuples.push((tuple, indices));
     }
     if tuples.iter().any(|(_, indices)| !indices.is_empty()) {
@@ -137,10 +169,6 @@ fn describe(
         let of_graph = reader
             .explain(&model.spec.settings, &tuples, FACTS_LISTED)
             .map_err(|_| Error::cancelled())?;
-        let renumbered = |it: Explanation| Explanation {
-            index: learning::number(FeatureId::Index(it.index), names.len()),
-            ..it
-        };
         for (all, own) in described.iter_mut().zip(of_graph) {
             all.extend(own.unwrap_or_default().into_iter().map(renumbered));
         }

@@ -65,7 +65,7 @@ impl TaskHandle {
             return Ok(None);
         }
         let is_history_alone =
-            model.featurizer.as_ref().is_some_and(|it| it.asked.is_some() && !it.has_graph);
+            model.featurizer.as_ref().is_some_and(|it| it.asked.is_some() && !it.has_hashed());
         if is_history_alone && is_plain(request) && state.histories.of(&self.name, model).is_some()
         {
             return Ok(Some(find(state, &self.name, request, &Progress::default())?.score()));

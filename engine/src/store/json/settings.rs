@@ -52,7 +52,7 @@ stored! {
     }
 }
 
-stored! { enum Family for proto::Family { Graph, History, } }
+stored! { enum Family for proto::Family { Graph, History, Words, } }
 stored! { enum Match for proto::Match { Soft, Hard, } }
 
 stored! { enum Counts for proto::Counts { Sqrt, Linear, } }
