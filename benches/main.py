@@ -16,6 +16,7 @@ import peers
 import questions
 import readers
 import serving
+import what_ifs
 from harness import Bench, Row, median_rows, ratio
 
 Part = Callable[[Bench], Iterator[Row]]
@@ -34,6 +35,7 @@ PARTS: dict[str, Part] = {
     "history": hard_cases.history,
     "many": hard_cases.many,
     "contention": hard_cases.contention,
+    "what-ifs": what_ifs.what_ifs,
     "growth": growth.growth,
     "memory": memory.memory,
     "aggregates": questions.aggregates,
@@ -47,8 +49,8 @@ TABLE = list(PARTS)[:9]
 GROUPS = {
     "table": TABLE,
     "engine": [part for part in TABLE if part != "solver"],
-    "hard": list(PARTS)[9:13],
-    "questions": list(PARTS)[15:],
+    "hard": list(PARTS)[9:14],
+    "questions": list(PARTS)[16:],
     "all": list(PARTS),
 }
 HEADER = {"work": "---", "klog": "--:", "against": "---", "": "--:", "ratio": "--:"}

@@ -8,7 +8,7 @@ import json
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import count
@@ -37,10 +37,9 @@ def read_all(connection: Connection) -> None:
         connection.fetch(method, path, None if body is None else json.dumps(body).encode())
 
 
-def keep_busy(address: str | None) -> None:
-    """Reads from a server, or with none just spins, until standard input ends. Prints an empty line
-    when it starts, and at the end the seconds that a round took."""
-    work = partial(read_all, Connection(address)) if address else lambda: sum(range(10**6))
+def keep_busy(work: Callable[[], object]) -> None:
+    """Repeats some work until standard input ends. Prints an empty line when it starts, and at the
+    end the seconds that a round took."""
     waiting = Thread(target=sys.stdin.read, daemon=True)
     waiting.start()
     print(flush=True)
@@ -52,9 +51,9 @@ def keep_busy(address: str | None) -> None:
 
 
 @contextmanager
-def beside(*arguments: str) -> Iterator[list[Cost]]:
-    """Runs `keep_busy` meanwhile. Afterwards the list holds the time of one of its rounds."""
-    command, pipe = [sys.executable, "-B", __file__, *arguments], subprocess.PIPE
+def beside(script: str, *arguments: str) -> Iterator[list[Cost]]:
+    """Runs a script that calls `keep_busy`. Afterwards the list holds the time of one round."""
+    command, pipe = [sys.executable, "-B", script, *arguments], subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=0) as process:
         assert process.stdout
         process.stdout.readline()
@@ -88,9 +87,9 @@ def readers(bench: Bench) -> Iterator[Row]:
             read_all(server)
             alone = timed(partial(read_all, server))
             idle = slowest_writes(server)
-            with beside():
+            with beside(__file__):
                 spinning = slowest_writes(server)
-            with beside(server.address) as rounds:
+            with beside(__file__, server.address) as rounds:
                 reading = slowest_writes(server)
         reader = "beside a reader of exports, explanations and `as_of`"
         yield Row("a write's p99, when idle", idle, reader, reading)
@@ -101,4 +100,6 @@ def readers(bench: Bench) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    keep_busy(sys.argv[1] if sys.argv[1:] else None)
+    # With no server to read from, it just spins.
+    spin = partial(sum, range(10**6))
+    keep_busy(partial(read_all, Connection(sys.argv[1])) if sys.argv[1:] else spin)

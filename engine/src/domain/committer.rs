@@ -83,6 +83,7 @@ impl Committer {
             deleted: AtomicBool::new(false),
             outage: ArcSwapOption::empty(),
             what_ifs: WhatIfs::default(),
+            writes_waiting: 0.into(),
         });
         let feeds = catalog.tasks.keys().map(|task| (task.clone(), Feed::new(store.commit())));
         let (feeds, configured) = (feeds.collect(), None);

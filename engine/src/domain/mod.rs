@@ -27,7 +27,7 @@ mod tests;
 mod unanswered;
 mod unnamed;
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, mpsc};
 
 use arc_swap::{ArcSwap, ArcSwapOption};
@@ -77,6 +77,8 @@ struct Shared {
     /// Why the dataflow lost its workers, until it is rebuilt.
     outage: ArcSwapOption<String>,
     what_ifs: WhatIfs,
+    /// How many writes have been sent to the committer, and have no answer yet.
+    writes_waiting: AtomicUsize,
 }
 
 /// What a domain needs from the service around it.

@@ -1,5 +1,6 @@
 //! Writes. Those that wait together share one dataflow step and one disk sync.
 
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use klog_dataflow::Stepped;
@@ -41,7 +42,11 @@ impl FactsHandle {
         position: Option<Position>,
     ) -> Result<WriteAnswer> {
         let key = key.map(|key| (key, digest(&batch, position.as_ref())));
-        self.domain.ask(|reply| Command::Write(Write { batch, key, position, reply }))
+        let waiting = &self.domain.shared.writes_waiting;
+        waiting.fetch_add(1, Ordering::Relaxed);
+        let answer = self.domain.ask(|reply| Command::Write(Write { batch, key, position, reply }));
+        waiting.fetch_sub(1, Ordering::Relaxed);
+        answer
     }
 }
 

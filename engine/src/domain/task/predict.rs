@@ -45,13 +45,15 @@ impl TaskHandle {
         if let Some(found) = published(self.domain.state(), &self.name, request)? {
             return Ok(found.score());
         }
-        let (state, warnings) = match &request.facts {
-            None => (self.domain.state(), Vec::new()),
-            Some(facts) => self.domain.suppose(self.what_if(facts, request)?, progress)?,
+        let answer = |(state, warnings): (_, Vec<String>)| {
+            let mut found = find(state, &self.name, request, progress)?;
+            found.warnings.extend(warnings);
+            Ok(found.score())
         };
-        let mut found = find(state, &self.name, request, progress)?;
-        found.warnings.extend(warnings);
-        Ok(found.score())
+        match &request.facts {
+            None => answer((self.domain.state(), Vec::new())),
+            Some(facts) => self.domain.suppose(self.what_if(facts, request)?, progress, answer),
+        }
     }
 
     /// The answer if it takes only microseconds, and so may be made on an async thread.
