@@ -7,7 +7,7 @@ use klog_lang::{Cell, Row, Slice};
 
 /// An atom from one slice up to another. One that ends where it starts is an *ending*: it is never
 /// in the world, and ends the copies that began before it.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Entry {
     /// The interpretation, and then the arguments.
     pub row: Row,

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use foldhash::HashMap;
-use klog_lang::{Row, RowBuilder, Slice};
+use klog_lang::{Row, RowBuilder, Slice, Value};
 
 use crate::entry::Key;
 use crate::overlay::Overlay;
@@ -26,6 +26,22 @@ fn push_serial(row: &mut RowBuilder, slice: Option<Slice>, number: u64) {
     match slice.as_integer().or_else(|| slice.as_whole_second()) {
         Some(time @ 0..TIMES) if number < NUMBERS => row.push_int(number as i64 * TIMES + time),
         _ => row.push_atom(&format!("{:x}_{number}", slice.ordinal())),
+    }
+}
+
+/// The serial that klog gives the equal row with this number.
+pub fn serial(slice: Option<Slice>, number: u64) -> Value {
+    numbered(&Row::EMPTY, slice, number).values().next().unwrap_or(Value::Missing)
+}
+
+/// Given a serial that klog gave, that of the first equal row of the same slice.
+pub fn first_serial(given: &Value) -> Value {
+    let slice = |text: &str| u64::from_str_radix(text.split_once('_')?.0, 16).ok();
+    match given {
+        Value::Int(..0) => serial(None, 0),
+        Value::Int(integer) => Value::Int(integer % TIMES),
+        Value::Atom(text) => serial(slice(text).and_then(Slice::from_ordinal), 0),
+        other => other.clone(),
     }
 }
 

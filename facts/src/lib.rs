@@ -22,6 +22,7 @@ mod timeline;
 
 pub use census::Interpretation;
 pub use entry::Entry;
+pub use events::{first_serial, serial};
 pub use facts::Facts;
 pub use journal::{Damaged, Journal, Piece};
 pub use migration::{AddedColumns, ColumnMap, Migration, Unfit};
