@@ -11,6 +11,7 @@ import builds
 import forecasts
 import growth
 import hard_cases
+import lists
 import memory
 import peers
 import questions
@@ -44,13 +45,16 @@ PARTS: dict[str, Part] = {
     "forecast": forecasts.forecast,
     "events": forecasts.events,
     "volume": forecasts.volume,
+    "lists": lists.lists,
+    "list-cost": lists.list_cost,
 }
 TABLE = list(PARTS)[:9]
 GROUPS = {
     "table": TABLE,
     "engine": [part for part in TABLE if part != "solver"],
     "hard": list(PARTS)[9:14],
-    "questions": list(PARTS)[16:],
+    "questions": list(PARTS)[16:22],
+    "recommendations": ["lists", "list-cost"],
     "all": list(PARTS),
 }
 HEADER = {"work": "---", "klog": "--:", "against": "---", "": "--:", "ratio": "--:"}

@@ -1,8 +1,8 @@
 //! Answers in words and tables, for the commands that share them.
 
 use klog_proto::{
-    DomainInfo, Estimate, Evaluation, FoldScores, JobEvaluation, Prediction, Problem, ScoreName,
-    Scores, TaskInfo, TrainAnswer, WriteAnswer,
+    DomainInfo, Estimate, Evaluation, FoldScores, Item, JobEvaluation, Prediction, Problem,
+    ScoreName, Scores, TaskInfo, TrainAnswer, WriteAnswer,
 };
 use serde::Serialize;
 
@@ -137,6 +137,9 @@ pub fn predictions(predictions: &[Prediction]) -> String {
     if predictions.is_empty() {
         return "The selection holds no case.".into();
     }
+    if predictions.iter().flat_map(Prediction::each_job).any(|(_, it)| it.items.is_some()) {
+        return lists(predictions);
+    }
     let header =
         ["interpretation", "slice", "at", "case", "job", "label", "actual", "score", "probability"];
     let mut rows = vec![header.map(String::from).to_vec()];
@@ -147,12 +150,49 @@ pub fn predictions(predictions: &[Prediction]) -> String {
             explanations.extend(explanation(prediction, estimate));
         }
     }
-    let used: Vec<usize> =
-        (0..header.len()).filter(|&at| rows[1..].iter().any(|row| !row[at].is_empty())).collect();
-    let narrow = |row: &Vec<String>| used.iter().map(|&at| row[at].clone()).collect();
-    let words = used.iter().filter(|&&at| at < header.len() - 2).count();
-    explanations.insert(0, table(&rows.iter().map(narrow).collect::<Vec<_>>(), words));
+    let rows = used_columns(&rows);
+    let words = rows[0].iter().filter(|name| header[..header.len() - 2].contains(&name.as_str()));
+    explanations.insert(0, table(&rows, words.count()));
     explanations.join("\n\n")
+}
+
+/// A row for each item, which in an evaluation says whether it came true.
+fn lists(predictions: &[Prediction]) -> String {
+    let header = ["interpretation", "at", "case", "rank", "item", "score", "actual", "reason"];
+    let mut rows = vec![header.map(String::from).to_vec()];
+    for prediction in predictions {
+        let Some(Estimate { items: Some(items), actual, .. }) = &prediction.estimate else {
+            continue;
+        };
+        let case = [
+            joined([&prediction.interpretation]),
+            joined(&prediction.at),
+            joined(&prediction.case),
+        ];
+        let actual = actual.as_ref().and_then(|actual| actual.0.as_array());
+        let place = |(rank, item): (usize, &Item)| {
+            let is_right = joined(actual.map(|actual| actual.contains(&item.id.0)));
+            let score = format!("{:.4}", item.score);
+            [rank.to_string(), item.id.to_string(), score, is_right, joined(&item.reason)]
+        };
+        let none = items.is_empty().then(|| ["-", "-", "-", "", ""].map(String::from));
+        rows.extend((1..).zip(items).map(place).chain(none).map(|own| [&case[..], &own].concat()));
+    }
+    table(&used_columns(&rows), header.len())
+}
+
+/// The rows without the columns that are empty beneath the first.
+fn used_columns(rows: &[Vec<String>]) -> Vec<Vec<String>> {
+    let is_used = |at: &usize| rows[1..].iter().any(|row| !row[*at].is_empty());
+    let used = Vec::from_iter((0..rows[0].len()).filter(is_used));
+    rows.iter().map(|row| used.iter().map(|&at| row[at].clone()).collect()).collect()
+}
+
+/// A case's identifiers, after its interpretation unless that goes without saying.
+pub fn case_name(prediction: &Prediction) -> String {
+    let place = Some(&prediction.interpretation);
+    let place = place.filter(|name| name.0 != "default" || prediction.case.is_empty());
+    joined(place.into_iter().chain(&prediction.case))
 }
 
 fn prediction_row(prediction: &Prediction, job: Option<&str>, estimate: &Estimate) -> Vec<String> {
@@ -175,9 +215,7 @@ fn prediction_row(prediction: &Prediction, job: Option<&str>, estimate: &Estimat
 
 fn explanation(prediction: &Prediction, estimate: &Estimate) -> Option<String> {
     let explanation = estimate.explanation.as_ref()?;
-    let place = Some(&prediction.interpretation);
-    let place = place.filter(|name| name.0 != "default" || prediction.case.is_empty());
-    let case = joined(place.into_iter().chain(&prediction.case));
+    let case = case_name(prediction);
     let mut lines = vec![format!("Why {case} scores {:.4}:", estimate.score)];
     for feature in &explanation.features {
         lines.push(format!("  {:+.4}  {}", feature.contribution, feature.description));

@@ -92,12 +92,24 @@ fn edit(
     (owner, old): (&Row, &Series),
     touched: &Touched,
 ) -> Option<Series> {
-    if old.has_endings && (touched.is_revised || !touched.records.is_empty()) {
+    let [before, after] = contributions(gatherers, source, (owner, old.has_endings), touched)?;
+    Some(old.edited(&source.shape, &before, &after))
+}
+
+/// The rows that an owner's touched records give before a step and after it, unless all its rows
+/// must be gathered anew.
+pub(crate) fn contributions(
+    gatherers: &mut [Gatherer<'_>; 2],
+    source: &Source,
+    (owner, has_endings): (&Row, bool),
+    touched: &Touched,
+) -> Option<[Gathered; 2]> {
+    if has_endings && (touched.is_revised || !touched.records.is_empty()) {
         return None;
     }
     let [before, after] =
         gatherers.each_mut().map(|gatherer| contribution(gatherer, source, owner, touched));
-    Some(old.edited(&source.shape, &before?, &after?))
+    Some([before?, after?])
 }
 
 /// The rows that the touched records give in one graph, unless one of those ends a row.

@@ -7,6 +7,7 @@
 //! follows the graph's changes, so that serving gathers next to nothing.
 //!
 //! The family of words reads the same series: a [`WordReader`] counts the words of each [`Text`].
+//! [`lists`] reads the same rows for recommendations, by entity and by item.
 //!
 //! Sums are exact, and rows of one time have no order, so values depend on the data alone. Nothing
 //! here does I/O or knows of dataflow.
@@ -16,6 +17,7 @@ mod column;
 mod entity;
 mod gather;
 mod kept;
+pub mod lists;
 mod measure;
 mod moment;
 mod parallel;

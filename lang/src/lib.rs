@@ -37,7 +37,8 @@ pub use program::{
 };
 pub use question::{
     Aggregation, Amount, CheckedQuestion, Expression, Field, Function, Hop, Interval,
-    IntervalError, Operand, Operation, Question, Reference, TimeUnit, ValueKind, Way, Window, fold,
+    IntervalError, Operand, Operation, Question, Reference, TimeUnit, Top, ValueKind, Way, Window,
+    fold,
 };
 pub use read::{
     FactDefaults, FactError, FactNotes, SyntaxError, read_facts, read_term, read_terms,

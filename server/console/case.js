@@ -5,7 +5,7 @@ import { api, taskPath } from "./api.js";
 import { CaseGraph } from "./case-graph.js";
 import { fill, h } from "./dom.js";
 import { aligned, figureText, movement, noModel } from "./estimate.js";
-import { reasons, verdict } from "./explanation.js";
+import { itemReasons, reasons, verdict } from "./explanation.js";
 import { caseText, fromParameter, jobsOf, text } from "./format.js";
 import { isExplainable } from "./models.js";
 import { card, heading, link, select } from "./parts.js";
@@ -78,7 +78,9 @@ export async function caseView(visit) {
     );
     fill(
       why,
-      reasons(now.explanation, (facts) => graph.spotlight(facts)),
+      now.items
+        ? itemReasons(now.items)
+        : reasons(now.explanation, (facts) => graph.spotlight(facts)),
     );
     graph.highlight(now.explanation);
   }
@@ -96,7 +98,7 @@ export async function caseView(visit) {
       "case",
       card("Prediction", jobs.length > 1 ? job : `by version ${model.version}`, outcome),
       graph.element,
-      card("Why", "What each feature adds to the score", why),
+      card("Why", prediction.items ? "Each item" : "What each feature adds to the score", why),
       whatIf.element,
     ),
   ];

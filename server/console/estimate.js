@@ -28,7 +28,8 @@ export const isNumber = (estimate) =>
 
 /** @param {Estimate} estimate */
 export const labelText = (estimate) =>
-  isNumber(estimate) ? decimal(estimate.score) : text(estimate.label);
+  estimate.items?.map(({ id }) => text(id)).join(", ") ??
+  (isNumber(estimate) ? decimal(estimate.score) : text(estimate.label));
 
 /**
  * The one figure to watch: the probability if there is one.
@@ -78,7 +79,8 @@ export function movement(before, after) {
  * @param {Estimate[]} estimates
  */
 function figureTitle(estimates) {
-  const [{ label, classes, probability }] = estimates;
+  const [{ label, classes, probability, items }] = estimates;
+  if (items) return "Score of the first";
   const title = probability === undefined ? "Score" : "Probability";
   const positive =
     text(label) === "false" ? "true" : estimates.find(({ score }) => score > 0)?.label;

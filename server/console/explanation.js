@@ -1,6 +1,6 @@
 // A prediction in large, and the features that made it.
 
-/** @import {Estimate, Explanation, JobTraining} from "./types.js" */
+/** @import {Estimate, Explanation, Item, JobTraining} from "./types.js" */
 import { meter, weighed } from "./bars.js";
 import { h, prose } from "./dom.js";
 import { aligned, figureText, isNumber, labelText, movement } from "./estimate.js";
@@ -17,9 +17,11 @@ const CLASSES_SHOWN = 5;
  */
 export function verdict(target, { positive }, now, actual) {
   const subject = text(positive ?? now.label);
-  const meaning = isNumber(now)
-    ? `predicted ${target}`
-    : `${now.probability === undefined ? "score" : "probability"} that ${target} is ${subject}`;
+  const meaning = now.items
+    ? `score of ${subject}, the first item of ${target}`
+    : isNumber(now)
+      ? `predicted ${target}`
+      : `${now.probability === undefined ? "score" : "probability"} that ${target} is ${subject}`;
   const was = actual && [
     badge("what-if", "accent"),
     h("span", "faint", `was ${figureText(aligned(actual, now))}`),
@@ -40,6 +42,7 @@ export function verdict(target, { positive }, now, actual) {
       ? h("ul", "classes", classes)
       : now.probability !== undefined && meter(now.probability),
     !isNumber(now) &&
+      !now.items &&
       h(
         "p",
         "faint",
@@ -73,4 +76,14 @@ export function reasons(explanation, spotlight) {
   });
   const rest = `Other features ${signed(remainder)} · intercept ${signed(intercept)}`;
   return [h("ol", "reasons", items), h("p", "faint", rest)];
+}
+
+/**
+ * A list's items, each with its score and its reason.
+ * @param {Item[]} items
+ */
+export function itemReasons(items) {
+  const line = (/** @type {Item} */ { id, score, reason }) =>
+    h("li", "reason", weighed(`${text(id)}: ${reason}`, percent(score), score));
+  return h("ol", "reasons", items.map(line));
 }

@@ -4,6 +4,8 @@
 
 /** @type {Record<string, string>} */
 export const SCORE_NAMES = {
+  map: "MAP",
+  ndcg: "NDCG",
   auroc: "AUROC",
   auprc: "AUPRC",
   accuracy: "Accuracy",
@@ -116,8 +118,5 @@ export const jobsOf = (answer) => (answer.jobs ? Object.entries(answer.jobs) : [
  * @param {Scores} scores
  */
 export const mainScore = (scores) =>
-  "rmse" in scores
-    ? "rmse"
-    : scores.classes?.length === 2 && "auroc" in scores
-      ? "auroc"
-      : "accuracy";
+  ["rmse", "map"].find((name) => name in scores) ??
+  (scores.classes?.length === 2 && "auroc" in scores ? "auroc" : "accuracy");

@@ -53,7 +53,8 @@
  * @typedef {{features: Contribution[], remainder: number, intercept: number}} Explanation
  * @typedef {{label: Value, score: number, probability?: number, actual?: Value,
  *   classes?: Record<string, number>, probabilities?: Record<string, number>,
- *   explanation?: Explanation}} Estimate
+ *   items?: Item[], explanation?: Explanation}} Estimate
+ * @typedef {{id: Value, score: number, reason?: string}} Item
  * @typedef {CaseRef & Jobs<Estimate> & {slice?: Slice, at?: Slice}} Prediction
  * @typedef {{commit: number, model: number, predictions: Prediction[], warnings?: string[]}}
  *   Predictions

@@ -87,3 +87,16 @@ def test_a_what_if_goes_just_before_the_cutoff(page, shop):
     page.click("Add")
     page.sees(after, card("Prediction"))
     assert "undefined" not in page.text()
+
+
+def test_a_list_shows_its_scores_and_its_reasons(page, shop):
+    question = "top(3, orders.total, next 7 days) for customers"
+    shop.call("d/tasks/t", {"question": question, "every": "28 days"}, method="PUT")
+    shop.call("d/tasks/t/train", {})
+    page.open(shop, "task", domain="d")
+    page.click("Evaluate")
+    page.sees("MAP", card("Evaluation"))
+    assert "undefined" not in page.text()
+    page.open(shop, "case", domain="d", id="0")
+    page.sees("5: in orders 140 times, last 1 day ago", card("Why"))
+    assert "undefined" not in page.text()

@@ -54,8 +54,13 @@ def test_the_page_on_questions(tmp_path):
     follow(examples("docs/questions.md"), tmp_path)
 
 
-def test_the_questions_in_its_table_can_be_asked(tmp_path):
-    page = (ROOT / "docs/questions.md").read_text()
+def test_the_page_on_recommendations(tmp_path):
+    follow(examples("docs/recommendations.md"), tmp_path)
+
+
+@pytest.mark.parametrize("name", ["questions", "recommendations"])
+def test_the_questions_in_a_table_can_be_asked(tmp_path, name):
+    page = (ROOT / f"docs/{name}.md").read_text()
     questions = re.findall(r"^\| `([a-z]+\(.* for .*)` \|", page, re.MULTILINE)
     assert len(questions) > 1
     ask = 'klog ask "{}" examples/roastery --rounds 5\n'

@@ -26,7 +26,7 @@ pub fn check(path: &Path, tables: &[PathBuf]) -> Result {
     found.map_err(|cause| Failure::file("write", path, cause))
 }
 
-/// Writes a row for each prediction. `set` heads the column of identifiers.
+/// Writes a row for each prediction, or for each item of a list. `set` heads the column of identifiers.
 pub fn write(path: &Path, set: &str, predictions: &[Prediction]) -> Result {
     let written = fs::File::create(path).and_then(|file| write_rows(file, set, predictions));
     written.map_err(|cause| Failure::file("write", path, cause))
@@ -37,20 +37,29 @@ fn write_rows(out: impl io::Write, set: &str, predictions: &[Prediction]) -> io:
     let has_worlds = predictions.iter().any(|own| own.interpretation.0 != "default");
     let has_times = predictions.iter().any(|own| time(own).is_some());
     let has_classes = estimates().any(|(_, estimate)| estimate.probability.is_some());
-    let is_used = [has_worlds, true, has_times, true, has_classes];
+    let has_lists = estimates().any(|(_, estimate)| estimate.items.is_some());
+    let is_used = [has_worlds, true, has_times, has_lists, true, has_classes || has_lists];
     let mut out = csv::Writer::from_writer(out);
-    let mut row = |cells: [String; 5]| {
+    let mut row = |cells: [String; 6]| {
         out.write_record(cells.iter().zip(is_used).filter(|cell| cell.1).map(|cell| cell.0))
     };
-    row(["interpretation", set, "at", "prediction", "probability"].map(|name| inert(name.into())))?;
+    let [label, score] = if has_lists { ["item", "score"] } else { ["prediction", "probability"] };
+    row(["interpretation", set, "at", "rank", label, score].map(|name| inert(name.into())))?;
     for (prediction, estimate) in estimates() {
-        row([
-            cell(&prediction.interpretation),
-            joined(prediction.case.iter().map(cell)),
-            joined(time(prediction)),
-            cell(&estimate.label),
-            joined(estimate.probability),
-        ])?;
+        let places = match &estimate.items {
+            Some(items) => items.iter().map(|item| (&item.id, Some(item.score))).collect(),
+            None => vec![(&estimate.label, estimate.probability)],
+        };
+        for (rank, (label, score)) in (1..).zip(places) {
+            row([
+                cell(&prediction.interpretation),
+                joined(prediction.case.iter().map(cell)),
+                joined(time(prediction)),
+                format!("{rank}"),
+                cell(label),
+                joined(score),
+            ])?;
+        }
     }
     out.flush()
 }

@@ -5,6 +5,7 @@ use klog_proto::{Evaluation, JobKind, Scores, WeightedFeature};
 use super::{Answer, Predicted, time};
 use crate::drafting::Asked;
 use crate::output::{counted, joined, table};
+use crate::report::case_name;
 
 /// The width of the strongest driver's bar.
 const BAR: f64 = 12.0;
@@ -20,7 +21,10 @@ pub fn report(answer: &Answer, asked: &Asked, top: usize) -> Vec<String> {
         Some(section("How the tables were read", &Vec::from_iter(guesses).join("\n"))),
         backtest(&answer.evaluation, kind),
         drivers(&answer.drivers, kind),
-        predictions(answer, asked.question.set(), kind, top),
+        match kind {
+            JobKind::Ranking => lists(answer, asked.question.set(), top),
+            _ => predictions(answer, asked.question.set(), kind, top),
+        },
     ];
     parts.into_iter().flatten().collect()
 }
@@ -74,7 +78,8 @@ fn backtest(evaluation: &Evaluation, kind: JobKind) -> Option<String> {
 /// The scores that say most about a kind of job: each one's name, meaning and value.
 fn figures(scores: &Scores, kind: JobKind) -> Vec<(&'static str, &'static str, Option<String>)> {
     let percent = |share: Option<f64>| share.map(percent);
-    let auroc = scores.auroc.map(|auroc| format!("{auroc:.3}"));
+    let share = |share: Option<f64>| share.map(|share| format!("{share:.3}"));
+    let auroc = share(scores.auroc);
     match kind {
         JobKind::Binary => vec![
             ("AUROC", "how well it ranks: 0.5 is chance, 1 is perfect", auroc),
@@ -90,6 +95,12 @@ fn figures(scores: &Scores, kind: JobKind) -> Vec<(&'static str, &'static str, O
             ("RMSE", "its error, with large misses counting more", scores.rmse.map(amount)),
             ("MAE", "its mean error", scores.mae.map(amount)),
         ],
+        JobKind::Ranking => vec![
+            ("MAP", "how many right items come how early: 1 is perfect", share(scores.map)),
+            ("NDCG", "the same, with later places counting more", share(scores.ndcg)),
+            ("precision", "how much of a list is right", percent(scores.precision)),
+            ("recall", "how many of the real items it lists", percent(scores.recall)),
+        ],
     }
 }
 
@@ -104,9 +115,14 @@ fn verdict(model: &Scores, baseline: &Scores, kind: JobKind) -> Option<String> {
         JobKind::Binary => model.auroc? > baseline.auroc?,
         JobKind::Multiclass => model.accuracy? > baseline.accuracy?,
         JobKind::Regression => model.rmse? < baseline.rmse?,
+        JobKind::Ranking => model.map? > baseline.map?,
+    };
+    let guess = match kind {
+        JobKind::Ranking => "is the better of what is popular lately and each one's own past",
+        _ => "expects the recent past to repeat",
     };
     let verdict = if is_better { "The model beats it" } else { "The model does not beat it here" };
-    Some(format!("The baseline expects the recent past to repeat. {verdict}."))
+    Some(format!("The baseline {guess}. {verdict}."))
 }
 
 fn drivers(features: &[WeightedFeature], kind: JobKind) -> Option<String> {
@@ -162,6 +178,21 @@ fn predictions(answer: &Answer, set: &str, kind: JobKind, top: usize) -> Option<
     };
     let title = format!("The top {shown} of {all}{scope}{}", at.unwrap_or_default());
     Some(section(&title, &table(&rows, 1 + usize::from(has_worlds))))
+}
+
+/// The lists whose first items are the likeliest.
+fn lists(answer: &Answer, set: &str, top: usize) -> Option<String> {
+    let all = &answer.predictions;
+    let at = time(all.first().filter(|_| top > 0)?);
+    let at = at.filter(|_| all.iter().all(|prediction| time(prediction) == at));
+    let mut rows = vec![vec![set.into(), "items, the likeliest first".into()]];
+    for prediction in all.iter().take(top) {
+        let items = prediction.estimate.as_ref()?.items.iter().flatten();
+        rows.push(vec![case_name(prediction), joined(items.map(|item| &item.id))]);
+    }
+    let at = at.map(|at| format!(", as of {at}")).unwrap_or_default();
+    let title = format!("The top {} of {}{at}", rows.len() - 1, counted(all.len() as u64, "list"));
+    Some(section(&title, &table(&rows, 2)))
 }
 
 fn percent(share: f64) -> String {

@@ -121,3 +121,14 @@ def test_vectors_carry_their_cutoff(buys):
 def test_the_graphs_features_have_no_names(task):
     with pytest.raises(klog.ServerError, match="history"):
         task.feature_frame()
+
+
+def test_a_list_has_a_row_for_each_item(buys, client):
+    task = client.domain("forecasts").task("totals")
+    task.put(question="top(3, orders.total, next 7 days) for customers", every="28 days")
+    task.train()
+    frame = task.predict([6, 8], explain=2)
+    assert list(frame["id"]) == [6, 6, 6, 8, 8, 8] and list(frame["rank"]) == [1, 2, 3] * 2
+    assert list(frame["item"][frame["rank"] == 1]) == [0.25, 0.75]
+    assert frame["reason"][0] == "in orders 30 times, last 6 days ago"
+    assert task.evaluate()["pooled"]["map"] > 0.9

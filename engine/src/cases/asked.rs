@@ -1,6 +1,7 @@
 //! A task's question under one program: which entities are cases, and what their labels are.
 
 use klog_dataflow::Snapshot;
+use klog_history::lists::ListPlan;
 use klog_history::{Life, Memo, Moment, Plan, Reader, case_key, in_parallel};
 use klog_kernel::{Case, Label, Labels, Tables, TupleError, entity_beside};
 use klog_lang::{
@@ -20,6 +21,8 @@ pub(super) const ASSUMING: usize = 2;
 
 pub struct Asked {
     pub question: CheckedQuestion,
+    /// If it asks for a list. Its value is then the number of items in the list's window.
+    pub list: Option<ListPlan>,
     pub(super) frame: Frame,
     pub(super) plan: Plan,
     pub(super) every: Option<Interval>,
@@ -67,7 +70,8 @@ impl Asked {
             task.every.as_ref().map(|every| wire::interval_in("every", every)).transpose()?;
         let lateness =
             task.lateness.as_ref().map(|it| wire::interval_in("lateness", it)).transpose()?;
-        Ok(Some(Asked { question, frame: frame.clone(), plan, every, lateness }))
+        let list = ListPlan::new(program, frame, &question)?;
+        Ok(Some(Asked { question, list, frame: frame.clone(), plan, every, lateness }))
     }
 
     pub fn is_forecast(&self) -> bool {
@@ -99,6 +103,8 @@ impl Asked {
     pub(super) fn label(&self, value: Value) -> Option<Label> {
         Some(match (self.question.kind, value.as_f64()) {
             _ if value == Value::Missing => return None,
+            // No list can be right or wrong for a window with no item.
+            (_, Some(0.0)) if self.list.is_some() => return None,
             (ValueKind::Condition, number) => Label::Present(number != Some(0.0)),
             (ValueKind::Category, _) | (_, None) => Label::Category(value),
             (_, Some(number)) => Label::Number(number + 0.0),
@@ -239,6 +245,21 @@ impl Asked {
         self.among(snapshot, &Vec::from_iter(keys.map(|key| self.entity(tables, key))), at)
     }
 
+    /// Whether a list is wanted for someone whom a set that rules derive does not hold yet. Such a set
+    /// is whoever has rows, so it could never have an entity with no past.
+    pub fn is_newcomer(&self, snapshot: &Snapshot, key: &Row, at: Option<Slice>) -> bool {
+        let (set, world) = (self.question.set, at.map_or(Tick::LATEST, Tick::before));
+        let is_absent = |id| {
+            let lives = |tables| Life::of_entity(tables, &entity_beside(key, set, id), set);
+            let lives = snapshot.tables(&self.frame).map(lives);
+            lives.is_ok_and(|lives| lives.iter().all(|life| life.first > world))
+        };
+        self.list.is_some()
+            && snapshot.program().schema().signatures[set].intensional
+            && snapshot.facts().has(&key.prefix(1))
+            && key.cells().nth(1).is_some_and(is_absent)
+    }
+
     /// An entity that a request names, whether or not it meets `where`. It must be there at the time
     /// asked for, which for a forecast is its cut-off.
     pub fn named(&self, snapshot: &Snapshot, key: &Row, at: Option<Slice>) -> Result<Case> {
@@ -253,7 +274,7 @@ impl Asked {
             (false, own) => (own, Tick::of_case(at.or(own))),
         };
         let set = snapshot.program().schema().signatures[set].name.clone();
-        Err(match entity.exists(world) {
+        Err(match entity.exists(world) || self.is_newcomer(snapshot, key, at) {
             true => return Ok(bare(slice)),
             false if !snapshot.facts().has(&key.prefix(1)) => {
                 TupleError::UnknownInterpretation(name)

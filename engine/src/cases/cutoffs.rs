@@ -22,6 +22,9 @@ const ENOUGH_CASES: usize = 30_000;
 /// More training cases than this are sampled.
 const MOST_CASES: usize = 100_000;
 
+/// The same for lists, where those with no item in their window are dropped. That may be nearly all.
+const MOST_LIST_CASES: usize = 1_000_000;
+
 const MOST_CUTOFFS: usize = 100_000;
 
 /// By default so many folds are tested, with further cut-offs each until they have enough cases.
@@ -56,11 +59,6 @@ pub(super) struct Chosen {
 
 fn bad(message: impl ToString) -> Error {
     Error::invalid("invalid_selection", message)
-}
-
-/// How many cut-offs each entity takes one of, for so many cases.
-pub(super) fn stride(cases: usize) -> usize {
-    cases.div_ceil(MOST_CASES).max(1)
 }
 
 impl Chosen {
@@ -113,6 +111,12 @@ impl Chosen {
 }
 
 impl Forecast<'_> {
+    /// How many of some training cut-offs each entity takes one of.
+    pub fn stride(&self, cutoffs: &[Slice]) -> usize {
+        let most = if self.asked.list.is_some() { MOST_LIST_CASES } else { MOST_CASES };
+        self.count(cutoffs).div_ceil(most).max(1)
+    }
+
     /// The start of the period that holds a time: the horizon's unit, or the data's if that is longer.
     fn rounded(&self, time: Slice) -> Slice {
         let own = match self.horizon.unit {

@@ -2,21 +2,22 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use klog_dataflow::{FeatureSpec, Snapshot};
 use klog_history::Columns;
+use klog_history::lists::Index;
 use klog_kernel::{Case, Cases};
 use klog_lang::{Interval, Row, Slice};
 use klog_proto::{EvaluateRequest, Scheme, Selection, Task};
 
-use super::cutoffs::{Backtest, Chosen, stride};
+use super::cutoffs::{Backtest, Chosen};
 use super::forecast::{Forecast, Wanted};
 use super::sample::{MOST_ONE_OFFS, sample};
 use super::{Asked, Featurizer, is_featurized};
 use crate::error::{Error, Result};
-use crate::learning::{TaskCases, check_settings};
+use crate::learning::{ListCases, Progress, TaskCases, check_settings};
 use crate::wire;
 
 #[derive(Clone, Copy)]
@@ -40,6 +41,8 @@ pub struct Dataset {
     /// If a forecast's cases are a sample, it has one in so many.
     pub sample: Option<usize>,
     pub warnings: Vec<String>,
+    /// A `top` question's rows, once they have been wanted.
+    index: OnceLock<Index>,
 }
 
 /// Cases with no history features yet.
@@ -74,6 +77,7 @@ impl Dataset {
             backtest: None,
             sample: None,
             warnings: Vec::new(),
+            index: OnceLock::new(),
         };
         let Some(featurizer) = featurizer else { return Ok(dataset) };
         let snapshot = &dataset.snapshot;
@@ -93,7 +97,9 @@ impl Dataset {
                     purpose,
                 )?,
             };
-        let featurizer = match columns {
+        // A list's features are those of its candidates, which learning reads for itself.
+        let none = featurizer.asked.iter().find(|it| it.list.is_some()).map(|_| Arc::default());
+        let featurizer = match columns.or(none.as_ref()) {
             Some(columns) => featurizer.with_columns(snapshot.program(), columns.clone())?,
             None => {
                 let is_early = |(_, case): &&(Row, Case)| {
@@ -116,6 +122,14 @@ impl Dataset {
     pub fn data(&self) -> TaskCases<'_> {
         let Dataset { commit, snapshot, cases, featurizer, .. } = self;
         TaskCases { commit: *commit, snapshot, cases, featurizer: featurizer.as_deref() }
+    }
+
+    /// The same cases with their items, if they are a `top` question's.
+    pub fn lists(&self, progress: &Progress) -> Result<Option<ListCases<'_>>> {
+        let Some(asked) = self.data().asked() else { return Ok(None) };
+        let Some(lists) = asked.lists(&self.snapshot, self.index.get())? else { return Ok(None) };
+        self.index.get_or_init(|| lists.index.clone());
+        ListCases::new(self.data(), (asked, lists), progress).map(Some)
     }
 
     /// What is still to be applied of the selection that it was made for.
@@ -214,7 +228,7 @@ fn forecasts(
     let whole = chosen.listed.clone().filter(|_| is_export);
     let cutoffs =
         whole.clone().map_or_else(|| forecast.closed(&chosen), |listed| Ok(chosen.keep(listed)))?;
-    let stride = if whole.is_some() { 1 } else { stride(forecast.count(&cutoffs)) };
+    let stride = if whole.is_some() { 1 } else { forecast.stride(&cutoffs) };
     let wanted =
         Wanted { cutoffs: &cutoffs, stride, declared: chosen.to, keeps_unlabelled: is_export };
     check_count(snapshot, forecast.count(&cutoffs) / stride)?;
@@ -248,7 +262,7 @@ fn backtested<'a>(
         backtest.folds.iter().flat_map(|fold| fold.trained.clone()).collect();
     let trained: Vec<Slice> =
         trained.into_iter().filter(|it| tested.binary_search(it).is_err()).collect();
-    let stride = stride(trainer.count(&trained));
+    let stride = trainer.stride(&trained);
     check_count(snapshot, tester.count(&tested))?;
     let wanted =
         |cutoffs, stride, declared| Wanted { cutoffs, stride, declared, keeps_unlabelled: false };

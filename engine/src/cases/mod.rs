@@ -10,6 +10,7 @@ mod cutoffs;
 mod dataset;
 mod featurizer;
 mod forecast;
+mod lists;
 mod sample;
 
 pub use asked::Asked;
@@ -17,6 +18,7 @@ pub use clock::time_in;
 pub use cutoffs::Backtest;
 pub use dataset::{Dataset, Purpose};
 pub use featurizer::{Featurizer, World, is_featurized};
+pub use lists::Lists;
 
 /// A thread takes so many cases at a time, and fewer are not worth another.
 const CASES_AT_ONCE: usize = 256;

@@ -80,6 +80,15 @@ impl UsableModel {
         self.featurizer.as_ref().map_or(&[], |featurizer| &featurizer.columns.list)
     }
 
+    pub fn asked(&self) -> Option<&Asked> {
+        self.featurizer.as_ref()?.asked.as_ref()
+    }
+
+    /// Whether its predictions are lists.
+    pub fn is_for_lists(&self) -> bool {
+        self.asked().is_some_and(|asked| asked.list.is_some())
+    }
+
     /// The prediction for a case whose features were read in a world.
     pub fn predict(&self, (key, case): (&Row, &Case), world: World) -> Prediction {
         let mut prediction = self.trained.predict(key, case.slice, &case.vector);

@@ -8,7 +8,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use klog_history::{Column, ColumnKind};
-use klog_kernel::{self as kernel, Case, Vector};
+use klog_kernel::{self as kernel, Case};
 use klog_lang::{Row, Value};
 use klog_learn::{Attribution, CaseFeatures, FeatureId, LabelKind};
 use klog_proto::{
@@ -23,6 +23,21 @@ use crate::wire;
 
 /// A model that is not linear has its features ranked on at most so many cases.
 pub const MOST_RANKING_CASES: usize = 500;
+
+/// The words and facts of an answer are all held in memory, so one request may ask for only so many.
+const MOST_DESCRIBED: usize = 100_000;
+
+/// Refuses to explain too many features at once.
+pub fn check_described(count: usize) -> Result<()> {
+    if count <= MOST_DESCRIBED {
+        return Ok(());
+    }
+    let message = format!(
+        "that would explain {count} features, and the most is {MOST_DESCRIBED}: ask for fewer \
+         cases, or a smaller `explain`"
+    );
+    Err(Error::invalid("too_much_to_explain", message))
+}
 
 /// Gives, for each case, the words and facts of those of the features that it has.
 pub type Describe<'a> =
@@ -42,7 +57,7 @@ pub fn explain(
         |feature: &Contribution| feature.value == 0.0 && column(feature.index).is_none();
     let (mut explained, mut questions, mut lacked) = (Vec::new(), Vec::new(), BTreeSet::new());
     for (key, case) in cases {
-        let jobs = trained.jobs.iter().map(|job| reasons(job, &case.vector, count));
+        let jobs = trained.jobs.iter().map(|job| reasons(job, features(&case.vector), count));
         let jobs = jobs.collect::<Result<Vec<_>>>()?;
         let features = || jobs.iter().flat_map(|job| &job.features);
         let indices: BTreeSet<u32> =
@@ -100,8 +115,8 @@ impl Trained {
 }
 
 /// Of several classes, the predicted one's score is explained.
-fn reasons(job: &TrainedJob, vector: &Vector, count: usize) -> Result<Explanation> {
-    let (columns, vector) = (vector.columns.len(), features(vector));
+pub(super) fn reasons(job: &TrainedJob, vector: CaseFeatures, count: usize) -> Result<Explanation> {
+    let columns = vector.columns.len();
     let output = LabelKind::leading(&job.model.scores(vector));
     let Some(Attribution { shares, intercept }) = job.model.attribute(output, vector) else {
         let message = "a `kernel_svm` model has no weights to show: train another kind to explain";

@@ -31,8 +31,22 @@ pub(super) fn features(vector: &Vector) -> CaseFeatures<'_> {
     CaseFeatures { columns: &vector.columns, sparse }
 }
 
+/// The study of one job of a pool. The learner must be complete.
+pub(super) fn study<'s>(
+    (pool, job, matrix): (&'s Pool, usize, &'s Matrix),
+    (learner, labelling): (&Learner, &Labelling),
+    progress: &'s Progress,
+) -> Study<'s> {
+    let c = match learner.c {
+        Some(Cost::Fixed(c)) => Some(c),
+        Some(Cost::Auto(_)) | None => None,
+    };
+    Study { pool, job, matrix, recipe: recipe(learner, labelling), c, progress }
+}
+
 impl<'a> LabelledCases<'a> {
     pub fn new(data: TaskCases<'a>, members: Vec<Member<'a>>) -> Result<LabelledCases<'a>> {
+        data.asked().map_or(Ok(()), |asked| asked.refuse_list("tuning"))?;
         let labelling = |(at, job): (usize, &klog_lang::Job)| {
             Labelling::new(&job.name, members.iter().filter_map(|m| m.labels[at].as_ref()))
         };
@@ -88,15 +102,8 @@ impl<'a> LabelledCases<'a> {
         learner: &Learner,
         progress: &'s Progress,
     ) -> Vec<(&'s Labelling, Study<'s>)> {
-        let c = match learner.c {
-            Some(Cost::Fixed(c)) => Some(c),
-            Some(Cost::Auto(_)) | None => None,
-        };
         let study = |(job, labelling)| {
-            (
-                labelling,
-                Study { pool, job, matrix, recipe: recipe(learner, labelling), c, progress },
-            )
+            (labelling, study((pool, job, matrix), (learner, labelling), progress))
         };
         self.jobs.iter().enumerate().map(study).collect()
     }

@@ -15,6 +15,7 @@ mod holdout;
 mod labelled;
 mod labels;
 mod learner;
+mod lists;
 mod model;
 mod schemes;
 mod scores;
@@ -27,7 +28,7 @@ mod tune;
 
 use std::collections::BTreeMap;
 
-use crate::cases::Featurizer;
+use crate::cases::{Asked, Featurizer};
 use klog_dataflow::Snapshot;
 use klog_history::Column;
 use klog_kernel::Cases;
@@ -37,11 +38,14 @@ pub use case_use::{CaseUse, evaluation_use, training_use};
 pub use check::{check, fingerprint};
 pub use error::no_cases;
 pub use evaluate::evaluate;
-pub use explain::{MOST_RANKING_CASES, explain, feature, number, strongest_features, words};
+pub use explain::{
+    MOST_RANKING_CASES, check_described, explain, feature, number, strongest_features, words,
+};
 pub use holdout::{evaluate_folds, test};
 pub use klog_learn::Progress;
 pub use labels::labels_json;
 pub use learner::complete_learner;
+pub use lists::{ListCases, with_list_defaults};
 pub use model::Trained;
 pub use schemes::check_settings;
 pub use selection::select;
@@ -65,8 +69,12 @@ impl<'a> TaskCases<'a> {
         self.featurizer.map_or(&[], |featurizer| &featurizer.columns.list)
     }
 
+    pub fn asked(self) -> Option<&'a Asked> {
+        self.featurizer?.asked.as_ref()
+    }
+
     pub fn is_asked(self) -> bool {
-        self.featurizer.is_some_and(|featurizer| featurizer.asked.is_some())
+        self.asked().is_some()
     }
 
     /// If so, a case's slice is its cut-off, and its key ends with that.

@@ -198,7 +198,15 @@ pub(super) fn slices(members: &[Member]) -> Vec<Slice> {
 
 /// The slices as an answer lists them: all, or of many the first and the last, with their number.
 pub(super) fn slices_out(members: &[Member]) -> (Vec<klog_proto::Slice>, Option<u64>) {
-    let mut slices = slices(members);
+    listed_slices(members.iter().filter_map(|member| member.case.slice))
+}
+
+/// The same for slices in order, which may repeat.
+pub(super) fn listed_slices(
+    slices: impl Iterator<Item = Slice>,
+) -> (Vec<klog_proto::Slice>, Option<u64>) {
+    let mut slices = Vec::from_iter(slices);
+    slices.dedup();
     let count = Some(slices.len()).filter(|&count| count > MOST_TIMES);
     if let Some(count) = count {
         slices.drain(1..count - 1);

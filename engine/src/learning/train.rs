@@ -51,7 +51,7 @@ pub fn train(
     Ok((Trained::new(trained, cases.members.iter().map(|member| member.key)), training))
 }
 
-fn train_job(
+pub(super) fn train_job(
     labelling: &Labelling,
     study: &Study,
     threshold: Option<Threshold>,

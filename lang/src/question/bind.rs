@@ -44,6 +44,7 @@ impl CheckedProgram {
             filter: condition(&question.filter)?,
             assuming: condition(&question.assuming)?,
             horizon: ahead.filter_map(Window::interval).max_by_key(|interval| interval.length()),
+            top: question.top,
         };
         binder.check_outcomes(&question, &checked).map(|()| checked)
     }
@@ -213,6 +214,30 @@ impl<'a> Binder<'a> {
         }
     }
 
+    /// The rows of an aggregate that names only what they refer to, as `products.kind` does for
+    /// orders: those of the one table about the entities that has all its columns.
+    fn rows_behind(&self, named: &'a Signature, call: &Call) -> Bound<&'a Signature> {
+        if !self.ways_to(named).is_empty() {
+            return Ok(named);
+        }
+        let paths =
+            Vec::from_iter([&call.argument].into_iter().chain(&call.filter).flat_map(Part::paths));
+        let fits = |rows: &&'a Signature| {
+            rows.link().is_none()
+                && paths.iter().all(|path| self.field(rows, path).is_ok())
+                && !self.ways_to(rows).is_empty()
+        };
+        match &Vec::from_iter(self.schema.signatures.iter().filter(fits))[..] {
+            [] => Ok(named),
+            [only] => Ok(only),
+            several => {
+                let names = listed(several.iter().map(|rows| &rows.name));
+                Err(mistake(call.argument.span, format!("{names} all refer to `{}`", named.name))
+                    .help("pick one by naming a column of it in `where`"))
+            }
+        }
+    }
+
     fn aggregate(&self, call: &Call) -> Bound<Typed<Operand>> {
         let Call { function, argument, by, filter, window, opening, .. } = call;
         let whole = match &argument.expression {
@@ -221,7 +246,7 @@ impl<'a> Binder<'a> {
             }
             _ => None,
         };
-        let rows = whole.map_or_else(|| self.rows_of(argument), Ok)?;
+        let rows = whole.map_or_else(|| self.rows_behind(self.rows_of(argument)?, call), Ok)?;
         let opening_text = &self.text[opening.start..opening.end];
         if whole.is_some() && *function != Function::Count {
             let names =

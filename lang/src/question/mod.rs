@@ -46,6 +46,17 @@ pub struct CheckedQuestion {
     pub assuming: Option<Amount>,
     /// The longest `next` window. A one-off has none.
     pub horizon: Option<Interval>,
+    /// If it asks for a list, `value` counts the different items in the list's window.
+    pub top: Option<Top>,
+}
+
+/// The list that `top(...)` asks for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Top {
+    /// How many items it has.
+    pub length: usize,
+    /// Whether it leaves out those that the entity has had before.
+    pub is_new: bool,
 }
 
 /// What the values of an expression are.

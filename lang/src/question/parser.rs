@@ -3,12 +3,14 @@
 use super::lexer::{Token, tokens};
 use super::names::listed;
 use super::syntax::{Call, Mention, Name, Part, Path, Question};
-use super::{Expression, Function, Interval, Operation, TimeUnit, Window, mistake};
+use super::{Expression, Function, Interval, Operation, TimeUnit, Top, Window, mistake};
 use crate::{Diagnostic, Span, Value};
 
 const KEYWORDS: [&str; 9] = ["for", "where", "assuming", "by", "and", "or", "not", "in", "is"];
 const EXAMPLE: &str = "count(orders, next 30 days) > 0 for customers";
+const TOP: &str = "top(10, orders.product_id, next 30 days) for customers";
 const DEEPEST: usize = 32;
+const LONGEST_LIST: usize = 1000;
 
 const COMPARISONS: [(&str, Operation); 8] = [
     ("=", Operation::Equal),
@@ -45,8 +47,9 @@ struct Parser {
 impl Question {
     pub fn parse(text: &str) -> Parsed<Question> {
         let mut parser = Parser::new(text)?;
-        let value = parser.part()?;
-        parser.expect("for", "`for`, and the entities to predict for", EXAMPLE)?;
+        let (value, top) = parser.value()?;
+        let example = if top.is_some() { TOP } else { EXAMPLE };
+        parser.expect("for", "`for`, and the entities to predict for", example)?;
         let for_all = parser.is_before_name() && parser.take("all");
         let set = parser.path("the entities to predict for")?;
         let (filter, assuming) = (parser.clause("where")?, parser.clause("assuming")?);
@@ -55,7 +58,7 @@ impl Question {
         } else {
             "only `where` and `assuming`, each with a condition, may follow the entities"
         })?;
-        let question = Question { value, set, for_all, filter, assuming };
+        let question = Question { value, top, set, for_all, filter, assuming };
         question.check_windows().map(|()| question)
     }
 
@@ -162,6 +165,37 @@ impl Parser {
 
     fn clause(&mut self, keyword: &str) -> Parsed<Option<Part>> {
         self.take(keyword).then(|| self.part()).transpose()
+    }
+
+    /// What a question predicts. A list stands for the number of its items, which reads the same rows.
+    fn value(&mut self) -> Parsed<(Part, Option<Top>)> {
+        let start = self.span();
+        if !(*self.ahead(1) == Token::Symbol("(") && self.take("top") && self.take("(")) {
+            return Ok((self.part()?, None));
+        }
+        let Token::Number(digits) = self.ahead(0) else {
+            return Err(self.expected("the list's length", TOP));
+        };
+        let length = digits.parse().ok().filter(|length| (1..=LONGEST_LIST).contains(length));
+        let length = length.ok_or_else(|| {
+            let message =
+                format!("a list's length must be a whole number from 1 to {LONGEST_LIST}");
+            mistake(self.span(), message).help(format!("as in `{TOP}`"))
+        })?;
+        self.advance();
+        self.expect(",", "a comma and the column of the items", TOP)?;
+        let is_new = self.is_before_name() && self.take("new");
+        let call = self.arguments(Function::Distinct, start, TOP)?;
+        if !matches!(call.argument.expression, Expression::Leaf(Mention::Path(_))) {
+            return Err(mistake(call.argument.span, "a list's items are the values of one column")
+                .help("name that column, and pick its rows with `where`"));
+        }
+        if !matches!(call.window, Window::Next(_)) {
+            return Err(mistake(call.window_span, "a list is of what is to come")
+                .help("give it a window such as `next 30 days`"));
+        }
+        let expression = Expression::Leaf(Mention::Call(call.into()));
+        Ok((Part { expression, span: self.since(start) }, Some(Top { length, is_new })))
     }
 
     fn part(&mut self) -> Parsed<Part> {
@@ -297,10 +331,13 @@ impl Parser {
 
     /// Reads what follows the opening bracket.
     fn call(&mut self, name: &Name) -> Parsed<Call> {
-        const CALL: &str = "sum(orders.total, next 30 days)";
-        let function = function(name)?;
+        self.arguments(function(name)?, name.span, "sum(orders.total, next 30 days)")
+    }
+
+    /// Reads an aggregate from its argument on. `name` is where it began.
+    fn arguments(&mut self, function: Function, name: Span, example: &str) -> Parsed<Call> {
         if std::mem::replace(&mut self.is_in_aggregate, true) {
-            return Err(mistake(name.span, "an aggregate cannot hold another")
+            return Err(mistake(name, "an aggregate cannot hold another")
                 .help("derive the inner one with a rule, and ask about that"));
         }
         if *self.ahead(0) == Token::Symbol("*") {
@@ -308,11 +345,11 @@ impl Parser {
         }
         let argument = self.part()?;
         let by = self.take("by").then(|| self.name("a column")).transpose()?;
-        let (filter, opening) = (self.clause("where")?, self.since(name.span));
-        self.expect(",", "a comma and a window of time", CALL)?;
+        let (filter, opening) = (self.clause("where")?, self.since(name));
+        self.expect(",", "a comma and a window of time", example)?;
         let start = self.span();
         let (window, window_span) = (self.window()?, self.since(start));
-        self.expect(")", "`)` after the window", CALL)?;
+        self.expect(")", "`)` after the window", example)?;
         self.is_in_aggregate = false;
         Ok(Call { function, argument, by, filter, window, window_span, opening })
     }
@@ -367,6 +404,10 @@ fn function(name: &Name) -> Parsed<Function> {
     let word = name.text.to_lowercase();
     if let Some((_, function)) = Function::NAMES.iter().find(|(own, _)| *own == word) {
         return Ok(*function);
+    }
+    if word == "top" {
+        return Err(mistake(name.span, "a list can only be the whole of what a question predicts")
+            .help(format!("as in `{TOP}`")));
     }
     let meant = SYNONYMS.iter().find(|(other, _)| *other == word).map_or(&*word, |(_, own)| own);
     let names = Function::NAMES.map(|(name, _)| name);

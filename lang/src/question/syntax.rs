@@ -1,12 +1,13 @@
 //! A question as it was written, with each name at its place in the text.
 
-use super::{Expression, Function, Window};
+use super::{Expression, Function, Top, Window};
 use crate::Span;
 
 /// A question that is well formed. Its names may still mean nothing.
 #[derive(Clone, Debug)]
 pub struct Question {
     pub(super) value: Part,
+    pub(super) top: Option<Top>,
     pub(super) set: Path,
     pub(super) for_all: bool,
     pub(super) filter: Option<Part>,

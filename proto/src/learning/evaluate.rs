@@ -88,7 +88,8 @@ pub struct JobEvaluation {
     pub mean: Scores,
     /// The scores of all test cases together.
     pub pooled: Scores,
-    /// For a forecast, the scores of the question's own value over the last horizons.
+    /// For a forecast, the scores of the question's own value over the last horizons. For lists,
+    /// those of what is popular lately or of each case's own past, whichever has the higher `map`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub baseline: Option<Scores>,
     pub folds: Vec<FoldScores>,

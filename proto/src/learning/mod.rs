@@ -18,7 +18,7 @@ pub use learner::{
     Auto, Balanced, BestScore, ClassWeight, Cost, KernelKind, Learner, LearnerKind, Loss, Threshold,
 };
 pub use predict::{
-    CaseRef, Contribution, Estimate, Explanation, JobFeatures, PageQuery, PredictAnswer,
+    CaseRef, Contribution, Estimate, Explanation, Item, JobFeatures, PageQuery, PredictAnswer,
     PredictRequest, Prediction, Sort, Stored, StrongestFeatures, StrongestQuery, Wanted,
     WeightedFeature,
 };

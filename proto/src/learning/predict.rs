@@ -173,6 +173,7 @@ impl Prediction {
 ///
 /// With two classes, `score` and `probability` speak for the positive one: `true`, or the later
 /// in standard order. With more, they speak for `label`. For regression, `score` is `label`.
+/// For a list, `label` and `score` are those of its first item.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
 pub struct Estimate {
@@ -186,9 +187,26 @@ pub struct Estimate {
     /// Each class's probability, where there are more than two.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub probabilities: BTreeMap<String, f64>,
-    /// In an evaluation, the case's real label.
+    /// For a `top` question: the list, the best first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub items: Option<Vec<Item>>,
+    /// In an evaluation, the case's real label. For a list, that is an array of items.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub actual: Option<Value>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub explanation: Option<Explanation>,
+}
+
+/// One place of a list.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub struct Item {
+    pub id: Value,
+    /// From 0 to 1: the chance that the case has this item in the window, if it has any.
+    pub score: f64,
+    /// With `explain`, in plain words: `in orders 6 times, last 9 days ago`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub explanation: Option<Explanation>,
 }

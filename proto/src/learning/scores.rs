@@ -10,7 +10,7 @@ use crate::Value;
 /// The scores that apply to a job and are defined on its test cases.
 ///
 /// With two classes they speak for the positive one. With more, they are means over the classes,
-/// each against the rest, weighted by their numbers of cases.
+/// each against the rest, weighted by their numbers of cases. For lists, they are means over the cases.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(default)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
@@ -43,6 +43,12 @@ pub struct Scores {
     /// Squared correlation coefficient.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub scc: Option<f64>,
+    /// For lists of K items: average precision at K, over the lesser of K and the number of true items.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub map: Option<f64>,
+    /// For lists: normalised discounted cumulative gain at K.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ndcg: Option<f64>,
 }
 
 impl Scores {
@@ -58,6 +64,8 @@ impl Scores {
             ScoreName::Mae => self.mae,
             ScoreName::Mape => self.mape,
             ScoreName::Scc => self.scc,
+            ScoreName::Map => self.map,
+            ScoreName::Ndcg => self.ndcg,
         }
     }
 
@@ -92,12 +100,14 @@ pub enum ScoreName {
     Mae,
     Mape,
     Scc,
+    Map,
+    Ndcg,
 }
 
 impl ScoreName {
-    const ALL: [ScoreName; 10] = {
+    const ALL: [ScoreName; 12] = {
         use ScoreName::*;
-        [Auroc, Auprc, Accuracy, Precision, Recall, F1, Rmse, Mae, Mape, Scc]
+        [Map, Ndcg, Auroc, Auprc, Accuracy, Precision, Recall, F1, Rmse, Mae, Mape, Scc]
     };
 
     pub fn higher_is_better(self) -> bool {

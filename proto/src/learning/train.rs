@@ -95,6 +95,8 @@ pub enum JobKind {
     Binary,
     Multiclass,
     Regression,
+    /// The lists of a `top` question.
+    Ranking,
 }
 
 /// How a recipe did on cases that its model had not seen.

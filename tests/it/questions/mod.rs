@@ -2,6 +2,7 @@
 
 mod chance;
 mod forecasts;
+mod lists;
 mod obvious;
 mod one_offs;
 mod property;

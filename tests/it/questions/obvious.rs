@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::world::{Fact, LAST};
 
 /// The slice in which facts with none begin.
-const ALWAYS: i64 = -1;
+pub const ALWAYS: i64 = -1;
 const END: i64 = LAST + 40;
 
 type Atom = Vec<Value>;
@@ -33,8 +33,8 @@ pub struct Clock {
 
 #[derive(Clone)]
 pub struct Row {
-    time: i64,
-    fields: BTreeMap<String, Value>,
+    pub time: i64,
+    pub fields: BTreeMap<String, Value>,
 }
 
 fn text(value: &Value) -> String {

@@ -163,6 +163,7 @@ class Task(_Resource):
         Those are one identifier, a list of identifiers or of tuples, or a frame with a column for
         each of the target's identifiers. `sort="score", limit=100` gives the hundred highest.
         A question is answered `at` a time: by default, just after the newest fact.
+        A `top` question has a row for each `item` of a list, with its `rank`.
         """
         answer = self._transport.call(self._post("predict", fields | _about(cases, interpretation)))
         return _frames.of_predictions(answer["predictions"], self._frames)

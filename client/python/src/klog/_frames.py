@@ -134,6 +134,9 @@ def case_columns(case: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def of_predictions(predictions: Sequence[Mapping[str, Any]], library: Library | None) -> Frame:
+    if predictions and all(prediction.get("items") == [] for prediction in predictions):
+        columns = ("interpretation", "at", "id", "rank", "item", "score")
+        return _of_columns({name: [] for name in columns}, library)
     if not predictions:
         names = ("interpretation", "slice", "id", "label", "score", "probability")
         return _of_columns({name: [] for name in names}, library)
@@ -141,8 +144,11 @@ def of_predictions(predictions: Sequence[Mapping[str, Any]], library: Library | 
 
 
 def _prediction_rows(predictions: Iterable[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
-    """A row for each case, or for each case and job where the task has several."""
+    """A row for each case, for each job where the task has several, or for each item."""
     for prediction in predictions:
+        if "items" in prediction:
+            yield from _item_rows(prediction)
+            continue
         for job, estimate in (prediction.get("jobs") or {None: prediction}).items():
             row = case_columns(prediction) | ({} if job is None else {"job": job})
             for name in ("label", "score", "probability", "explanation"):
@@ -151,3 +157,10 @@ def _prediction_rows(predictions: Iterable[Mapping[str, Any]]) -> Iterator[dict[
             for stem, field in (("score", "classes"), ("probability", "probabilities")):
                 row |= {f"{stem}.{name}": x for name, x in estimate.get(field, {}).items()}
             yield row
+
+
+def _item_rows(prediction: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    for rank, item in enumerate(prediction["items"], start=1):
+        row = case_columns(prediction) | {"rank": rank, "item": from_json(item["id"])}
+        names = ("score", "reason", "explanation")
+        yield row | {name: item[name] for name in names if name in item}

@@ -83,7 +83,10 @@ impl TrainingInput {
             selection: self.dataset.remaining(&request.selection),
             ..request.clone()
         };
-        let (trained, mut training) = learning::train(data, &self.learner, request, progress)?;
+        let (trained, mut training) = match self.dataset.lists(progress)? {
+            Some(lists) => lists.train(&self.learner, request, progress)?,
+            None => learning::train(data, &self.learner, request, progress)?,
+        };
         if progress.is_cancelled() {
             return Err(Error::cancelled());
         }
@@ -97,7 +100,7 @@ impl TrainingInput {
             program: self.state.catalog.program_hash,
             target_columns: self.state.catalog.target_columns(&task.spec.frame)?,
             aliases: Vec::new(),
-            fingerprint: self.fingerprint(learner, &request.selection)?,
+            fingerprint: self.fingerprint(learner, &request.selection, progress)?,
             training,
             check: None,
             retrained: false,
@@ -106,9 +109,17 @@ impl TrainingInput {
     }
 
     /// Equal for two trainings only if they would make the same model under the same program.
-    pub fn fingerprint(&self, learner: &Learner, selection: &Selection) -> Result<u64> {
+    pub fn fingerprint(
+        &self,
+        learner: &Learner,
+        selection: &Selection,
+        progress: &Progress,
+    ) -> Result<u64> {
         let (task, data) = (self.state.catalog.task(&self.task)?, self.dataset.data());
-        let cases = learning::fingerprint(data, learner, &self.dataset.remaining(selection))?;
+        let cases = match self.dataset.lists(progress)? {
+            Some(lists) => lists.fingerprint(learner)?,
+            None => learning::fingerprint(data, learner, &self.dataset.remaining(selection))?,
+        };
         let FeatureSpec {
             frame: Frame { targets, outcomes, inputs, cases: listing, question, .. },
             settings,

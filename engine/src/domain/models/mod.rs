@@ -56,6 +56,9 @@ impl ModelsHandle {
         let TrainingInput { dataset, learner, warnings, .. } =
             self.training_input(Purpose::Evaluation(request), progress)?;
         let mut evaluation = match &dataset.backtest {
+            Some(folds) if let Some(lists) = dataset.lists(progress)? => {
+                lists.backtest(folds, &learner, request, progress)?
+            }
             Some(folds) => learning::backtest(dataset.data(), folds, &learner, request, progress)?,
             None => learning::evaluate(dataset.data(), &learner, request, progress)?,
         };

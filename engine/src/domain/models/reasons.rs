@@ -19,8 +19,6 @@ const FACTS_LISTED: usize = 20;
 /// Those with a text are long.
 const TEXTS_LISTED: usize = 3;
 const FEATURES_LISTED: usize = 20;
-/// The words and facts of an answer are all held in memory, so one request may ask for only so many.
-const MOST_DESCRIBED: usize = 100_000;
 const MOST_LISTED: usize = 1000;
 
 impl ModelsHandle {
@@ -34,6 +32,11 @@ impl ModelsHandle {
         let count = query.limit.unwrap_or(FEATURES_LISTED).min(MOST_LISTED);
         let (state, model) = self.state_for(Some(version), progress)?;
         let cases = examples(&state.snapshot, &model, progress)?;
+        if let Some(lists) = state.lists(&self.task, &model)? {
+            let job = Some(model.trained.strongest_for_lists(&lists, (&cases, count), progress)?);
+            let commit = state.commit;
+            return Ok(StrongestFeatures { commit, model: version, job, ..Default::default() });
+        }
         let mut describe = |cases: Vec<(&Row, &Case, Vec<u32>)>| {
             describe(&state.snapshot, &model, cases, None, progress)
         };
@@ -102,14 +105,7 @@ pub fn explain(
     }
     let others = model.trained.most_absent_reasons() + model.columns().len();
     let reasons = |(_, case): &(Row, Case)| (case.vector.indices.len() + others).min(count);
-    let described: usize = cases.iter().map(reasons).sum();
-    if described > MOST_DESCRIBED {
-        let message = format!(
-            "that would explain {described} features, and the most is {MOST_DESCRIBED}: ask for \
-             fewer cases, or a smaller `explain`"
-        );
-        return Err(Error::invalid("too_much_to_explain", message));
-    }
+    learning::check_described(cases.iter().map(reasons).sum())?;
     let elsewhere = |lacked: BTreeSet<u32>| {
         let cases = examples(snapshot, model, progress)?;
         let mut named = learning::words(&cases, lacked.clone(), &mut |cases| {

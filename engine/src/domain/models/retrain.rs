@@ -32,7 +32,7 @@ impl ModelsHandle {
         let input = self.training_input(Purpose::Training(&selection), progress)?;
         let entry = input.state.catalog.task(&self.task)?;
         let run = Retraining { input: &input, entry, request };
-        match trained_already(entry, input.fingerprint(&input.learner, &selection)?) {
+        match trained_already(entry, input.fingerprint(&input.learner, &selection, progress)?) {
             // The bounds may be other than they were, so a refused model is judged again.
             Some(model) if entry.record.refused == Some(model.version) => {
                 let objection = run.objection(&model.record);
@@ -44,7 +44,10 @@ impl ModelsHandle {
             Some(model) => Ok(run.unchanged(model)),
             None => {
                 let (data, remaining) = (input.dataset.data(), input.dataset.remaining(&selection));
-                let check = learning::check(data, &input.learner, &remaining, progress)?;
+                let check = match input.dataset.lists(progress)? {
+                    Some(lists) => lists.check(&input.learner, progress)?,
+                    None => learning::check(data, &input.learner, &remaining, progress)?,
+                };
                 let (record, trained) = input
                     .train(&TrainRequest { selection, ..TrainRequest::default() }, progress)?;
                 let record = ModelRecord { check, retrained: true, ..record };

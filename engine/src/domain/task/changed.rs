@@ -73,9 +73,11 @@ impl Deferred {
             let columns = Vec::from_iter(case.vector.columns.iter().map(|value| value.to_bits()));
             (case.slice, columns, case.vector.indices.clone(), case.vector.values.clone())
         };
+        // A list's case has no vector that could show it to be the same.
+        let differs = |old: Case, new: &Case| model.is_for_lists() || scored(&old) != scored(new);
         let changed = new
             .into_iter()
-            .filter(|(key, case)| old.remove(key).is_none_or(|old| scored(&old) != scored(case)));
+            .filter(|(key, case)| old.remove(key).is_none_or(|old| differs(old, case)));
         let changed: Vec<_> = changed.map(|(key, case)| (key, Some(case))).collect();
         Ok(changed.into_iter().chain(old.into_keys().map(|key| (key, None))).collect())
     }

@@ -67,6 +67,8 @@ impl TaskHandle {
         let (settings, spec) = model.map_or((&task.record.settings, &task.spec), |model| {
             (&model.record.settings, &model.spec)
         });
+        let asked = model.map_or(task.asked.as_deref(), |model| model.asked());
+        asked.map_or(Ok(()), |asked| asked.refuse_list("an export of features"))?;
         let selection = selection(query);
         let state = state.with(state.snapshot.with_vectors(spec, stop)?);
         let dataset = |purpose| {

@@ -17,6 +17,7 @@ use super::changed::Deferred;
 use crate::domain::DomainState;
 use crate::domain::catalog::UsableModel;
 use crate::error::{Error, Result};
+use crate::learning::Progress;
 use crate::wire::key_out;
 
 /// How far a subscriber may fall behind, and how many events are kept for one that resumes.
@@ -217,16 +218,27 @@ impl Event {
         let deferred = self.deferred.as_ref().zip(featurized);
         let deferred =
             deferred.map(|(it, (model, featurizer))| it.cases(model, featurizer)).transpose()?;
-        let (mut predictions, mut removed) = (Vec::new(), Vec::new());
+        let (mut present, mut removed) = (Vec::new(), Vec::new());
         for (key, case) in deferred.as_ref().unwrap_or(&self.cases) {
-            match case.as_ref().zip(self.model.as_ref()) {
-                Some((case, model)) => predictions.push(model.predict((key, case), None)),
+            match case.as_ref().filter(|_| self.model.is_some()) {
+                Some(case) => present.push((key.clone(), case.clone())),
                 None => {
                     let (interpretation, case) = key_out(key);
                     removed.push(CaseRef { interpretation: Some(interpretation), case });
                 }
             }
         }
+        let predictions = match (&self.model, &self.deferred) {
+            (Some(model), Some(Deferred { after, task, .. }))
+                if let Some(lists) = after.lists(task, model)? =>
+            {
+                model.trained.lists(&lists, (&present, 0), &Progress::default())?
+            }
+            (Some(model), _) => {
+                present.iter().map(|it| model.predict((&it.0, &it.1), None)).collect()
+            }
+            (None, _) => Vec::new(),
+        };
         Ok(Update {
             commit: self.commit,
             model: self.model.as_ref().map(|model| model.version),

@@ -4,6 +4,7 @@ mod asked;
 mod changed;
 mod export;
 mod feed;
+mod lists;
 mod lookup;
 mod paging;
 mod predict;
@@ -23,7 +24,7 @@ use super::committer::Committer;
 use super::{Domain, ModelsHandle};
 use crate::cases::{Featurizer, Purpose, is_featurized};
 use crate::error::{Error, Result};
-use crate::learning::select;
+use crate::learning::{select, with_list_defaults};
 use crate::settings::{complete, feature_spec};
 use crate::store::TaskRecord;
 
@@ -71,7 +72,8 @@ impl TaskHandle {
 
 impl Committer {
     pub fn put_task(&mut self, name: &str, task: &Task) -> Result<TaskInfo> {
-        let settings = complete(task, &self.catalog.program)?;
+        let settings =
+            complete(&with_list_defaults(task, &self.catalog.program)?, &self.catalog.program)?;
         if is_featurized(&settings) {
             Featurizer::new(&self.catalog.program, &settings, &feature_spec(&settings))?
                 .check_units(&self.state().snapshot)?;

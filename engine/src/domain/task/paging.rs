@@ -41,6 +41,22 @@ pub fn keep_page(
     commit: u64,
     model: &ModelVersion,
 ) -> Result<Page> {
+    let score = |_: &mut (), (key, case): &(Row, Case)| {
+        let prediction = model.trained.predict(key, case.slice, &case.vector);
+        Vec::from_iter(prediction.each_job().map(|(_, job)| job.score))
+    };
+    let scores = |cases: &[(Row, Case)]| Ok(in_parallel(cases, SCORED_AT_ONCE, || (), score));
+    keep_page_by(cases, request, (commit, model.version, 0), scores)
+}
+
+/// The same with any scores for each case, of which the first decides its place. `basis` is a
+/// digest of whatever else the predictions depend on.
+pub fn keep_page_by(
+    cases: &mut Vec<(Row, Case)>,
+    request: &PredictRequest,
+    (commit, model, basis): (u64, u64, u64),
+    scores: impl FnOnce(&[(Row, Case)]) -> Result<Vec<Vec<f64>>>,
+) -> Result<Page> {
     if !is_paged(request) {
         return Ok(Page::default());
     }
@@ -48,24 +64,19 @@ pub fn keep_page(
         return Err(bad("limit", "must be 1 or more"));
     }
     let cursor = request.cursor.as_deref().map(Cursor::read).transpose()?;
-    let score = |_: &mut (), (key, case): &(Row, Case)| {
-        let prediction = model.trained.predict(key, case.slice, &case.vector);
-        Vec::from_iter(prediction.each_job().map(|(_, job)| job.score))
-    };
-    let scores = in_parallel(cases, SCORED_AT_ONCE, || (), score);
-    let mut listing: Vec<_> = scores.into_iter().zip(cases.drain(..)).collect();
+    let mut listing: Vec<_> = scores(cases)?.into_iter().zip(cases.drain(..)).collect();
     if request.sort == Some(Sort::Score) {
         let first = |scores: &[f64]| scores.first().copied().unwrap_or_default();
         listing.sort_by(|a, b| first(&b.0).total_cmp(&first(&a.0)));
     }
-    let mut digest = Xxh3::with_seed(model.version);
+    let mut digest = Xxh3::with_seed(model ^ basis);
     for (scores, (key, _)) in &listing {
         digest.update(key.as_bytes());
         scores.iter().for_each(|score| digest.update(&score.to_le_bytes()));
     }
 
     let total = listing.len() as u64;
-    let start = Cursor { commit, model: model.version, digest: digest.digest(), given: 0 };
+    let start = Cursor { commit, model, digest: digest.digest(), given: 0 };
     let skipped = cursor.map_or(Ok(0), |cursor| cursor.resume(&start))?;
     let page = listing.into_iter().skip(skipped as usize).take(request.limit.unwrap_or(usize::MAX));
     cases.extend(page.map(|(_, case)| case));

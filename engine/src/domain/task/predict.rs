@@ -11,6 +11,7 @@ use klog_lang::{Batch, Row, Value};
 use klog_proto::{Explanation, PredictAnswer, PredictRequest, Wanted};
 
 use super::TaskHandle;
+use super::lists::listed;
 use super::lookup::{Selected, keys, selected};
 use super::paging::{Page, SCORED_AT_ONCE, is_paged, keep_page};
 use crate::cases::World;
@@ -46,9 +47,15 @@ impl TaskHandle {
             return Ok(found.score());
         }
         let answer = |(state, warnings): (_, Vec<String>)| {
-            let mut found = find(state, &self.name, request, progress)?;
-            found.warnings.extend(warnings);
-            Ok(found.score())
+            let (state, model) = with_model(state, &self.name, request, progress)?;
+            let mut answer = match state.lists(&self.name, &model)? {
+                Some(lists) => listed(&state, (&self.name, &model), &lists, request, progress)?,
+                None => {
+                    find(state.clone(), (&self.name, model.clone()), request, progress)?.score()
+                }
+            };
+            answer.warnings.extend(warnings);
+            Ok(answer)
         };
         match &request.facts {
             None => answer((self.domain.state(), Vec::new())),
@@ -63,14 +70,16 @@ impl TaskHandle {
         }
         let state = self.domain.state();
         let model = state.catalog.task(&self.name)?.usable_model(request.model)?;
-        if !model.trained.is_quick() || request.store_as.is_some() {
+        if !model.trained.is_quick() || model.is_for_lists() || request.store_as.is_some() {
             return Ok(None);
         }
         let is_history_alone =
             model.featurizer.as_ref().is_some_and(|it| it.asked.is_some() && !it.has_hashed());
         if is_history_alone && is_plain(request) && state.histories.of(&self.name, model).is_some()
         {
-            return Ok(Some(find(state, &self.name, request, &Progress::default())?.score()));
+            let progress = &Progress::default();
+            let (state, model) = with_model(state, &self.name, request, progress)?;
+            return Ok(Some(find(state, (&self.name, model), request, progress)?.score()));
         }
         Ok(published(state, &self.name, request)?.map(Found::score))
     }
@@ -140,13 +149,13 @@ pub fn explained(request: &PredictRequest) -> usize {
     request.explain.map_or(0, Wanted::count)
 }
 
-/// The request's cases, in the order and with the reasons that it asks for.
-fn find(
+/// The request's model, and the state with that model's frame.
+fn with_model(
     state: Arc<DomainState>,
     task: &str,
     request: &PredictRequest,
     progress: &Progress,
-) -> Result<Found> {
+) -> Result<(Arc<DomainState>, Arc<UsableModel>)> {
     let model = state.catalog.task(task)?.usable_model(request.model)?.clone();
     let state = match state.snapshot.cases_of(&model.spec.frame) {
         Some(_) => state,
@@ -154,6 +163,16 @@ fn find(
             Arc::new(state.with(state.snapshot.with_frame(&model.spec, progress.cancel_flag())?))
         }
     };
+    Ok((state, model))
+}
+
+/// The request's cases, in the order and with the reasons that it asks for.
+fn find(
+    state: Arc<DomainState>,
+    (task, model): (&str, Arc<UsableModel>),
+    request: &PredictRequest,
+    progress: &Progress,
+) -> Result<Found> {
     let Selected { mut cases, world, warnings } =
         selected(&state, (task, &model), request, progress)?;
     let page = keep_page(&mut cases, request, state.commit, &model)?;

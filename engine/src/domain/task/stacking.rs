@@ -26,7 +26,8 @@ impl TaskHandle {
         progress: &Progress,
     ) -> Result<PredictAnswer> {
         let (state, model) = self.models().state_for(request.model, progress)?;
-        let asked = model.featurizer.as_ref().and_then(|featurizer| featurizer.asked.as_ref());
+        let asked = model.asked();
+        asked.map_or(Ok(()), |asked| asked.refuse_list("`store_as`"))?;
         let (forecast, all) = (asked.filter(|asked| asked.is_forecast()), Selection::default());
         check_alone(request, forecast.is_some())?;
         let dataset = forecast

@@ -48,7 +48,7 @@ stored! {
     }
 }
 
-stored! { enum JobKind for proto::JobKind { Binary, Multiclass, Regression, } }
+stored! { enum JobKind for proto::JobKind { Binary, Multiclass, Regression, Ranking, } }
 
 stored! {
     #[serde(untagged)]
@@ -82,6 +82,8 @@ stored! {
         Mae,
         Mape,
         Scc,
+        Map,
+        Ndcg,
     }
 }
 
@@ -111,6 +113,10 @@ stored! {
         mape: Option<f64>,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         scc: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        map: Option<f64>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        ndcg: Option<f64>,
     }
 }
 
