@@ -58,8 +58,7 @@ pub fn tune(
         warnings.push(format!("settings were compared on {MOST_CASES} of the {count} cases"));
     }
     let cases = &LabelledCases::new(data, sample(members))?;
-    let metric =
-        request.score.map_or_else(|| Ok(Metric::main(cases.jobs[0].label_kind())), metric_in)?;
+    let metric = request.score.map_or_else(|| Metric::main(cases.jobs[0].label_kind()), metric_in);
     let (pool, costs) = (cases.pool(), costs(request)?);
     let tuner =
         Tuner { cases, pool, settings, learner: &learner, costs, metric, vectors, progress };

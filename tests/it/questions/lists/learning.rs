@@ -124,11 +124,4 @@ fn what_makes_no_sense_for_lists_is_refused() {
     let none = "top(5, sales.product where product.kind = 'car', next 14 days) for customer";
     site.call("PUT", "/tasks/u", json!({"question": none}));
     site.refuses("POST", "/tasks/u/train", "", &["has an item in its window"]);
-    site.call("PUT", "/tasks/u", json!({"question": "count(sales, next 14 days) for customer"}));
-    site.refuses(
-        "POST",
-        "/tasks/u/tune",
-        json!({"score": "map", "window": 2}),
-        &["`map`", "`top`"],
-    );
 }
