@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import klog
@@ -29,3 +30,17 @@ def test_a_bad_program_raises_with_its_line(client):
     with pytest.raises(klog.ServerError) as raised:
         client.domain("bad").load("begin_domain.\nsignature a(.\nend_domain.")
     assert raised.value.details["line"] == 2
+
+
+def test_a_push_may_say_how_far_its_source_reaches(domain):
+    domain.push("customer(1, 5).", source="log-0", after="none", position=0)
+    frame = pd.DataFrame({"id": [2], "spend": [7]})
+    domain.push(frame, "customer", source="log-0", after=0, position=2**63)
+    with pytest.raises(klog.ServerError) as raised:
+        domain.push(frame, "customer", source="log-0", position=7)
+    assert raised.value.code == "position_conflict"
+    assert domain.source("log-0")["position"] == 2**63
+    assert domain.sources() == [domain.source("log-0")]
+    domain.delete_source("log-0")
+    assert domain.sources() == []
+    assert list(domain.relation("customer")["id"]) == [1, 2]

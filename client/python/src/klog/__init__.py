@@ -1,11 +1,15 @@
 """A client for klog, the incremental feature and prediction server for relational data."""
 
+from klog._ask.answer import Answer
+from klog._ask.call import ask
 from klog._client import Client, Domain, Task
-from klog._errors import KlogError, KlogWarning, ServerError, Unreachable
+from klog._errors import AskError, KlogError, KlogWarning, ServerError, Unreachable
 from klog._features import Features
 from klog._server import local_server
 
 __all__ = [
+    "Answer",
+    "AskError",
     "Client",
     "Domain",
     "Features",
@@ -14,5 +18,6 @@ __all__ = [
     "ServerError",
     "Task",
     "Unreachable",
+    "ask",
     "local_server",
 ]

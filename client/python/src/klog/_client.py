@@ -86,7 +86,7 @@ class Domain(_Resource):
 
         The options are `op`, `slice`, `slice_column`, `until_column`, `idempotency_key` and so on.
         `op="end"` says that the facts are gone from their slice on, and `op="append"` adds events
-        even where equal ones are there.
+        even where equal ones are there. `source` and `position` say how far in a log it reaches.
         """
         key = options.pop("idempotency_key", None)
         headers = {} if key is None else {"Idempotency-Key": key}
@@ -117,6 +117,24 @@ class Domain(_Resource):
 
     def problems(self, **options: Any) -> Json:
         return self._transport.call(Request("GET", f"{self._path}/problems", options))
+
+    def sources(self) -> list[Json]:
+        """The logs that pushes have named as their `source`, each with its `position`."""
+        return list(self._transport.call(Request("GET", f"{self._path}/sources"))["sources"])
+
+    def source(self, name: str) -> Json:
+        return self._transport.call(Request("GET", self._source(name)))
+
+    def delete_source(self, name: str) -> Json:
+        """Forgets a source's position, and keeps its facts."""
+        return self._transport.call(Request("DELETE", self._source(name)))
+
+    def _source(self, name: str) -> str:
+        return f"{self._path}/sources/{quote(name, safe='')}"
+
+    def tasks(self) -> list[Json]:
+        """Describes each task."""
+        return list(self._transport.call(Request("GET", f"{self._path}/tasks"))["tasks"])
 
     def task(self, name: str) -> "Task":
         """A task by its name. `put` creates it."""
@@ -152,6 +170,13 @@ class Task(_Resource):
 
     def models(self) -> Json:
         return self._transport.call(Request("GET", f"{self._path}/models"))
+
+    def monitor(self, **options: Any) -> Json:
+        """How the live model has done since its training, and how far its features have drifted.
+
+        `tolerance` and `max_drift` bound what raises no alarm. An alarm is no exception.
+        """
+        return self._transport.call(Request("GET", f"{self._path}/monitor", options))
 
     def promote(self, version: int) -> Json:
         """Makes a version live, or rolls back to it."""

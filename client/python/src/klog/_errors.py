@@ -21,9 +21,22 @@ class ServerError(KlogError):
         return self.message
 
 
+class AskError(KlogError):
+    """`ask` could not answer. `code` is a stable name, such as `invalid_question`."""
+
+    def __init__(self, message: str, code: str, details: dict[str, Any]) -> None:
+        super().__init__(message, code, details)
+        self.message = message
+        self.code = code
+        self.details = details
+
+    def __str__(self) -> str:
+        return self.message
+
+
 class Unreachable(KlogError, ConnectionError):
     """No klog server answered, or its answer broke off. A write may still have taken effect."""
 
 
 class KlogWarning(UserWarning):
-    """Something that the server skipped or guessed."""
+    """Something that klog skipped or guessed."""

@@ -36,12 +36,20 @@ def _rows(frame: Frame) -> tuple[list[str], Iterable[tuple[Any, ...]]]:
         return list(frame.columns), frame.with_columns(short).iter_rows()
     if not hasattr(frame, "itertuples"):
         raise TypeError(f"expected a pandas or Polars DataFrame, not a {type(frame).__name__}")
-    # A named index is data that set_index has moved.
-    moved = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    if moved:
-        frame = frame.reset_index(level=moved)
+    frame = with_index(frame)
     columns = [_cells(frame.iloc[:, position]) for position in range(frame.shape[1])]
     return [str(name) for name in frame.columns], zip(*columns, strict=True)
+
+
+def with_index(frame: Frame) -> Frame:
+    """A pandas frame with its named index as columns: that is data which set_index has moved."""
+    moved = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(level=moved) if moved else frame
+
+
+def library_of(data: Any) -> Library:
+    """That of a frame or a series."""
+    return "pandas" if hasattr(type(data), "iloc") else "polars"
 
 
 def _cells(column: Any) -> Iterable[Any]:
@@ -71,7 +79,7 @@ def _cell(value: object) -> object:
 def build(records: Iterable[Mapping[str, Any]], library: Library | None) -> Frame:
     rows = list(records)
     names = dict.fromkeys(name for row in rows for name in row)
-    return _of_columns({name: [row.get(name) for row in rows] for name in names}, library)
+    return of_columns({name: [row.get(name) for row in rows] for name in names}, library)
 
 
 def of_relation(
@@ -84,11 +92,11 @@ def of_relation(
     columns = {"interpretation": [from_json(row["interpretation"]) for row in rows]}
     for position, name in enumerate(names):
         columns[name] = [from_json(row["args"][position]) for row in rows]
-    return _of_columns(columns, library)
+    return of_columns(columns, library)
 
 
-def _of_columns(columns: Mapping[str, list[Any]], library: Library | None) -> Frame:
-    if (library or _installed()) == "polars":
+def of_columns(columns: Mapping[str, Any], library: Library | None) -> Frame:
+    if (library or installed()) == "polars":
         return importlib.import_module("polars").DataFrame(columns, strict=False)
     pandas = importlib.import_module("pandas")
     return pandas.DataFrame(
@@ -106,13 +114,13 @@ def _is_too_long(cells: list[Any]) -> bool:
 
 
 def of_parquet(file: bytes, library: Library | None) -> Frame:
-    library = library or _installed()
+    library = library or installed()
     if library == "pandas" and not importlib.util.find_spec("pyarrow"):
         raise KlogError("pandas needs pyarrow to read features: pip install pyarrow")
     return importlib.import_module(library).read_parquet(io.BytesIO(file))
 
 
-def _installed() -> Library:
+def installed() -> Library:
     libraries: tuple[Library, ...] = ("pandas", "polars")
     for library in libraries:
         if importlib.util.find_spec(library):
@@ -136,10 +144,10 @@ def case_columns(case: Mapping[str, Any]) -> dict[str, Any]:
 def of_predictions(predictions: Sequence[Mapping[str, Any]], library: Library | None) -> Frame:
     if predictions and all(prediction.get("items") == [] for prediction in predictions):
         columns = ("interpretation", "at", "id", "rank", "item", "score")
-        return _of_columns({name: [] for name in columns}, library)
+        return of_columns({name: [] for name in columns}, library)
     if not predictions:
         names = ("interpretation", "slice", "id", "label", "score", "probability")
-        return _of_columns({name: [] for name in names}, library)
+        return of_columns({name: [] for name in names}, library)
     return build(_prediction_rows(predictions), library)
 
 

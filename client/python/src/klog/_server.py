@@ -3,7 +3,6 @@
 import json
 import os
 import secrets
-import shutil
 import subprocess
 import tempfile
 import time
@@ -11,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from klog import _binary
 from klog._client import Client
 from klog._errors import KlogError, ServerError
 from klog._frames import Library
@@ -27,10 +27,12 @@ def local_server(
 ) -> Iterator[Client]:
     """Runs `klog serve` on a free loopback port, and gives a client for it.
 
-    The binary is `binary`, or KLOG_BIN, or `klog` on the PATH. Without `data_dir`, nothing is kept.
+    The binary is `binary`, or KLOG_BIN, or the wheel's own, or `klog` on the PATH. Without
+    `data_dir`, nothing is kept.
     """
     storage = ["--memory"] if data_dir is None else ["--data-dir", os.fspath(data_dir)]
-    command = [_find(binary), "serve", "--json", "--listen", "127.0.0.1:0", *storage, *arguments]
+    program = _binary.find(binary)
+    command = [program, "serve", "--json", "--listen", "127.0.0.1:0", *storage, *arguments]
     # Variables that were set for some other server must not reach this one.
     environment = {name: v for name, v in os.environ.items() if not name.startswith("KLOG_")}
     with tempfile.TemporaryDirectory(prefix="klog-") as folder:
@@ -53,14 +55,6 @@ def local_server(
             yield client
         finally:
             _stop(process)
-
-
-def _find(binary: str | os.PathLike[str] | None) -> str:
-    name = os.fspath(binary or os.environ.get("KLOG_BIN") or "klog")
-    found = shutil.which(name)
-    if found is None:
-        raise KlogError(f"cannot find the program {name}: install klog, or set KLOG_BIN")
-    return found
 
 
 def _address(process: "subprocess.Popen[bytes]", log: Path) -> str:

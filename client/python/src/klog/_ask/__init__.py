@@ -1,0 +1,1 @@
+"""`klog.ask`: runs the command `klog ask` on frames, and gives its answer as frames."""
