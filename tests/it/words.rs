@@ -188,6 +188,19 @@ fn a_draft_keeps_free_text_and_leaves_out_names_addresses_and_what_is_written_la
 }
 
 #[test]
+fn a_text_that_is_unique_and_comes_first_is_no_key() {
+    let (scratch, mut random) = (Scratch::new(), ChaCha8Rng::seed_from_u64(5));
+    let row = |at: usize| {
+        let (word, label) = [("great", "good"), ("awful", "bad")][at % 2];
+        format!("{},{label}\n", sentence(&mut random, word))
+    };
+    let table = scratch
+        .write("reviews.csv", format!("text,label\n{}", String::from_iter((0..100).map(row))));
+    let answer = klog(&["ask", "label = 'good' for reviews", &table, "--json"]).json();
+    assert!(answer["evaluation"]["pooled"]["auroc"].as_f64().unwrap() > 0.99, "{answer}");
+}
+
+#[test]
 #[ignore = "needs ../shared/data"]
 fn webkb_with_each_pages_words_in_one_column() {
     let file = flate2::read::GzDecoder::new(File::open(data("webkb/facts.pl.gz")).unwrap());

@@ -144,6 +144,20 @@ impl<'a> Design<'a> {
             && self.tables[place.0].idle.is_none()
             && !self.aim.is_label(place)
             && self.field(place).is_nominal()
+            && !self.is_only_read(place)
+    }
+
+    /// Whether a column is free text that nothing uses as a name, however unique it is.
+    fn is_only_read(&self, place: Place) -> bool {
+        let field = self.field(place);
+        let is_shared = |other: Place| {
+            let other = self.field(other);
+            other.lies_within(field) || field.lies_within(other)
+        };
+        !field.is_identifier()
+            && !self.aim.is_set(&field.name)
+            && text::is_free_text(field)
+            && !self.namesakes(place).any(is_shared)
     }
 
     /// The columns of a table that are not set aside.

@@ -5,7 +5,7 @@
 
 use klog_lang::Value;
 
-use crate::field::Field;
+use crate::field::{Field, is_absent};
 
 /// Last words of the names of columns that tell who or where, however they are written.
 const NAMES_AND_PLACES: &[&str] = &[
@@ -38,7 +38,7 @@ const PROSE: &[&str] = &[
 /// No name or address has so many words.
 const LONG: f64 = 15.0;
 /// So many different values are looked at.
-const LOOKED_AT: usize = 2000;
+const LOOKED_AT: usize = 200;
 
 #[derive(Default)]
 struct Wording {
@@ -80,7 +80,8 @@ pub fn is_free_text(field: &Field) -> bool {
         return false;
     }
     let mut wording = Wording::default();
-    for (value, _) in field.present().step_by(field.kinds().div_ceil(LOOKED_AT).max(1)) {
+    let values = field.values.iter().step_by(field.kinds().div_ceil(LOOKED_AT).max(1));
+    for value in values.filter(|value| !is_absent(value)) {
         wording.add(if let Value::Atom(text) = value { text } else { "" });
     }
     let Wording { texts, words, plain, like_addresses } = wording;
