@@ -4,7 +4,8 @@ use std::io::Read;
 
 use klog_proto::{
     Changes, Deleted, DiagramQuery, DomainInfo, FactsQuery, GraphQuery, Problems, ProblemsQuery,
-    ProgramAnswer, RelationPage, RelationQuery, RelationRow, Source, Sources, WriteAnswer,
+    ProgramAnswer, RelationPage, RelationQuery, RelationRow, Source, Sources, TaskList,
+    WriteAnswer,
 };
 use ureq::SendBody;
 use ureq::http::{Method, request};
@@ -51,6 +52,10 @@ impl DomainClient {
 
     pub fn task(&self, name: &str) -> TaskClient {
         TaskClient::new(self.client.clone(), format!("{}/tasks/{}", self.path, segment(name)))
+    }
+
+    pub fn tasks(&self) -> Result<TaskList, Error> {
+        self.transport().get(&format!("{}/tasks", self.path))
     }
 
     /// Creates the domain, or replaces its program and keeps its facts.

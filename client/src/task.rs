@@ -1,9 +1,9 @@
 //! The calls on one task and its models.
 
 use klog_proto::{
-    Deleted, EvaluateRequest, Evaluation, FeaturesQuery, ModelInfo, ModelList, PredictAnswer,
-    PredictRequest, RetrainAnswer, RetrainRequest, StrongestFeatures, StrongestQuery, Task,
-    TaskInfo, TrainAnswer, TrainRequest, TuneRequest, Tuning,
+    Deleted, EvaluateRequest, Evaluation, FeaturesQuery, ModelInfo, ModelList, Monitor,
+    MonitorQuery, PredictAnswer, PredictRequest, RetrainAnswer, RetrainRequest, StrongestFeatures,
+    StrongestQuery, Task, TaskInfo, TrainAnswer, TrainRequest, TuneRequest, Tuning,
 };
 use ureq::http::Method;
 
@@ -96,6 +96,11 @@ impl TaskClient {
     ) -> Result<StrongestFeatures, Error> {
         let path = self.route(&format!("models/{version}/features"));
         self.transport().get(&with_query(path, query)?)
+    }
+
+    /// The live model's scores since its training, and the drift of its features. An alarm is no error.
+    pub fn monitor(&self, query: &MonitorQuery) -> Result<Monitor, Error> {
+        self.transport().get(&with_query(self.route("monitor"), query)?)
     }
 
     /// Makes a version the live one. With an earlier version, this rolls back.

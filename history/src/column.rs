@@ -2,7 +2,9 @@
 //!
 //! Stored models hold these types as JSON, so no name here may change, nor what it computes.
 
-use klog_lang::{Amount, Atom, Field, Reference, Value, Way, Window};
+use std::collections::BTreeSet;
+
+use klog_lang::{Amount, Atom, Field, Function, Operand, Reference, Value, Way, Window};
 use serde::{Deserialize, Serialize};
 
 use crate::Text;
@@ -99,6 +101,55 @@ impl Column {
                 ColumnKind::Category(values)
             }
             _ => ColumnKind::Number,
+        }
+    }
+
+    /// Whether time alone moves it, as it does an age, a running total or the calendar.
+    pub fn moves_by_nature(&self) -> bool {
+        let accumulates = |operand: &&Operand| match operand {
+            Operand::Aggregate(it) => {
+                let is_level =
+                    matches!(it.function, Function::Mean | Function::First | Function::Last);
+                it.window == Window::Ever && !is_level
+            }
+            Operand::Column { .. } => false,
+        };
+        match &self.formula {
+            Formula::Age | Formula::Since(_) | Formula::Calendar(_) | Formula::Pace(..) => true,
+            Formula::ActiveDays(_, window) => *window == Window::Ever,
+            _ => self.operands().iter().any(accumulates),
+        }
+    }
+
+    /// What it reads of the data: some columns, or else the rows of a table. The names only tell them apart.
+    pub fn sources(&self) -> BTreeSet<String> {
+        let name = |way: &Way, field: Option<&Field>| format!("{}.{field:?}", way.table);
+        let of_operand = |operand: &Operand| match operand {
+            Operand::Column { way, field } => vec![name(way, Some(field))],
+            Operand::Aggregate(it) => match &it.argument {
+                Some(argument) => {
+                    argument.leaves().into_iter().map(|own| name(&it.way, Some(own))).collect()
+                }
+                None => vec![name(&it.way, None)],
+            },
+        };
+        match &self.formula {
+            Formula::Pace(way, _) | Formula::ActiveDays(way, _) => [name(way, None)].into(),
+            Formula::Share(way, field, ..) | Formula::LastCategory(way, field, _) => {
+                [name(way, Some(field))].into()
+            }
+            _ => self.operands().into_iter().flat_map(of_operand).collect(),
+        }
+    }
+
+    fn operands(&self) -> Vec<&Operand> {
+        match &self.formula {
+            Formula::Number(amount)
+            | Formula::Category(amount, _)
+            | Formula::Since(amount)
+            | Formula::BaselineMargin(amount) => amount.leaves(),
+            Formula::BaselineMean(amounts) => amounts.iter().flat_map(Amount::leaves).collect(),
+            _ => Vec::new(),
         }
     }
 

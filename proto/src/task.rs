@@ -170,3 +170,10 @@ pub struct TaskInfo {
     pub stale: bool,
     pub warnings: Vec<String>,
 }
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
+pub struct TaskList {
+    /// By name.
+    pub tasks: Vec<TaskInfo>,
+}

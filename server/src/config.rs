@@ -86,6 +86,8 @@ pub struct Capacity {
     pub query_seconds: u64,
     /// The time of a job, a task, a program or a write.
     pub job_seconds: u64,
+    /// The least time from one computing of the models' metrics to the next. Zero is never.
+    pub monitor_seconds: u64,
 }
 
 impl Default for Capacity {
@@ -105,6 +107,7 @@ impl Default for Capacity {
             task_bytes: 1 << 30,
             query_seconds: 600,
             job_seconds: 6 * 3600,
+            monitor_seconds: 300,
         }
     }
 }

@@ -10,6 +10,7 @@ mod error;
 mod http;
 mod memory;
 mod metrics;
+mod monitoring;
 mod peer;
 mod pictures;
 mod server;

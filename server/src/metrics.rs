@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use jiff::Timestamp;
-use klog_engine::{Service, latency_histogram};
+use klog_engine::{LiveModel, Service, latency_histogram};
+use klog_proto::JobMonitor;
 use prometheus_client::collector::Collector;
 use prometheus_client::encoding::{DescriptorEncoder, EncodeMetric, prometheus_text, text};
 use prometheus_client::metrics::TypedMetric;
@@ -16,6 +17,20 @@ use prometheus_client::metrics::histogram::Histogram;
 use prometheus_client::registry::Registry;
 
 type Labels = Vec<(&'static str, String)>;
+
+type JobFigure = fn(&JobMonitor) -> Option<f64>;
+
+/// Each with its metric's name and help.
+const JOB_FIGURES: [(&str, &str, JobFigure); 4] = [
+    ("klog_model_expected_score", "The live model's validation score", |job| {
+        job.expected.as_ref()?.get(job.score_name)
+    }),
+    ("klog_model_realised_score", "Its score in the newest closed period", |job| {
+        job.realised.last()?.scores.get(job.score_name)
+    }),
+    ("klog_model_loss", "By how much it has lately scored worse than expected", |job| job.loss),
+    ("klog_model_loss_noise", "The greatest loss that chance explains", |job| job.loss_noise),
+];
 
 /// The two text formats. They name counters differently, and only OpenMetrics ends with `# EOF`.
 #[derive(Clone, Copy)]
@@ -104,7 +119,8 @@ impl Collector for Levels {
         }
         self.encode_domains(&mut out)?;
         self.encode_sources(&mut out)?;
-        self.encode_tasks(&mut out)
+        self.encode_tasks(&mut out)?;
+        self.encode_monitors(&mut out)
     }
 }
 
@@ -137,6 +153,30 @@ impl Levels {
         family(out, "klog_source_lag_seconds", "Time since a source was last complete", lags)
     }
 
+    fn encode_monitors(&self, out: &mut DescriptorEncoder) -> fmt::Result {
+        let (mut drifts, mut of_jobs) = (Vec::new(), JOB_FIGURES.map(|_| Vec::new()));
+        for domain in self.0.domains() {
+            for LiveModel { task, monitor, .. } in domain.live_models() {
+                let Some(monitor) = monitor else { continue };
+                let labels = vec![("domain", domain.name().into()), ("task", task)];
+                let worst = monitor.drift.first();
+                drifts.extend(worst.map(|it| (labels.clone(), ConstGauge::new(it.drift))));
+                let named = monitor.jobs.iter().map(|(name, job)| (escaped(name), job));
+                for (name, job) in monitor.job.iter().map(|job| (String::new(), job)).chain(named) {
+                    let own = [("job_name", name), ("score", job.score_name.to_string())];
+                    for ((_, _, figure), series) in JOB_FIGURES.iter().zip(&mut of_jobs) {
+                        let labels = [&labels[..], &own].concat();
+                        series.extend(figure(job).map(|it| (labels, ConstGauge::new(it))));
+                    }
+                }
+            }
+        }
+        for ((name, help, _), series) in JOB_FIGURES.iter().zip(of_jobs) {
+            family(out, name, help, series)?;
+        }
+        family(out, "klog_model_drift", "The drift of the live model's worst feature", drifts)
+    }
+
     fn encode_tasks(&self, out: &mut DescriptorEncoder) -> fmt::Result {
         let (mut ages, mut versions) = (Vec::new(), Vec::new());
         for domain in self.0.domains() {
@@ -150,6 +190,11 @@ impl Levels {
         family(out, "klog_live_model_age_seconds", "Time since the live model was trained", ages)?;
         family(out, "klog_live_model_version", "The live model's version", versions)
     }
+}
+
+/// The encoder writes a label's value as it is, and a job's name may hold anything.
+fn escaped(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")
 }
 
 fn gauge(level: u64) -> ConstGauge {

@@ -12,6 +12,7 @@ mod init;
 mod load;
 mod man;
 mod models;
+mod monitor;
 mod predict;
 mod push;
 mod retrain;
@@ -60,6 +61,8 @@ pub enum Command {
     Predict(predict::Predict),
     /// Train on the newest slices, and promote the model if it checks well
     Retrain(retrain::Retrain),
+    /// Check that the live model still scores well, and that its features have not drifted
+    Monitor(monitor::Monitor),
     /// Follow a task's predictions as they change
     Watch(watch::Watch),
     /// List a task's model versions, or promote one
@@ -93,6 +96,7 @@ impl Command {
             Command::Tune(command) => command.run(output),
             Command::Predict(command) => command.run(output),
             Command::Retrain(command) => command.run(output),
+            Command::Monitor(command) => command.run(output),
             Command::Watch(command) => command.run(output),
             Command::Models(command) => command.run(output),
             Command::Status(command) => command.run(output),

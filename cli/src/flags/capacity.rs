@@ -57,6 +57,10 @@ pub struct CapacityFlags {
     #[arg(long, env = "KLOG_MAX_JOB_SECONDS", value_name = "N")]
     #[arg(default_value_t = Capacity::default().job_seconds)]
     max_job_seconds: u64,
+    /// How often a scrape has the live models' scores and drift computed anew; 0 for never
+    #[arg(long, env = "KLOG_MONITOR_SECONDS", value_name = "N")]
+    #[arg(default_value_t = Capacity::default().monitor_seconds)]
+    monitor_seconds: u64,
 }
 
 /// Reads `1000000`, `512M`, `1.5GB` or `2GiB`. Every unit is a power of 1,024.
@@ -95,6 +99,7 @@ impl CapacityFlags {
             task_bytes: self.max_task_bytes,
             query_seconds: self.max_query_seconds,
             job_seconds: self.max_job_seconds,
+            monitor_seconds: self.monitor_seconds,
         }
     }
 }

@@ -5,11 +5,13 @@
 
 use std::collections::BTreeSet;
 
+use klog_dataflow::Snapshot;
 use klog_facts::Facts;
 use klog_history::part_of;
 use klog_lang::{Interval, Slice, TimeUnit};
 use klog_proto::{EvaluateRequest, Scheme, Selection};
 
+use super::Asked;
 use super::clock::time_in;
 use super::forecast::Forecast;
 use crate::error::{Error, Result};
@@ -310,4 +312,13 @@ impl Forecast<'_> {
         }
         Ok((Backtest { scheme, folds }, [train, test]))
     }
+}
+
+/// The cut-offs a horizon apart after one, whose windows have closed.
+pub fn closed_since(asked: &Asked, snapshot: &Snapshot, last: Slice) -> Result<Vec<Slice>> {
+    let Some(horizon) = asked.question.horizon else { return Ok(Vec::new()) };
+    let forecast = Forecast::new(asked, horizon, snapshot, None)?;
+    let (newest, apart) = (forecast.newest(), forecast.in_grains(horizon));
+    let later = (1..).map(|count| apart.times(count).after(last)).take(MOST_CUTOFFS);
+    Ok(later.take_while(|&cutoff| Some(asked.closes(cutoff)) <= newest).collect())
 }

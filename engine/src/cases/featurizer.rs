@@ -179,6 +179,17 @@ impl Featurizer {
         after_newest(self.newest(snapshot, name))
     }
 
+    /// The last time, within a horizon of that one, up to which every table that is still arriving has
+    /// its rows. One that is sent a little later than the others does not look empty then.
+    pub fn common_time(&self, snapshot: &Snapshot, name: &Row) -> Option<Slice> {
+        let newest = self.default_time(snapshot, name)?;
+        let earliest = self.asked.as_ref()?.question.horizon?.before(newest);
+        let end = |table: &Atom| {
+            after_newest(snapshot.facts().newest_slices(name, now(), |own| own == table.as_bytes()))
+        };
+        self.timely.iter().filter_map(end).filter(|&end| end >= earliest).chain([newest]).min()
+    }
+
     /// The slices of an interpretation's facts up to the server's clock, the newest first.
     fn newest<'a>(
         &'a self,

@@ -15,7 +15,7 @@ mod sample;
 
 pub use asked::Asked;
 pub use clock::time_in;
-pub use cutoffs::Backtest;
+pub use cutoffs::{Backtest, closed_since};
 pub use dataset::{Dataset, Purpose};
 pub use featurizer::{Featurizer, World, is_featurized};
 pub use lists::Lists;

@@ -5,11 +5,12 @@ use std::ops::Deref;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use arc_swap::ArcSwapOption;
 use klog_dataflow::FeatureSpec;
 use klog_facts::{AddedColumns, ColumnMap};
 use klog_kernel::{Case, FEATURE_SCHEME};
 use klog_lang::{CheckedProgram, Frame, FrameError, Row};
-use klog_proto::{Column, Prediction, Task};
+use klog_proto::{Column, Monitor, Prediction, Task};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::aliases::essentials;
@@ -103,13 +104,15 @@ pub struct ModelVersion {
     pub spec: FeatureSpec,
     pub record: ModelRecord,
     pub trained: Trained,
+    /// The figures that the monitor last gave it, with no bounds.
+    pub monitored: ArcSwapOption<Monitor>,
 }
 
 impl ModelVersion {
     pub fn new(version: u64, record: ModelRecord, trained: Trained) -> Arc<ModelVersion> {
         let mut spec = feature_spec(&record.settings);
         spec.frame.aliases.clone_from(&record.aliases);
-        Arc::new(ModelVersion { version, spec, record, trained })
+        Arc::new(ModelVersion { version, spec, record, trained, monitored: ArcSwapOption::empty() })
     }
 }
 

@@ -34,7 +34,9 @@ use arc_swap::{ArcSwap, ArcSwapOption};
 use klog_dataflow::{Interrupter, Placement};
 use klog_facts::Facts;
 use klog_lang::{CheckedProgram, Limits};
-use klog_proto::{Diagnostic, DomainInfo, DomainSummary, Graph, ProgramAnswer, Task, TaskInfo};
+use klog_proto::{
+    Diagnostic, DomainInfo, DomainSummary, Graph, Monitor, ProgramAnswer, Task, TaskInfo,
+};
 
 use self::catalog::{Catalog, TaskEntry, TaskId};
 use self::committer::{Command, Committer};
@@ -96,6 +98,8 @@ pub struct LiveModel {
     pub version: u64,
     /// Seconds since 1970.
     pub created: i64,
+    /// The figures that the monitor last gave it.
+    pub monitor: Option<Arc<Monitor>>,
 }
 
 impl Domain {
@@ -191,6 +195,10 @@ impl Domain {
         self.call(move |committer| committer.put_task(&name, &task))
     }
 
+    pub fn tasks(&self) -> Vec<TaskInfo> {
+        self.state().task_infos()
+    }
+
     pub fn task(&self, name: &str) -> Result<TaskHandle> {
         let id = self.state().catalog.task(name)?.id;
         Ok(TaskHandle { domain: self.clone(), name: name.into(), id })
@@ -200,7 +208,8 @@ impl Domain {
     pub fn live_models(&self) -> Vec<LiveModel> {
         let live = |task: &TaskEntry| {
             let (model, task) = (task.live()?, task.name.clone());
-            Some(LiveModel { task, version: model.version, created: model.record.created })
+            let (version, monitor) = (model.version, model.monitored.load_full());
+            Some(LiveModel { task, version, created: model.record.created, monitor })
         };
         self.state().catalog.tasks.values().filter_map(live).collect()
     }

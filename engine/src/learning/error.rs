@@ -14,7 +14,7 @@ pub(super) fn single_class(message: impl ToString) -> Error {
 }
 
 /// Whether the fault is a want of labelled cases, which other folds or later facts may have.
-pub(super) fn is_too_little(error: &Error) -> bool {
+pub fn is_too_little(error: &Error) -> bool {
     error.kind() == ErrorKind::TooFewCases
 }
 

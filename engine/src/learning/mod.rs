@@ -7,6 +7,7 @@
 mod backtest;
 mod case_use;
 mod check;
+mod drift;
 mod error;
 mod evaluate;
 mod explain;
@@ -17,6 +18,7 @@ mod labels;
 mod learner;
 mod lists;
 mod model;
+mod realised;
 mod schemes;
 mod scores;
 mod search;
@@ -36,7 +38,8 @@ use klog_kernel::Cases;
 pub use backtest::backtest;
 pub use case_use::{CaseUse, evaluation_use, training_use};
 pub use check::{check, fingerprint};
-pub use error::no_cases;
+pub use drift::{FEWEST_CASES, Profile};
+pub use error::{is_too_little, no_cases};
 pub use evaluate::evaluate;
 pub use explain::{
     MOST_RANKING_CASES, check_described, explain, feature, number, strongest_features, words,
@@ -47,6 +50,7 @@ pub use labels::labels_json;
 pub use learner::complete_learner;
 pub use lists::{ListCases, with_list_defaults};
 pub use model::Trained;
+pub use realised::MOST_PERIODS;
 pub use schemes::check_settings;
 pub use selection::select;
 pub use stacking::stack;
@@ -84,7 +88,7 @@ impl<'a> TaskCases<'a> {
 }
 
 /// Arranges results as answers have them: a task's only job stands alone, and several go by name.
-fn by_job<T>(jobs: impl IntoIterator<Item = (String, T)>) -> (Option<T>, BTreeMap<String, T>) {
+pub fn by_job<T>(jobs: impl IntoIterator<Item = (String, T)>) -> (Option<T>, BTreeMap<String, T>) {
     // A map that has held an item keeps room for a dozen, which is kilobytes for each prediction.
     let mut jobs = jobs.into_iter();
     match [jobs.next(), jobs.next()] {

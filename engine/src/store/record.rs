@@ -7,6 +7,8 @@ use klog_history::Columns;
 use klog_lang::Alias;
 use klog_proto::{Check, Column, Task, Training};
 
+use crate::learning::Profile;
+
 /// What a domain's last commit was, and which of its other records belong to it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Head {
@@ -68,6 +70,8 @@ pub struct ModelRecord {
     /// A hash of the training cases, the learner, the feature settings and the program.
     pub fingerprint: u64,
     pub check: Option<Check>,
+    /// How its features were spread in training. Lists and released models have none.
+    pub profile: Option<Arc<Profile>>,
     /// Whether a retraining made it.
     pub retrained: bool,
 }

@@ -18,6 +18,7 @@ mod spool;
 mod stream;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::{Router, middleware};
 use klog_engine::{BackgroundCalls, Service};
@@ -31,6 +32,7 @@ use crate::budget::Budget;
 use crate::config::{Capacity, Config};
 use crate::error::{Error, Result};
 use crate::metrics::Metrics;
+use crate::monitoring::Monitoring;
 use crate::tokens::Tokens;
 
 /// How many large bodies may be in memory at once. Others wait, in temporary files.
@@ -43,6 +45,7 @@ pub struct App {
     capacity: Capacity,
     contract: Contract,
     metrics: Metrics,
+    monitoring: Arc<Monitoring>,
     tokens: Tokens,
     /// Whether only this machine can connect.
     is_local: bool,
@@ -68,11 +71,13 @@ pub fn build(service: Arc<Service>, config: &Config) -> Result<(Arc<App>, Router
     let capacity = config.capacity;
     let budget = Budget::start(&capacity).map_err(Error::internal)?;
     let slots = |count, what, flag| Slots::new(count, what, flag, &budget);
+    let monitor_every = Duration::from_secs(capacity.monitor_seconds);
     let app = Arc::new(App {
         background: BackgroundCalls::default(),
         capacity,
         contract: Contract::new(openapi)?,
         metrics: Metrics::new(service.clone()),
+        monitoring: Monitoring::new(service.clone(), budget.clone(), monitor_every),
         service,
         tokens: config.tokens.clone(),
         is_local: config.listen.ip().is_loopback(),

@@ -3,6 +3,7 @@
 mod chance;
 mod forecasts;
 mod lists;
+mod monitor;
 mod obvious;
 mod one_offs;
 mod property;

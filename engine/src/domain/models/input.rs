@@ -14,7 +14,7 @@ use crate::cases::{Dataset, Purpose};
 use crate::domain::DomainState;
 use crate::domain::facts::hazards::time_warnings;
 use crate::error::{Error, Result};
-use crate::learning::{self, Progress, Trained};
+use crate::learning::{self, Profile, Progress, Trained};
 use crate::settings::learner_of;
 use crate::store::ModelRecord;
 
@@ -92,6 +92,7 @@ impl TrainingInput {
         }
         training.warnings.extend(self.warnings.iter().cloned());
         let learner = if request.learner.is_some() { &training.learner } else { &self.learner };
+        let is_for_lists = data.asked().is_some_and(|asked| asked.list.is_some());
         let record = ModelRecord {
             created: Timestamp::now().as_second(),
             settings: task.record.settings.clone(),
@@ -103,6 +104,7 @@ impl TrainingInput {
             fingerprint: self.fingerprint(learner, &request.selection, progress)?,
             training,
             check: None,
+            profile: (!is_for_lists).then(|| Arc::new(Profile::new(data, &trained))),
             retrained: false,
         };
         Ok((record, trained))

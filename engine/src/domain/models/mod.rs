@@ -5,6 +5,7 @@
 
 mod experiment;
 mod input;
+mod monitor;
 mod reasons;
 mod retrain;
 mod tuning;

@@ -78,6 +78,25 @@ fn examples(
     Ok(cases)
 }
 
+/// The words for those of some features of the graph or of text that any present case shows.
+pub(super) fn words_for(
+    snapshot: &Snapshot,
+    model: &UsableModel,
+    numbers: BTreeSet<u32>,
+    progress: &Progress,
+) -> Result<HashMap<u32, String>> {
+    if numbers.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let cases = examples(snapshot, model, progress)?;
+    let mut named = learning::words(&cases, numbers.clone(), &mut |cases| {
+        describe(snapshot, model, cases, None, progress)
+    })?;
+    let unnamed = Vec::from_iter(numbers.into_iter().filter(|it| !named.contains_key(it)));
+    named.extend(name_words(snapshot, model, &cases, &unnamed)?);
+    Ok(named)
+}
+
 /// The words for features that none of the cases has now, where their other texts show them.
 fn name_words(
     snapshot: &Snapshot,
@@ -106,15 +125,7 @@ pub fn explain(
     let others = model.trained.most_absent_reasons() + model.columns().len();
     let reasons = |(_, case): &(Row, Case)| (case.vector.indices.len() + others).min(count);
     learning::check_described(cases.iter().map(reasons).sum())?;
-    let elsewhere = |lacked: BTreeSet<u32>| {
-        let cases = examples(snapshot, model, progress)?;
-        let mut named = learning::words(&cases, lacked.clone(), &mut |cases| {
-            describe(snapshot, model, cases, None, progress)
-        })?;
-        let unnamed = Vec::from_iter(lacked.into_iter().filter(|it| !named.contains_key(it)));
-        named.extend(name_words(snapshot, model, &cases, &unnamed)?);
-        Ok(named)
-    };
+    let elsewhere = |lacked| words_for(snapshot, model, lacked, progress);
     learning::explain(elsewhere, (&model.trained, model.columns()), cases, count, &mut |cases| {
         describe(snapshot, model, cases, world, progress)
     })

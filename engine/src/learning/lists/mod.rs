@@ -6,6 +6,7 @@
 
 mod backtest;
 mod rank;
+mod realised;
 mod scores;
 mod settings;
 mod train;

@@ -82,7 +82,7 @@ fn by_popularity(score: f64) -> Explanation {
 }
 
 impl Trained {
-    fn ranker(&self) -> Result<&TrainedJob> {
+    pub(super) fn ranker(&self) -> Result<&TrainedJob> {
         self.jobs.first().ok_or_else(|| Error::internal("a model has no job"))
     }
 

@@ -20,6 +20,7 @@ use self::stored::{Stored, stored};
 use self::training::{Check, Training};
 use super::{receipts, record, unreadable};
 use crate::error::{Error, Result};
+use crate::learning::Profile;
 
 pub fn encode<S: Stored<Held: Clone> + Serialize>(record: &S::Held) -> Result<Vec<u8>> {
     serde_json::to_vec(&S::store(record.clone())).map_err(Error::internal)
@@ -102,6 +103,8 @@ stored! {
         aliases: Vec<Alias>,
         fingerprint: u64,
         check: Option<Check>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        profile: Option<Arc<Profile>>,
         retrained: bool,
     }
 }

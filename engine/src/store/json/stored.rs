@@ -1,6 +1,7 @@
 //! The tie between a stored type and the type that the engine holds in its place.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// A type that spells the stored bytes of `Self::Held`.
 pub trait Stored {
@@ -79,7 +80,16 @@ macro_rules! stored_as_held {
         }
     )*};
 }
-stored_as_held!(bool, u32, u64, i64, f64, String, std::sync::Arc<klog_history::Columns>);
+stored_as_held!(
+    bool,
+    u32,
+    u64,
+    i64,
+    f64,
+    String,
+    Arc<klog_history::Columns>,
+    Arc<crate::learning::Profile>
+);
 
 impl Stored for serde_json::Value {
     type Held = klog_proto::Value;

@@ -2,7 +2,7 @@
 
 use axum::extract::State;
 use axum::response::Response;
-use klog_proto::{ModelInfo, ModelList, StrongestFeatures, StrongestQuery};
+use klog_proto::{ModelInfo, ModelList, Monitor, MonitorQuery, StrongestFeatures, StrongestQuery};
 
 use crate::error::Result;
 use crate::http::Shared;
@@ -42,6 +42,21 @@ pub async fn strongest_features(
     app.queries
         .read(move |progress| task.models().strongest_features(names.version()?, &query, progress))
         .await
+}
+
+/// Whether the live model is still good: its scores since training, and the drift of its features.
+#[utoipa::path(
+    get,
+    path = "/v1/domains/{domain}/tasks/{task}/monitor",
+    params(MonitorQuery),
+    responses((status = 200, body = Monitor))
+)]
+pub async fn monitor(
+    State(app): Shared,
+    InTask(task): InTask,
+    Query(query): Query<MonitorQuery>,
+) -> Result<Response> {
+    app.queries.read(move |progress| task.models().monitor(&query, progress)).await
 }
 
 /// Makes a version the live one. With an earlier version, this rolls back.

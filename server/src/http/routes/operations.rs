@@ -49,6 +49,7 @@ pub async fn readyz(State(app): Shared) -> Result<Json<Health>> {
 pub async fn metrics(State(app): Shared, headers: HeaderMap) -> Result<Response> {
     let accept = headers.get(header::ACCEPT).and_then(|accept| accept.to_str().ok());
     let format = Format::accepted(accept.unwrap_or_default());
+    app.monitoring.refresh();
     let text = blocking(move || app.metrics.text(format).map_err(Error::internal)).await?;
     Ok(([(header::CONTENT_TYPE, format.content_type())], text).into_response())
 }

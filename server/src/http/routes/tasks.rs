@@ -3,7 +3,7 @@
 use axum::extract::{Request, State};
 use axum::response::{IntoResponse, Response};
 use klog_engine::read_json;
-use klog_proto::{Deleted, FeatureFormat, FeaturesQuery, Task, TaskInfo};
+use klog_proto::{Deleted, FeatureFormat, FeaturesQuery, Task, TaskInfo, TaskList};
 
 use crate::budget::Work;
 use crate::error::Result;
@@ -13,6 +13,12 @@ use crate::http::guard::{Admin, Writer};
 use crate::http::slots::{CancelOnDrop, blocking};
 use crate::http::stream::{NDJSON, TEXT, at_commit, written};
 use crate::http::{Shared, body};
+
+/// Lists a domain's tasks.
+#[utoipa::path(get, path = "/v1/domains/{domain}/tasks", responses((status = 200, body = TaskList)))]
+pub async fn list_tasks(State(app): Shared, InDomain(domain): InDomain) -> Result<Response> {
+    app.queries.answer(move || Ok(TaskList { tasks: domain.tasks() })).await
+}
 
 /// Creates or changes a task, and answers it with every setting filled in. Its models stay.
 #[utoipa::path(
