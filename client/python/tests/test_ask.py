@@ -196,6 +196,19 @@ def test_a_one_off_predicts_the_cases_with_no_answer_and_warns():
     assert set(found.drivers["class"]) <= {"home", "office", "shop"}
 
 
+def test_interpretations_are_told_apart():
+    given = {
+        name: pd.concat([own.assign(town="a"), own.assign(town="b")])
+        for name, own in tables().items()
+    }
+    found = ask(BUYS, given, interpretation_column="town")
+    assert found.predictions.groupby("interpretation").size().to_dict() == {
+        "a": PEOPLE,
+        "b": PEOPLE,
+    }
+    assert "interpretation  customer_id  probability" in str(found)
+
+
 def test_options_reach_the_command(tmp_path):
     cutoffs = pd.date_range("2024-03-18", periods=2, freq="7D", tz="UTC")
     options = {"cutoffs": cutoffs, "hide": ["orders.total"], "keep": [], "top": 2, "seed": 7}

@@ -90,3 +90,9 @@ def test_a_blend_takes_a_threshold(task):
     assert set(trained["blend"]) == {"linear", "trees"}
     frame = task.predict(from_=2022)
     assert frame["label"].tolist() == (frame["probability"] > 0.25).tolist()
+
+
+def test_a_domain_lists_its_tasks(domain, task):
+    assert domain.tasks() == [task.info()]
+    task.delete()
+    assert domain.tasks() == []

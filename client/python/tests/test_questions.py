@@ -132,3 +132,9 @@ def test_a_list_has_a_row_for_each_item(buys, client):
     assert list(frame["item"][frame["rank"] == 1]) == [0.25, 0.75]
     assert frame["reason"][0] == "in orders 30 times, last 6 days ago"
     assert task.evaluate()["pooled"]["map"] > 0.9
+
+
+def test_the_monitor_takes_its_bounds(buys):
+    report = buys.monitor(tolerance=0.25, max_drift=0.5)
+    assert (report["tolerance"], report["max_drift"], report["alarms"]) == (0.25, 0.5, [])
+    assert buys.monitor(tolerance=None)["tolerance"] != 0.25

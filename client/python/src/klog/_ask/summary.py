@@ -87,9 +87,13 @@ def drivers(columns: Mapping[str, Sequence[Any]]) -> Section:
 
 
 def predictions(cases: Sequence[Json], name: str, kind: str, top: int) -> Section:
+    name = "id" if name in ("interpretation", "at", "prediction", "probability") else name
     shown = cases[:top]
     times = [case.get("at", case.get("slice")) for case in cases]
-    columns = {name: [from_json(case["case"][0]) for case in shown]}
+    columns: dict[str, list[Any]] = {}
+    if any(case["interpretation"] != "default" for case in cases):
+        columns["interpretation"] = [from_json(case["interpretation"]) for case in shown]
+    columns[name] = [from_json(case["case"][0]) for case in shown]
     if len(set(times)) > 1:
         columns["at"] = times[:top]
     if kind == "ranking":
