@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use klog_kernel::Case;
 use klog_lang::{Row, Slice, TimeUnit};
-use klog_proto::{FeatureDrift, JobMonitor, Monitor, MonitorQuery, Selection};
+use klog_proto::{FeatureDrift, JobMonitor, Monitor, MonitorQuery, Scores, Selection};
 
 use super::{ModelsHandle, reasons};
 use crate::cases::{Dataset, Purpose, closed_since};
@@ -61,22 +61,20 @@ impl Review<'_> {
     fn figures(&self) -> Result<Monitor> {
         let (model, mut warnings) = (self.model, Vec::new());
         let since = self.since_training()?;
-        let jobs = match since.as_ref().map(|it| it.lists(self.progress)).transpose() {
-            _ if !model.is_for_lists() => {
-                let expected = |name: &str| {
-                    let training = &model.record.training;
-                    training.job.as_ref().or(training.jobs.get(name))?.scores.clone()
-                };
-                model.trained.realised(since.as_ref().map(Dataset::data), self.last(), expected)
-            }
-            Err(error) if !is_too_little(&error) => return Err(error),
-            lists => {
-                let lists = lists.ok().flatten().flatten();
-                vec![(
-                    String::new(),
-                    model.trained.realised_lists(lists, self.last(), self.progress)?,
-                )]
-            }
+        let jobs = if model.is_for_lists() {
+            let lists =
+                unless_too_little(since.as_ref().map_or(Ok(None), |it| it.lists(self.progress)))?;
+            let job = model.trained.realised_lists(
+                lists.flatten(),
+                self.expected_of_lists()?,
+                self.progress,
+            )?;
+            vec![(String::new(), job)]
+        } else {
+            let training = &model.record.training;
+            let expected =
+                |name: &str| training.job.as_ref().or(training.jobs.get(name))?.scores.clone();
+            model.trained.realised(since.as_ref().map(Dataset::data), self.last(), expected)
         };
         warnings.extend(jobs.iter().find_map(|(_, job)| unjudged(job)).map(String::from));
         let drift = match self.newest(since.as_ref())? {
@@ -111,16 +109,36 @@ impl Review<'_> {
         };
         let mut cutoffs = closed_since(asked, &self.state.snapshot, last)?;
         cutoffs.drain(..cutoffs.len().saturating_sub(MOST_PERIODS));
-        // Lists have no validation scores, so those of their last training cut-off stand in.
-        cutoffs.extend(self.model.is_for_lists().then_some(last));
         if cutoffs.is_empty() {
             return Ok(None);
         }
         let cutoffs = Some(cutoffs.into_iter().map(wire::slice_out).collect());
-        match self.dataset(Purpose::Training(&Selection { cutoffs, ..Selection::default() })) {
-            Err(error) if is_too_little(&error) => Ok(None),
-            other => other.map(Some),
+        unless_too_little(
+            self.dataset(Purpose::Training(&Selection { cutoffs, ..Selection::default() })),
+        )
+    }
+
+    /// The cases up to the last slice of the training, as today's facts have them.
+    fn until_training(&self) -> Result<Dataset> {
+        let to = self.last().map(wire::slice_out);
+        self.dataset(Purpose::Training(&Selection { to, ..Selection::default() }))
+    }
+
+    /// Lists have no validation scores, so a retraining's check stands in. It is made once if need be.
+    fn expected_of_lists(&self) -> Result<Option<Scores>> {
+        let record = &self.model.record;
+        if let Some(known) = self.model.monitored.load_full() {
+            return Ok(known.job.as_ref().and_then(|job| job.expected.clone()));
         }
+        let check = || match self.until_training()?.lists(self.progress)? {
+            Some(lists) => lists.check(&record.training.learner, self.progress),
+            None => Ok(None),
+        };
+        let check = match &record.check {
+            Some(check) => Some(check.clone()),
+            None => unless_too_little(check())?.flatten(),
+        };
+        Ok(check.and_then(|check| check.scores.into_values().next()))
     }
 
     /// The cases that show how the features are now, labelled or not. Lists have none.
@@ -167,14 +185,7 @@ impl Review<'_> {
         let (model, columns) = (self.model, self.model.columns());
         let profile = match &model.record.profile {
             Some(stored) => stored.clone(),
-            None => {
-                let up_to =
-                    Selection { to: self.last().map(wire::slice_out), ..Selection::default() };
-                Arc::new(Profile::new(
-                    self.dataset(Purpose::Training(&up_to))?.data(),
-                    &model.trained,
-                ))
-            }
+            None => Arc::new(Profile::new(self.until_training()?.data(), &model.trained)),
         };
         let mut shifts = profile.shifts(cases.iter().map(|(key, case)| (key, case)), columns.len());
         shifts.sort_by(|a, b| {
@@ -199,6 +210,13 @@ impl Review<'_> {
             }
         });
         Ok(named.collect())
+    }
+}
+
+fn unless_too_little<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if is_too_little(&error) => Ok(None),
+        other => other.map(Some),
     }
 }
 

@@ -1,6 +1,5 @@
 //! A model's lists at the cut-offs that have closed since it was trained.
 
-use klog_lang::Slice;
 use klog_proto::{JobMonitor, ScoreName, Scores};
 
 use super::ListCases;
@@ -11,21 +10,17 @@ use crate::learning::realised::{Dated, Tested};
 use crate::learning::{Progress, Trained};
 
 impl Trained {
-    /// What is expected is the score of the cases up to the last trained cut-off.
     pub fn realised_lists(
         &self,
         cases: Option<ListCases<'_>>,
-        last_trained: Option<Slice>,
+        expected: Option<Scores>,
         progress: &Progress,
     ) -> Result<JobMonitor> {
-        let all = cases.map(|cases| self.list_scores(&cases, progress)).transpose()?;
-        let (trained, cases): (Vec<_>, Vec<_>) =
-            all.into_iter().flatten().partition(|(cutoff, _)| *cutoff <= last_trained);
+        let cases =
+            cases.map(|cases| self.list_scores(&cases, progress)).transpose()?.unwrap_or_default();
         let scores = |all: &[ListScores]| Scores::from(ListScores::mean(all.iter().copied()));
-        let trained = Vec::from_iter(trained.into_iter().map(|(_, scores)| scores));
-        let tested =
-            Tested { cases, score_name: ScoreName::Map, scores: &scores, numbers: &|_| None };
-        Ok(tested.monitor((!trained.is_empty()).then(|| scores(&trained))))
+        Ok(Tested { cases, score_name: ScoreName::Map, scores: &scores, numbers: &|_| None }
+            .monitor(expected))
     }
 
     fn list_scores(

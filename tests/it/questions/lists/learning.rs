@@ -125,3 +125,33 @@ fn what_makes_no_sense_for_lists_is_refused() {
     site.call("PUT", "/tasks/u", json!({"question": none}));
     site.refuses("POST", "/tasks/u/train", "", &["has an item in its window"]);
 }
+
+#[test]
+fn the_monitor_scores_later_lists_and_notices_when_tastes_change() {
+    for has_changed in [false, true] {
+        let (early, mut late): (Vec<Sale>, Vec<Sale>) =
+            sales().into_iter().partition(|it| it.day < 46);
+        for sale in late.iter_mut().filter(|_| has_changed) {
+            let own: usize = sale.customer[1..].parse().unwrap();
+            sale.customer = format!("c{}", (own + 37 * sale.day) % CUSTOMERS);
+        }
+        let site = Site::tastes_on(Server::start(), early, ANY);
+        site.post("/tasks/t/train", "{}");
+        site.post("/facts", appended(late));
+        let monitor = site.get("/tasks/t/monitor?tolerance=0.3");
+        assert_eq!(
+            (&monitor["score_name"], monitor["realised"].as_array().unwrap().len()),
+            (&json!("map"), 3)
+        );
+        let first = json!({"test": {"cutoffs": [monitor["realised"][0]["slice"]]}});
+        assert_eq!(
+            monitor["realised"][0]["scores"],
+            site.post("/tasks/t/evaluate", first)["pooled"]
+        );
+        assert_eq!(
+            monitor["alarms"].to_string().contains("map is worse"),
+            has_changed,
+            "{monitor}"
+        );
+    }
+}
