@@ -103,12 +103,13 @@ fn check_text(text: &str) {
         assert_eq!(again, Ok(unplaced(term)), "{text:?} as {term}");
     }
     // In parentheses, a fact is left to the parser, which the fast path must agree with.
-    if let Ok(batch) = facts::read(text) {
+    // The terms were read as a program's, where `2_34` is a number and not the atom that it is here.
+    let is_group = |it: &[u8]| it[0].is_ascii_digit() && it[1] == b'_' && it[2].is_ascii_digit();
+    if let Ok(batch) = facts::read(text)
+        && !text.as_bytes().windows(3).any(is_group)
+    {
         assert_eq!(errors, [], "{text:?}");
-        // As it was written, since `2_34` is a number in a program and an atom in facts.
-        let written = |term: &Term| &text[term.span.start..term.span.end];
-        let bracketed: String =
-            terms.iter().map(|term| format!("({} ).\n", written(term))).collect();
+        let bracketed: String = terms.iter().map(|term| format!("({term} ).\n")).collect();
         let again = facts::read(&bracketed).map(|batch| facts::written(&batch));
         assert_eq!(again, Ok(facts::written(&batch)), "{text:?}");
     }
