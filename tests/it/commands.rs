@@ -14,18 +14,32 @@ const TASK: &str = "examples/restaurants/task.json";
 
 #[test]
 fn the_demo_learns_and_one_fact_changes_one_prediction() {
-    let server = Server::spawn(command().args(["demo", "--listen", "127.0.0.1:0"]));
-    assert_eq!(server.client.domain("restaurants").task("thrives").info().unwrap().model, Some(1));
-    let tour = klog(&["demo", "--exit", "--listen", "127.0.0.1:0", "--json"]).json();
-    assert!(tour["evaluation"]["mean"]["auroc"].as_f64().unwrap() > 0.8);
-    let score = |when: &str| tour["update"][when][0]["score"].as_f64().unwrap();
-    assert!(score("after") > score("before"));
+    let mut demo = command();
+    let mut demo = demo
+        .args(["demo", "--listen", "127.0.0.1:0", "--json"])
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut answers =
+        serde_json::Deserializer::from_reader(demo.stdout.take().unwrap()).into_iter();
+    let tour: serde_json::Value = answers.next().unwrap().unwrap();
+    let url = tour["url"].as_str().unwrap().to_owned();
+    let server = Server { process: demo, client: klog_client::Client::new(&url), url };
+    for (domain, task) in [("roastery", "buys"), ("restaurants", "thrives")] {
+        assert_eq!(server.client.domain(domain).task(task).info().unwrap().model, Some(1));
+    }
+    for part in [&tour["question"], &tour] {
+        assert!(part["evaluation"]["mean"]["auroc"].as_f64().unwrap() > 0.8);
+        let score = |when: &str| part["update"][when][0]["score"].as_f64().unwrap();
+        assert!(score("after") > score("before"));
+    }
 }
 
 #[test]
 fn the_demo_says_what_it_is_and_what_to_try() {
     let run = klog(&["demo", "--exit", "--listen", "127.0.0.1:0"]);
-    assert_mentions(run.ok(), &["made up", "2025: ", "AUROC", "curl 'http://127.0.0.1:"]);
+    let words = ["made up", "1. Ask a question", "2025: ", "AUROC", "curl 'http://127.0.0.1:"];
+    assert_mentions(run.ok(), &words);
     assert_eq!(run.stderr, "", "there is no progress bar without a terminal");
 }
 
