@@ -36,9 +36,14 @@ const DRAMA: &str = "film(a). genre(a, drama). budget(a, 24).
 fn soft_features_are_explained_with_their_facts() {
     let lines = explained(Match::Soft, DRAMA);
     for line in [
-        "`genre` with genre = drama, within 1 step of the film itself: 1: genre(a,drama)",
-        "`budget` with usd near 32 (16 to 64), within 1 step of the film itself: 1: budget(a,24)",
-        "`person`, where the film itself is 2 steps from any `person`: 3: person(1) person(2)",
+        "its `genre` = drama: 1: genre(a,drama)",
+        "its `budget.usd` about 32 (16 to 64): 1: budget(a,24)",
+        "its `acted` rows: 3: acted(1,a) acted(2,a)",
+        "the number of its persons: 1: film(a)",
+        "its persons: 3: person(1) person(2)",
+        "its persons (in context): 3: person(1) person(2)",
+        "its `genre` = drama, for each of its persons: 1: genre(a,drama)",
+        "`acted` rows, of this film and of its persons: 3: acted(1,a) acted(2,a)",
     ] {
         assert!(lines.iter().any(|found| found == line), "{line} is not in {lines:#?}");
     }
@@ -47,11 +52,11 @@ fn soft_features_are_explained_with_their_facts() {
 #[test]
 fn hard_features_are_explained_as_shapes() {
     let lines = explained(Match::Hard, DRAMA);
-    let film = "the film itself [3 × acted, budget, genre(drama)]";
+    let film = "the pattern: this film (with 3 × acted, budget, genre “drama”)";
     for line in [
-        format!("{film}, 2 steps from person [acted]: 9: acted(1,a) acted(2,a)"),
+        format!("{film}, linked to person (with acted): 9: acted(1,a) acted(2,a)"),
         format!(
-            "`budget` with usd near 16 (8 to 32), 1 step from the film itself, in: {film}: 1: budget(a,24)"
+            "`budget` rows with `usd` about 16 (8 to 32), next to this film, in {film}: 1: budget(a,24)"
         ),
     ] {
         assert!(lines.contains(&line), "{line} is not in {lines:#?}");
