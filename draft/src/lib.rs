@@ -134,7 +134,7 @@ pub fn draft(readings: Vec<Reading>, options: &Options) -> Result<Draft> {
     let warnings =
         unread.chain(warnings::all(design, options.terms)).chain(told(&[Verdict::Suspect]));
     let program = Writer { design, relations, target, leaks: &leaks, options }.program();
-    Ok(Draft { program, task, guesses, warnings: warnings.collect() })
+    Ok(Draft { program, task, guesses, warnings: warnings.collect(), ..Draft::default() })
 }
 
 /// Refuses data with no rows, or in which what is to be predicted has none, or of the wrong form.

@@ -28,6 +28,7 @@ pub use domain::{
 pub use error::{Error, ErrorKind, Result};
 pub use export::facts::StoredFacts;
 pub use export::features::Features;
+pub use export::graph::diagram;
 pub use export::table::inert;
 pub use json::read_json;
 pub use klog_dataflow::{Cluster, Peer};
@@ -35,4 +36,4 @@ pub use klog_learn::Progress;
 pub use metrics::{CommitMetrics, latency_histogram};
 pub use service::{Service, ServiceConfig};
 pub use store::{StandaloneModel, Store};
-pub use wire::{diagnostic_out, parameter_value, question_error, value_in};
+pub use wire::{diagnostic_out, parameter_value, question_error, signature_out, value_in};

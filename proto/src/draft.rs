@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::Task;
+use crate::{Signature, Task};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[cfg_attr(not(feature = "exhaustive"), non_exhaustive)]
@@ -14,4 +14,10 @@ pub struct Draft {
     /// What was made of each table, and which columns were hidden. Show them to the user.
     pub guesses: Vec<String>,
     pub warnings: Vec<String>,
+    /// The program's signatures, if `diagram` was asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub signatures: Vec<Signature>,
+    /// Their E/R diagram as SVG, if it was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub diagram: Option<String>,
 }

@@ -74,6 +74,10 @@ pub struct FactsQuery {
     pub interpretation: Option<String>,
     /// Only this relation's facts.
     pub relation: Option<String>,
+    /// An entity set. With `id`, only the facts that name that entity in a column of their signature.
+    pub entity: Option<String>,
+    /// The identifier of one of its entities.
+    pub id: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]

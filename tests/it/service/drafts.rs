@@ -29,6 +29,10 @@ fn a_draft_is_that_of_init_and_can_be_served() {
     assert_eq!(json!(draft.task), init["task"]);
     assert_mentions(&draft.guesses.concat(), &["draft with `keep` customers.exit_survey"]);
     assert!(server.client.domains().unwrap().domains.is_empty());
+    assert!(draft.diagram.is_none() && draft.signatures.is_empty());
+    let drawn = server.client.draft(&shop().parameter("diagram", "true")).unwrap();
+    assert_mentions(&drawn.diagram.unwrap(), &["<svg", "orders"]);
+    assert!(drawn.signatures.iter().any(|it| it.name == "customers" && it.entity));
 
     let domain = server.client.domain("shop");
     domain.put_program(&draft.program).unwrap();

@@ -59,6 +59,28 @@ fn exported_facts_go_back_in_unchanged() {
 }
 
 #[test]
+fn an_export_can_keep_to_the_facts_that_name_one_entity() {
+    let server = Server::start();
+    let domain = server.client.domain("club");
+    let program = "signature member(id::self, age::property)::extensional.
+        signature room(id::self)::extensional.
+        signature met(host::member, guest::member, room::room)::extensional.";
+    domain.put_program(program).unwrap();
+    let facts = "member(7, 8). member(8, 7). room(7). met(7, 8, 1). met(8, 7.0, 1). met(8, 9, 7).";
+    domain.push(facts.as_bytes(), &Push::default()).unwrap();
+    let about = |entity: &str, id: Option<&str>| {
+        let (entity, id) = (Some(entity.into()), id.map(Into::into));
+        domain.facts(&FactsQuery { entity, id, ..Default::default() })
+    };
+    let lines = std::io::read_to_string(about("member", Some("7")).unwrap()).unwrap();
+    assert_eq!(lines.lines().count(), 3, "{lines}");
+    assert_mentions(&lines, &[r#""member","args":[7,8]"#, "[7,8,1]", "[8,7"]);
+    for (entity, id, words) in [("membr", Some("7"), "`member`"), ("member", None, "together")] {
+        assert_mentions(&about(entity, id).err().unwrap().to_string(), &[words]);
+    }
+}
+
+#[test]
 fn relations_are_paged_and_can_hide_outcomes() {
     let server = Server::start();
     let shop = Shop::open(&server.client);

@@ -14,9 +14,9 @@ pub(super) use self::queries::read_as_of;
 pub use self::sources::Position;
 pub(super) use self::write::{Write, WriteGroup};
 use super::Domain;
-use crate::error::Result;
-use crate::export::facts::StoredFacts;
-use crate::wire::parameter_interpretation;
+use crate::error::{Error, Result};
+use crate::export::facts::{Mentions, StoredFacts};
+use crate::wire::{parameter_interpretation, parameter_value, value_in};
 
 /// Writes a domain's facts, and reads them, its relations, its graphs and its problems.
 #[derive(Clone)]
@@ -44,6 +44,16 @@ impl FactsHandle {
         let (state, within) =
             (self.domain.state(), Row::new(&parameter_interpretation(&query.interpretation)?));
         let (facts, relation) = (state.snapshot.facts().clone(), query.relation.clone());
-        Ok(StoredFacts { commit: state.commit, facts, relation, within })
+        let about = match (&query.entity, &query.id) {
+            (None, None) => None,
+            (Some(set), Some(id)) => {
+                let id = value_in(&parameter_value(id))?;
+                Some(Mentions::new(state.catalog.program.schema(), set, id)?)
+            }
+            _ => {
+                return Err(Error::malformed("invalid_parameter", "`entity` and `id` go together"));
+            }
+        };
+        Ok(StoredFacts { commit: state.commit, facts, relation, within, about })
     }
 }

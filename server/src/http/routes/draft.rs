@@ -22,6 +22,7 @@ use crate::http::Shared;
 use crate::http::answer::Json;
 use crate::http::body::Upload;
 use crate::http::guard::Writer;
+use crate::pictures::svg::{Subject, Svg};
 
 const TERMS: Terms = Terms {
     author: "`POST /v1/draft`",
@@ -48,6 +49,7 @@ struct Drafting {
     question: Option<String>,
     keep: Vec<String>,
     hide: Vec<String>,
+    diagram: bool,
     reading: ReadOptions,
     /// The reading options by name.
     parameters: Vec<(String, String)>,
@@ -64,6 +66,7 @@ struct Drafting {
         ("question" = Option<String>, Query, nullable = false, description = "What to predict, as a question"),
         ("keep" = Option<String>, Query, nullable = false, description = "Columns or tables that are known in time, with commas between"),
         ("hide" = Option<String>, Query, nullable = false, description = "Columns or tables that are known only once the answer is"),
+        ("diagram" = Option<bool>, Query, nullable = false, description = "Whether to give the signatures, and their diagram as SVG"),
         ReadParameters
     ),
     request_body(content((DraftForm = "multipart/form-data"), (String = "text/csv"))),
@@ -105,6 +108,11 @@ impl Drafting {
             "question" => self.question = Some(value.into()),
             "keep" => self.keep.extend(names),
             "hide" => self.hide.extend(names),
+            "diagram" => {
+                let message = "`diagram` must be true or false";
+                let bad = |_| engine::Error::malformed("invalid_parameter", message);
+                self.diagram = value.parse().map_err(bad)?;
+            }
             _ => {
                 self.reading.set(name, value)?;
                 self.parameters.push((name.into(), value.into()));
@@ -194,6 +202,13 @@ impl Drafting {
             draft
                 .warnings
                 .extend(klog_formats::read(content, &options, &program, limits)?.warnings);
+        }
+        if self.diagram {
+            let schema = program.schema();
+            let out = |signature| engine::signature_out(schema, signature);
+            draft.signatures = schema.signatures.iter().map(out).collect();
+            let graph = engine::diagram(schema, 0);
+            draft.diagram = Some(Svg::new(&graph, Subject::Signatures).to_string());
         }
         Ok(draft)
     }
