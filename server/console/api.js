@@ -1,12 +1,11 @@
 // Calls to the server. Paths are relative, so the console also works under a proxy's prefix.
 
-/** @import {DomainVisit, TaskVisit} from "./types.js" */
-/** @import {Parameters} from "./route.js" */
+/** @typedef {import("./route.js").Query} Query */
 import { queryString } from "./route.js";
 import { askForToken, token } from "./token.js";
 
 /**
- * @typedef {{method?: string, query?: Parameters, json?: unknown, body?: BodyInit,
+ * @typedef {{method?: string, query?: Query, json?: unknown, body?: BodyInit,
  *   headers?: Record<string, string>, signal?: AbortSignal}} Call
  */
 
@@ -111,6 +110,15 @@ export async function* lines(response) {
     unfinished = parts.pop() ?? "";
     yield* parts;
   }
+}
+
+/**
+ * The lines of the stored facts that a query selects.
+ * @param {DomainVisit} visit
+ * @param {Query} query
+ */
+export async function* storedFacts(visit, query) {
+  yield* lines(await request(`${domainPath(visit)}/facts`, { query, signal: visit.signal }));
 }
 
 /**

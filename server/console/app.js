@@ -1,13 +1,14 @@
 // Draws the view that the address names.
 
-/** @import {Content, Domain, DomainVisit, Summary, TaskVisit} from "./types.js" */
 import { ApiError, api, pathOfDomain } from "./api.js";
+import { askView } from "./ask.js";
 import { drawBar } from "./bar.js";
 import { caseView } from "./case.js";
 import { casesView } from "./cases.js";
 import { fill } from "./dom.js";
 import { domainsView } from "./domains.js";
 import { liveView } from "./live.js";
+import { monitorView } from "./monitor.js";
 import { overviewView } from "./overview.js";
 import { link } from "./parts.js";
 import { problemsView } from "./problems.js";
@@ -32,7 +33,13 @@ const DOMAIN_VIEWS = new Map(
 );
 /** @type {Map<string, (visit: TaskVisit) => Content | Promise<Content>>} */
 const TASK_VIEWS = new Map(
-  Object.entries({ task: taskView, cases: casesView, case: caseView, live: liveView }),
+  Object.entries({
+    task: taskView,
+    cases: casesView,
+    case: caseView,
+    monitor: monitorView,
+    live: liveView,
+  }),
 );
 const RECOVERY_POLL_MS = 2000;
 
@@ -50,14 +57,15 @@ const lost = (title) => empty(title, link("#/domains", "See all domains", "butto
 async function draw(signal) {
   /** @type {{domains: Summary[]}} */
   const { domains } = await api("v1/domains", { signal });
-  if (!here().view && domains.length === 1) {
-    remember(address("domain", { domain: domains[0].name }));
+  if (!here().view && domains.length <= 1) {
+    remember(domains.length ? address("domain", { domain: domains[0].name }) : "#/ask");
   }
   const { view, query } = here();
   const visit = { query, signal, domains };
   const summary = domains.find(({ name }) => name === query.get("domain"));
   drawBar(view, domains, summary);
   if (view === "" || view === "domains") return domainsView(visit);
+  if (view === "ask") return askView(visit);
   const [ofDomain, ofTask] = [DOMAIN_VIEWS.get(view), TASK_VIEWS.get(view)];
   if (!ofDomain && !ofTask) return lost("There is no such page");
   if (!summary) return lost(`There is no domain “${query.get("domain") ?? ""}”`);

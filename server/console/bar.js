@@ -1,6 +1,5 @@
-// The bar at the top: which domain and task, and the four views of them.
+// The bar at the top: which domain and task, and the views of them.
 
-/** @import {Summary} from "./types.js" */
 import { fill, h } from "./dom.js";
 import { select } from "./parts.js";
 import { address, go, here } from "./route.js";
@@ -9,7 +8,8 @@ import { address, go, here } from "./route.js";
 const TABS = Object.entries({
   Domain: ["domain", "program", "relations", "upload", "problems"],
   Task: ["task", "new-task"],
-  Case: ["cases", "case"],
+  Predictions: ["cases", "case"],
+  Monitor: ["monitor"],
   Live: ["live"],
 });
 

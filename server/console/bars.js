@@ -1,6 +1,5 @@
 // Charts of bars, in HTML so that their text keeps its size.
 
-/** @import {Content} from "./types.js" */
 import { h, sized } from "./dom.js";
 
 const MOST_LABELS = 6;

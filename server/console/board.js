@@ -1,6 +1,5 @@
 // What a task's events have told so far: the predictions that changed, and the last commits.
 
-/** @import {Prediction, Update} from "./types.js" */
 import { keyOf, newestFirst, shift } from "./estimate.js";
 import { jobsOf } from "./format.js";
 

@@ -1,7 +1,6 @@
 // The graph around a case, tinted by what moved its score.
 
-/** @import {Explanation, Graph, Prediction, TaskVisit, Vertex} from "./types.js" */
-/** @import {WhatIf} from "./what-if.js" */
+/** @typedef {import("./what-if.js").WhatIf} WhatIf */
 import { api, domainPath } from "./api.js";
 import { fill, h } from "./dom.js";
 import { lastSeen } from "./domain-parts.js";
@@ -9,6 +8,7 @@ import { counted, whole } from "./format.js";
 import { button, card, select } from "./parts.js";
 import { fetchPicture, viewer } from "./picture.js";
 import { caseParameters } from "./route.js";
+import { readRow, sumsByFact } from "./rows.js";
 import { load } from "./states.js";
 
 const FANOUTS = [1, 2, 3, 5, 10, 30];
@@ -68,17 +68,13 @@ export class CaseGraph {
    */
   highlight(explanation) {
     this.#explanation = explanation;
-    /** @type {Map<string, number>} */
-    const sums = new Map();
-    for (const { facts, contribution } of explanation?.features ?? []) {
-      for (const fact of facts) sums.set(fact, (sums.get(fact) ?? 0) + contribution);
-    }
+    const sums = sumsByFact(explanation);
     const largest = Math.max(...[...sums.values()].map(Math.abs));
     for (const [fact, vertex] of this.#drawn) {
       const sum = sums.get(fact) ?? 0;
       vertex.classList.toggle("up", sum > 0);
       vertex.classList.toggle("down", sum < 0);
-      vertex.classList.toggle("removed", this.#whatIf.removes(fact));
+      vertex.classList.toggle("removed", this.#whatIf.removes(readRow(fact)));
       vertex.style.setProperty("--share", String(sum && Math.abs(sum) / largest));
     }
   }

@@ -1,6 +1,5 @@
 // Makes elements. A string always becomes a text node, so no data is ever read as markup.
 
-/** @import {Content} from "./types.js" */
 /** @typedef {Record<string, string | number | boolean | null | undefined | Function>} Attributes */
 
 /**

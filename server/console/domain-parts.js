@@ -1,6 +1,5 @@
 // What the pages about a domain share.
 
-/** @import {Domain, DomainVisit, Prediction, Task} from "./types.js" */
 import { api, domainPath } from "./api.js";
 import { h } from "./dom.js";
 import { counted, parameter } from "./format.js";

@@ -1,6 +1,5 @@
 // The list of domains, and the form that makes one.
 
-/** @import {Summary, Visit} from "./types.js" */
 import { h } from "./dom.js";
 import { whole } from "./format.js";
 import { card, field, heading, link, nameInput, table } from "./parts.js";
@@ -18,12 +17,7 @@ signature leaves(who::customer)::extensional.
 
 /** @param {Visit} visit */
 export function domainsView({ domains }) {
-  const name = nameInput();
-  // Putting a program under a taken name would replace that domain's.
-  name.oninput = () => {
-    const taken = domains.some((domain) => domain.name === name.value);
-    name.setCustomValidity(taken ? "There is a domain of this name already." : "");
-  };
+  const name = nameInput("domain", domains);
   const form = programForm({
     source: STARTER,
     fields: h("div", "row", field("Name", name)),
@@ -32,16 +26,18 @@ export function domainsView({ domains }) {
     saved: () => go(address("upload", { domain: name.value })),
   });
   const advice = [
-    "Write a program below, or let ",
-    h("code", "", "klog init"),
-    " draft one from your tables. ",
+    "Start from your tables, or write a program below. ",
     h("code", "", "klog demo"),
     " starts a server with an example.",
   ];
   return [
-    heading("Domains", "A domain is a program, its facts, and the tasks that learn from them."),
+    heading(
+      "Domains",
+      "A domain is a program, its facts, and the tasks that learn from them.",
+      link("#/ask", "Start from tables", "button primary"),
+    ),
     h("div", "card", domains.length ? list(domains) : empty("No domains yet", advice)),
-    card("New domain", null, form.element),
+    card("New domain from a program", null, form.element),
   ];
 }
 

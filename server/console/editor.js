@@ -1,7 +1,6 @@
 // A program editor: a transparent textarea over a copy of its text, which has the colours, the
 // line numbers and the marks. Both must lay their text out alike.
 
-/** @import {Diagnostic} from "./types.js" */
 import { fill, h, prose } from "./dom.js";
 
 const TOKENS = new RegExp(
@@ -86,8 +85,9 @@ function plainLine(line) {
   let done = 0;
   for (const match of line.matchAll(TOKENS)) {
     const kind = Object.keys(match.groups ?? {}).find((name) => match.groups?.[name]);
-    parts.push(line.slice(done, match.index), h("span", kind, match[0]));
-    done = match.index + match[0].length;
+    const start = match.index ?? 0;
+    parts.push(line.slice(done, start), h("span", kind, match[0]));
+    done = start + match[0].length;
   }
   return h("div", "line", parts, line.slice(done));
 }

@@ -1,10 +1,10 @@
 // An evaluation's scores, curves and confusion table.
 
-/** @import {Content, Curves, Evaluation, Fold, JobEvaluation, Scores, Task} from "./types.js" */
-import { barChart } from "./bars.js";
+import { barChart, meter } from "./bars.js";
 import { h, sized } from "./dom.js";
-import { SCORE_NAMES, counted, decimal, jobsOf, mainScore, short, text, whole } from "./format.js";
-import { card, figures, table } from "./parts.js";
+import { SCORE_MEANINGS, SCORE_NAMES, counted, decimal, jobsOf, mainScore } from "./format.js";
+import { firstDay, short, spanText, text, whole } from "./format.js";
+import { badge, card, figures, panel, table } from "./parts.js";
 import { MOST_SERIES, curvePlot, scatterPlot } from "./plots.js";
 
 /**
@@ -15,13 +15,8 @@ const FOLDS = { rolling: "slice", leave_one_out: "interpretation" };
 /** The confusion table shows at most this many classes. */
 const MOST_CLASSES = 30;
 
-/** @param {string} title @param {Content[]} content */
-const panel = (title, ...content) => h("figure", "", h("figcaption", "", title), ...content);
-
 /** @param {Fold} fold */
-const foldName = (fold) =>
-  text(fold.slice ?? fold.interpretation ?? fold.fold) +
-  (fold.last_slice === undefined ? "" : ` to ${fold.last_slice}`);
+const foldName = (fold) => spanText(fold) || text(fold.interpretation ?? fold.fold);
 
 /** @param {Scores} scores */
 const namesIn = (scores) => Object.keys(SCORE_NAMES).filter((name) => name in scores);
@@ -55,11 +50,43 @@ export function evaluationCards(evaluation, task) {
     return card(
       name ? `Evaluation of ${name}` : "Evaluation",
       `Pooled over ${tested}, at commit ${evaluation.commit}`,
+      contest(pooled, baseline),
       figures(scores),
       h("div", "panels", panels),
       h("details", "", h("summary", "", `Scores of each ${unit}`), foldTable(job, unit)),
     );
   });
+}
+
+/**
+ * The main score, beside that of a guess that needs no model.
+ * @param {Scores} pooled
+ * @param {Scores} baseline
+ */
+function contest(pooled, baseline) {
+  const name = mainScore(pooled);
+  const [rival, toBeat] =
+    name in baseline ? ["Baseline", baseline[name]] : ["Chance", name === "auroc" ? 0.5 : null];
+  if (!(name in pooled) || toBeat === null) return null;
+  const score = pooled[name];
+  const most = name === "rmse" ? Math.max(score, toBeat) || 1 : 1;
+  /** @param {string} who @param {number} value */
+  const row = (who, value) =>
+    h("li", "", h("span", "", who), meter(value / most), h("strong", "", decimal(value)));
+  const wins = name === "rmse" ? score < toBeat : score > toBeat;
+  const other = name in baseline ? "the baseline" : "chance";
+  return h(
+    "div",
+    "contest",
+    h(
+      "p",
+      "row",
+      wins ? badge(`Ahead of ${other}`, "good") : badge(`No better than ${other}`, "warning"),
+      h("span", "faint", h("b", "", SCORE_NAMES[name]), ` is ${SCORE_MEANINGS[name]}.`),
+    ),
+    h("ul", "", row("Model", score), row(rival, toBeat)),
+    name in baseline && h("small", "", "The baseline just expects the past to repeat."),
+  );
 }
 
 /** @param {Curves[]} all */
@@ -90,7 +117,7 @@ function foldPanel({ pooled, folds }, unit) {
   const bars = folds
     .filter((fold) => score in fold)
     .map((fold) => ({
-      label: foldName(fold),
+      label: fold.slice == null ? foldName(fold) : firstDay(foldName(fold)),
       value: fold[score],
       title: `${foldName(fold)}: ${decimal(fold[score])}`,
     }));

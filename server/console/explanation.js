@@ -1,11 +1,11 @@
 // A prediction in large, and the features that made it.
 
-/** @import {Estimate, Explanation, Item, JobTraining} from "./types.js" */
 import { meter, weighed } from "./bars.js";
 import { h, prose } from "./dom.js";
 import { aligned, figureText, isNumber, labelText, movement } from "./estimate.js";
-import { percent, signed, text } from "./format.js";
-import { badge } from "./parts.js";
+import { amount, percent, signed, text } from "./format.js";
+import { badge, button } from "./parts.js";
+import { factTables } from "./rows.js";
 
 const CLASSES_SHOWN = 5;
 
@@ -17,11 +17,8 @@ const CLASSES_SHOWN = 5;
  */
 export function verdict(target, { positive }, now, actual) {
   const subject = text(positive ?? now.label);
-  const meaning = now.items
-    ? `score of ${subject}, the first item of ${target}`
-    : isNumber(now)
-      ? `predicted ${target}`
-      : `${now.probability === undefined ? "score" : "probability"} that ${target} is ${subject}`;
+  const figure = now.probability === undefined ? "score" : "probability";
+  const meaning = isNumber(now) ? `predicted ${target}` : `${figure} that ${target} is ${subject}`;
   const was = actual && [
     badge("what-if", "accent"),
     h("span", "faint", `was ${figureText(aligned(actual, now))}`),
@@ -42,7 +39,6 @@ export function verdict(target, { positive }, now, actual) {
       ? h("ul", "classes", classes)
       : now.probability !== undefined && meter(now.probability),
     !isNumber(now) &&
-      !now.items &&
       h(
         "p",
         "faint",
@@ -56,34 +52,56 @@ export function verdict(target, { positive }, now, actual) {
 }
 
 /**
+ * A list's items, the best first, of which one is chosen to be explained.
+ * @param {Item[]} items
+ * @param {Item[] | undefined} actual those without the what-if, if there is one
+ * @param {number} chosen
+ * @param {(place: number) => void} choose
+ */
+export function recommendations(items, actual, chosen, choose) {
+  if (!items.length) return h("p", "faint", "There is nothing to recommend.");
+  const entries = items.map(({ id, score, reason }, place) => {
+    const before = actual?.find((item) => text(item.id) === text(id));
+    const change = before ? `was ${percent(before.score)}` : "new";
+    const label = [
+      h("span", "words", h("b", "", text(id)), reason && h("small", "", prose(reason))),
+      h("span", "amount", percent(score), meter(score), actual && h("small", "", change)),
+    ];
+    const attributes = { class: "reason", "aria-pressed": String(place === chosen) };
+    return h(
+      "li",
+      "",
+      button(label, () => choose(place), attributes),
+    );
+  });
+  return h("ol", "reasons", entries);
+}
+
+/**
+ * @param {Domain} domain
+ * @param {string[]} families of the model's features
  * @param {Explanation | undefined} explanation
  * @param {(facts: string[] | null) => void} spotlight is told which facts the reader points at
  */
-export function reasons(explanation, spotlight) {
+export function reasons(domain, families, explanation, spotlight) {
   if (!explanation)
     return h("p", "faint", "A kernel model cannot be explained. Train another kind for that.");
   const { features, remainder, intercept } = explanation;
   const largest = Math.max(...features.map(({ contribution }) => Math.abs(contribution)));
-  const items = features.map(({ description, contribution, facts }) => {
+  // The graph's values are scaled counts, which tell a reader nothing.
+  const hasAmounts = families.join() === "history";
+  const items = features.map(({ description, contribution, value, facts }) => {
+    // A category's words end in its value, where an aggregate's condition is in brackets.
+    const isAmount = hasAmounts && !/^missing:| = /.test(description.replace(/\(.*\)/, ""));
+    const words = [prose(description), isAmount && h("small", "", `is ${amount(value)}`)];
     const [on, off] = [() => spotlight(facts), () => spotlight(null)];
     const summary = h(
       "summary",
       { class: "reason", onpointerenter: on, onfocus: on, onpointerleave: off, onblur: off },
-      weighed(prose(description), signed(contribution), contribution / (largest || 1)),
+      weighed(words, signed(contribution), contribution / (largest || 1)),
     );
-    const counted = facts.map((fact) => h("li", "", h("code", "", fact)));
-    return h("li", "", h("details", "", summary, h("ul", "facts", counted)));
+    return h("li", "", h("details", "", summary, h("div", "facts", factTables(domain, facts))));
   });
   const rest = `Other features ${signed(remainder)} · intercept ${signed(intercept)}`;
   return [h("ol", "reasons", items), h("p", "faint", rest)];
-}
-
-/**
- * A list's items, each with its score and its reason.
- * @param {Item[]} items
- */
-export function itemReasons(items) {
-  const line = (/** @type {Item} */ { id, score, reason }) =>
-    h("li", "reason", weighed(`${text(id)}: ${reason}`, percent(score), score));
-  return h("ol", "reasons", items.map(line));
 }

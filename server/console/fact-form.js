@@ -1,7 +1,6 @@
 // A form for any fact about a case, with a field for each column of the chosen relation.
 
-/** @import {Fact, Prediction, TaskVisit, Value} from "./types.js" */
-/** @import {Relation} from "./domain-parts.js" */
+/** @typedef {import("./domain-parts.js").Relation} Relation */
 import { api, domainPath } from "./api.js";
 import { fill, h } from "./dom.js";
 import { caseColumns, lastSeen, relationsOf } from "./domain-parts.js";
@@ -23,7 +22,8 @@ export function factForm(visit, prediction, take) {
   const { domain, task } = visit;
   const relations = relationsOf(domain).filter(({ derived }) => !derived);
   if (!relations.length) return null;
-  const hidden = [task.target, task.outcomes].flat();
+  const asked = task.horizon ? [] : task.question?.match(/\w+(?=\.)/g) ?? [];
+  const hidden = [task.target, task.outcomes, asked].flat();
   const sets = caseColumns(domain, task).map(({ type }) => type);
   const likely = relations.findIndex(
     ({ relation, columns }) =>
@@ -102,7 +102,7 @@ function argumentFields(visit, prediction, { relation, columns }) {
           )
         : values(relation, columns.length, at),
     );
-    return suggesting(name, control, known);
+    return Object.assign(suggesting(name, control, known), { hidden: serial !== null });
   });
 }
 

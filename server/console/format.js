@@ -1,6 +1,5 @@
 // Values and numbers as people read them.
 
-/** @import {CaseRef, Fact, Jobs, Scores, Value, WriteAnswer} from "./types.js" */
 
 /** @type {Record<string, string>} */
 export const SCORE_NAMES = {
@@ -16,6 +15,17 @@ export const SCORE_NAMES = {
   mae: "MAE",
   mape: "MAPE",
   scc: "Squared correlation",
+};
+
+/**
+ * What each main score says.
+ * @type {Record<string, string>}
+ */
+export const SCORE_MEANINGS = {
+  auroc: "how well it ranks: 0.5 is chance, and 1 is perfect",
+  accuracy: "the share of cases that it gets right",
+  rmse: "the size of its typical error: less is better",
+  map: "how near the top of each list the right items are: 1 is perfect",
 };
 
 const WHOLE = new Intl.NumberFormat("en");
@@ -47,6 +57,13 @@ export function decimal(number) {
 export const signed = (number, spell = decimal) =>
   `${number < 0 ? "−" : "+"}${spell(Math.abs(number))}`;
 
+/**
+ * A measured number, without the digits that say nothing.
+ * @param {number} number
+ */
+export const amount = (number) =>
+  Math.abs(number) < 100 ? DIGITS.format(number) : whole(Math.round(number));
+
 /** @param {number} share */
 export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
@@ -61,6 +78,25 @@ export function text(value) {
   const { atom, functor, args } = /** @type {any} */ (value);
   return atom ?? `${functor}(${args.map(text).join(", ")})`;
 }
+
+/**
+ * A slice without the marks of ISO 8601. Times are in UTC.
+ * @param {Slice} slice
+ */
+export const timeText = (slice) =>
+  String(slice).replace(/T(\d\d:\d\d)(?::00)?(.*?)Z?$/, (_, minute, rest) => ` ${minute}${rest}`);
+
+/** @param {{slice?: Slice, last_slice?: Slice}} period */
+export const spanText = ({ slice, last_slice }) =>
+  [...new Set([slice, last_slice])]
+    .flatMap((end) => (end == null ? [] : timeText(end)))
+    .join(" to ");
+
+/**
+ * As much of a time or a span as an axis has room for.
+ * @param {string} span
+ */
+export const firstDay = (span) => span.replace(/ \d\d:.*| to .*/, "");
 
 /** @param {Fact} fact */
 export const factText = ({ relation, args }) =>
@@ -95,6 +131,18 @@ export function fromParameter(spelling) {
   }
 }
 
+/**
+ * The name, or else the same with the first number that makes it new.
+ * @param {string} wanted
+ * @param {{name: string}[]} taken
+ */
+export function unusedName(wanted, taken) {
+  for (let number = 1; ; number++) {
+    const candidate = number > 1 ? `${wanted}-${number}` : wanted;
+    if (!taken.some(({ name }) => name === candidate)) return candidate;
+  }
+}
+
 /** @param {WriteAnswer} answer */
 export function writeText({ commit, inserted, retracted, ended, unchanged, cases_recomputed }) {
   if (!inserted && !retracted && !ended) {
@@ -117,6 +165,7 @@ export const jobsOf = (answer) => (answer.jobs ? Object.entries(answer.jobs) : [
  * The name of the score that training goes by.
  * @param {Scores} scores
  */
-export const mainScore = (scores) =>
-  ["rmse", "map"].find((name) => name in scores) ??
-  (scores.classes?.length === 2 && "auroc" in scores ? "auroc" : "accuracy");
+export function mainScore(scores) {
+  if ("auroc" in scores && scores.classes?.length === 2) return "auroc";
+  return ["map", "rmse"].find((name) => name in scores) ?? "accuracy";
+}

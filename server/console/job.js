@@ -1,8 +1,8 @@
 // Long calls, with their progress. A job goes on while the reader looks at other views.
 
-/** @import {Content} from "./types.js" */
 import { ApiError, api, pause } from "./api.js";
 import { fill, h } from "./dom.js";
+import { kept } from "./kept.js";
 import { button } from "./parts.js";
 import { failure } from "./states.js";
 
@@ -12,7 +12,19 @@ const LONGEST_POLL_MS = 500;
  * The id of the job that runs for each path.
  * @type {Map<string, string>}
  */
-const running = new Map();
+const running = kept();
+
+/**
+ * Starts a job, which the view that has its route's runner then follows.
+ * @param {string} path
+ * @param {object} json
+ * @returns {Promise<string>} its id
+ */
+export async function startJob(path, json) {
+  const { id } = await api(path, { json, headers: { Prefer: "respond-async" } });
+  running.set(path, id);
+  return id;
+}
 
 /**
  * The place for the progress of one route's jobs.
@@ -45,16 +57,13 @@ export function jobRunner(path, signal, finish) {
 
   /** @param {string} id */
   async function show(id) {
-    running.set(path, id);
     fill(element, await follow(id).catch(failure));
     if (!signal.aborted) running.delete(path);
   }
 
   /** @param {object} json */
   async function start(json) {
-    if (running.has(path)) return;
-    const { id } = await api(path, { json, headers: { Prefer: "respond-async" } });
-    show(id);
+    if (!running.has(path)) show(await startJob(path, json));
   }
 
   const earlier = running.get(path);

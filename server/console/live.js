@@ -1,7 +1,7 @@
 // Predictions that change as facts arrive, and what each commit cost.
 
-/** @import {TaskVisit, WriteAnswer} from "./types.js" */
-/** @import {Entry, Row} from "./board.js" */
+/** @typedef {import("./board.js").Entry} Entry */
+/** @typedef {import("./board.js").Row} Row */
 import { api, domainPath, taskPath } from "./api.js";
 import { Board, COMMITS_SHOWN } from "./board.js";
 import { fill, h } from "./dom.js";

@@ -1,18 +1,26 @@
 // A task's model versions, and what the live one has learned.
 
-/** @import {CaseRef, Jobs, Model, TaskVisit, Value} from "./types.js" */
 import { api, taskPath } from "./api.js";
 import { weighed } from "./bars.js";
 import { fill, h, prose } from "./dom.js";
-import { SCORE_NAMES, decimal, jobsOf, mainScore, signed, text, whole } from "./format.js";
-import { badge, button, card, caseLink, table } from "./parts.js";
+import { SCORE_NAMES, decimal, jobsOf, mainScore, signed, spanText } from "./format.js";
+import { text, whole } from "./format.js";
+import { kept } from "./kept.js";
+import { badge, button, card, caseLink, link, table } from "./parts.js";
+import { address } from "./route.js";
 import { empty, load, success } from "./states.js";
 
 /**
- * @typedef {{weight: number, class?: Value, description: string | null, example?: CaseRef}} Feature
+ * @typedef {{weight: number, categorical?: boolean, class?: Value, description: string | null,
+ *   example?: CaseRef}} Feature
  */
 
 const FEATURES_SHOWN = 10;
+/**
+ * Each model's strongest features, which on large data take seconds to find.
+ * @type {Map<string, Jobs<{features: Feature[]}>>}
+ */
+const strongestOf = kept();
 const WHEN = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 /**
@@ -27,7 +35,7 @@ const learnerText = ({ kind, c }) => (c === undefined ? kind : `${kind}, c = ${c
 /** @param {TaskVisit} visit */
 export function modelCards(visit) {
   const path = `${taskPath(visit)}/models`;
-  const [versions, learned] = [h("div"), h("div", "outcome")];
+  const [versions, learned, onward] = [h("div"), h("div", "outcome"), h("div", "outcome")];
   const outcome = h("div", { class: "outcome", tabindex: -1 });
 
   /** @param {number} version */
@@ -44,6 +52,8 @@ export function modelCards(visit) {
     /** @type {{models: Model[]}} */
     const { models } = await api(path, { signal: visit.signal });
     const live = models.find((model) => model.live);
+    const next = link(address("cases"), "See the predictions", "button primary");
+    fill(onward, live && next);
     fill(learned, live && strongestCard(visit, live));
     if (!models.length) return empty("No models yet", "Train the task to make its first version.");
     return versionTable(models.toReversed(), live, promote);
@@ -54,7 +64,7 @@ export function modelCards(visit) {
     load(versions, list);
   };
   reload();
-  return { element: [card("Models", null, versions, outcome), learned], reload };
+  return { element: [learned, card("Models", null, versions, outcome)], onward, reload };
 }
 
 /**
@@ -83,7 +93,7 @@ function versionTable(models, live, promote) {
       );
     });
   /** @param {Model} model */
-  const span = ({ slices }) => [...new Set([slices[0], slices.at(-1)])].join(" to ");
+  const span = ({ slices }) => spanText({ slice: slices[0], last_slice: slices.at(-1) });
   const times = models.some(({ cutoffs }) => cutoffs) ? "Cut-offs" : "Slices";
   return table(
     [
@@ -103,11 +113,13 @@ function versionTable(models, live, promote) {
 }
 
 /** @param {TaskVisit} visit @param {Model} model */
-function strongestCard(visit, { version }) {
+function strongestCard(visit, { version, created }) {
   const lists = load(h("div", "stack"), async () => {
     const call = { query: { limit: FEATURES_SHOWN }, signal: visit.signal };
+    const path = `${taskPath(visit)}/models/${version}/features`;
     /** @type {Jobs<{features: Feature[]}>} */
-    const answer = await api(`${taskPath(visit)}/models/${version}/features`, call);
+    const answer = strongestOf.get(path + created) ?? (await api(path, call));
+    strongestOf.set(path + created, answer);
     return jobsOf(answer).map(([name, { features }]) => [
       name && h("h3", "", name),
       featureList(features),
@@ -122,15 +134,18 @@ function featureList(features) {
     .toSorted((a, b) => Math.abs(b.weight) - Math.abs(a.weight))
     .slice(0, FEATURES_SHOWN);
   const items = strongest.map(({ weight, description, example, ...feature }) => {
-    const side = "class" in feature && `${weight < 0 ? "against" : "for"} ${text(feature.class)}`;
+    const way = weight < 0 ? "lowers" : "raises";
+    const effect = "class" in feature && `${way} the chance of ${text(feature.class)}`;
+    const side = feature.categorical ? "either way, by its value" : effect;
+    const figure = feature.categorical ? `±${decimal(weight)}` : signed(weight);
     const words = [
       prose(description ?? "A feature that no present case has"),
-      h("small", "", side, example && [side && ", ", "as in ", caseLink(example)]),
+      h("small", "", side, example && [side && ", ", "as in case ", caseLink(example)]),
     ];
     return h(
       "li",
       "reason",
-      weighed(words, signed(weight), weight / Math.abs(strongest[0].weight)),
+      weighed(words, figure, weight / Math.abs(strongest[0].weight)),
     );
   });
   return h("ol", "reasons wide", items);

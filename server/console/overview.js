@@ -1,13 +1,13 @@
 // A domain at a glance: its diagram, its tasks, its facts per slice and its problems.
 
-/** @import {Domain, DomainVisit, Problems, Task} from "./types.js" */
 import { api, domainPath } from "./api.js";
 import { barChart } from "./bars.js";
+import { deletion } from "./deletion.js";
 import { h } from "./dom.js";
 import { domainHeading } from "./domain-parts.js";
-import { counted, short, whole } from "./format.js";
+import { counted, firstDay, short, timeText, whole } from "./format.js";
 import { badge, card, link, table } from "./parts.js";
-import { fetchPicture, viewer } from "./picture.js";
+import { DIAGRAM_KINDS, fetchPicture, viewer } from "./picture.js";
 import { address, go } from "./route.js";
 import { empty, load } from "./states.js";
 
@@ -30,6 +30,7 @@ export function overviewView(visit) {
         card("Tasks", link(address("new-task"), "New task"), tasks(domain.tasks)),
         card("Facts per slice", null, slices(domain)),
         card("Problems", null, troubles),
+        deletion("domain", domain.name, domainPath(visit), "#/domains"),
       ),
     ),
   ];
@@ -48,13 +49,12 @@ async function diagram(visit) {
     if (!signature) return;
     go(address("relations", { relation: signature.name, arity: signature.columns.length }));
   };
-  const kinds = { entity: "Entity set", relationship: "Relationship", derived: "Derived by rules" };
-  return viewer(picture, "The E/R diagram", kinds, open);
+  return viewer(picture, "The E/R diagram", DIAGRAM_KINDS, open);
 }
 
 /** @param {Task[]} list */
 function tasks(list) {
-  if (!list.length) return empty("No tasks yet", "A task names the relation to predict.");
+  if (!list.length) return empty("No tasks yet", "A task says what to predict.");
   /** @param {Task} task */
   const model = ({ model, stale }) =>
     model ? badge(`version ${model}`, stale ? "warning" : "good") : badge("not trained");
@@ -79,9 +79,10 @@ function slices({ slices, slice_count, facts }) {
     const group = slices.slice(at * width, (at + 1) * width);
     const value = group.reduce((sum, slice) => sum + slice.facts, 0);
     const span = [...new Set([group[0].slice, group[group.length - 1].slice])].join(" to ");
-    return { label: String(group[0].slice), value, title: `${span}: ${counted(value, "fact")}` };
+    const label = firstDay(timeText(group[0].slice));
+    return { label, value, title: `${span}: ${counted(value, "fact")}` };
   });
-  const held = slice_count ? `about ${Math.round((width * slice_count) / slices.length)}` : width;
+  const held = slice_count ? `about ${short((width * slice_count) / slices.length)}` : width;
   const grouped = width > 1 && h("p", "faint", `Each bar holds ${held} slices.`);
   return [barChart(bars, short), grouped];
 }

@@ -1,7 +1,6 @@
 // The building blocks of the views.
 
-/** @import {CaseRef, Content} from "./types.js" */
-/** @import {Attributes} from "./dom.js" */
+/** @typedef {import("./dom.js").Attributes} Attributes */
 import { h } from "./dom.js";
 import { caseText } from "./format.js";
 import { address, caseParameters } from "./route.js";
@@ -19,6 +18,9 @@ export const card = (title, beside, ...content) =>
     h("header", "", h("h2", "", title), beside && h("div", "row faint", beside)),
     ...content,
   );
+
+/** @param {string} title @param {Content[]} content */
+export const panel = (title, ...content) => h("figure", "", h("figcaption", "", title), ...content);
 
 /** @param {string} href @param {Content} label @param {string} [kind] */
 export const link = (href, label, kind) => h("a", { href, class: kind }, label);
@@ -44,7 +46,8 @@ export const figures = (pairs) =>
 /**
  * @template Row
  * @typedef {{title: string, cell: (row: Row) => Content, numeric?: boolean,
- *   minor?: boolean}} TableColumn a narrow window leaves out a minor one
+ *   minor?: boolean, rank?: (row: Row) => string | number}} TableColumn a narrow window leaves
+ *   out a minor one, and one with a `rank` can sort the rows
  */
 
 /**
@@ -52,13 +55,15 @@ export const figures = (pairs) =>
  * @param {(TableColumn<Row> | false)[]} columns
  * @param {Row[]} rows
  * @param {(row: Row) => string} [kindOf] a row's class
+ * @param {(column: TableColumn<Row>, cell: HTMLElement) => void} [furnishHead]
  */
-export function table(columns, rows, kindOf = () => "") {
-  const shown = columns.filter((column) => column !== false);
+export function table(columns, rows, kindOf = () => "", furnishHead = () => {}) {
+  const shown = columns.flatMap((column) => column || []);
   const kinds = shown.map(
     ({ numeric, minor }) => `${numeric ? "number" : ""} ${minor ? "minor" : ""}`,
   );
   const titles = shown.map(({ title }, at) => h("th", { class: kinds[at], scope: "col" }, title));
+  shown.forEach((column, at) => furnishHead(column, titles[at]));
   /** @param {Row} row */
   const cells = (row) => shown.map(({ cell }, at) => h("td", kinds[at], cell(row)));
   const body = rows.map((row) => h("tr", kindOf(row), cells(row)));
@@ -73,13 +78,26 @@ export const field = (label, control) => h("label", "field", h("span", "", label
 export const input = (name, attributes) =>
   h("input", { name, autocomplete: "off", spellcheck: "false", ...attributes });
 
-/** The input for a new domain's or task's name. */
-export const nameInput = () =>
-  input("name", {
+/**
+ * The input for a new domain's or task's name. Putting one under a taken name would replace that.
+ * @param {"domain" | "task"} kind
+ * @param {{name: string}[]} taken
+ * @param {Attributes} [attributes]
+ */
+export function nameInput(kind, taken, attributes) {
+  const check = () => {
+    const isTaken = taken.some(({ name }) => name === control.value);
+    control.setCustomValidity(isTaken ? `There is a ${kind} of this name already.` : "");
+  };
+  const control = input("name", {
+    oninput: check,
+    ...attributes,
     required: true,
     pattern: "[\\w\\-][\\w.\\-]{0,63}",
     title: "Up to 64 letters, digits, _, - and ., not starting with a dot",
   });
+  return control;
+}
 
 /**
  * @param {Attributes} attributes
@@ -124,8 +142,12 @@ export function form(submit, ...content) {
     event.preventDefault();
     if (outcome.ariaBusy) return;
     const fields = /** @type {Record<string, string>} */ (
-      Object.fromEntries(new FormData(element, event.submitter))
+      Object.fromEntries(new FormData(element))
     );
+    const { submitter } = event;
+    if (submitter instanceof HTMLButtonElement && submitter.name) {
+      fields[submitter.name] = submitter.value;
+    }
     load(outcome, () => submit(fields));
   };
   const element = h("form", { class: "stack", onsubmit }, ...content, outcome);

@@ -1,6 +1,6 @@
 // Shows the server's SVG of a graph, with pan and zoom by pointer, wheel and keys.
 
-/** @import {Call} from "./api.js" */
+/** @typedef {import("./api.js").Call} Call */
 import { request } from "./api.js";
 import { Camera } from "./camera.js";
 import { h } from "./dom.js";
@@ -12,13 +12,24 @@ const SLACK = 4;
 /** @type {Record<string, number[]>} */
 const ARROWS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
 
+export const DIAGRAM_KINDS = {
+  entity: "Entity set",
+  relationship: "Relationship",
+  derived: "Derived by rules",
+};
+
 /**
  * @param {string} path
  * @param {Call} call
  */
 export async function fetchPicture(path, call) {
   const response = await request(path, { ...call, query: { ...call.query, format: "svg" } });
-  const parsed = new DOMParser().parseFromString(await response.text(), "image/svg+xml");
+  return readPicture(await response.text());
+}
+
+/** @param {string} source the server's SVG */
+export function readPicture(source) {
+  const parsed = new DOMParser().parseFromString(source, "image/svg+xml");
   return /** @type {SVGSVGElement} */ (
     document.importNode(parsed.querySelector("svg") ?? h("p"), true)
   );
@@ -62,10 +73,15 @@ export function viewer(picture, label, kinds, onpick) {
     button("−", () => camera.magnify(1 / STEP), { "aria-label": "Zoom out" }),
     button("Fit", () => camera.fit()),
   );
-  const legend = Object.entries(kinds).map(
+  return h("div", "viewer", frame, h("div", "row", legend(kinds), controls));
+}
+
+/** @param {Record<string, string | false>} kinds what each kind of mark means */
+export function legend(kinds) {
+  const keys = Object.entries(kinds).map(
     ([kind, meaning]) => meaning && h("li", "", h("i", `key ${kind}`), meaning),
   );
-  return h("div", "viewer", frame, h("div", "row", h("ul", "legend", legend), controls));
+  return h("ul", "legend", keys);
 }
 
 /**

@@ -1,6 +1,5 @@
 // Plots of points: an evaluation's curves, and predictions against labels.
 
-/** @import {Content} from "./types.js" */
 import { h, svg } from "./dom.js";
 import { short } from "./format.js";
 
@@ -74,12 +73,21 @@ export function scatterPlot(axes, points) {
   const every = Math.ceil(points.length / MOST_DOTS);
   const shown = points.filter((_, at) => at % every === 0);
   const [low, high] = [Math.min(...shown.flat()), Math.max(...shown.flat())];
+  const ticks = roundTicks(low, high);
+  const dot = (/** @type {number[]} */ [cx, cy]) => svg("circle", { cx, cy, r: 2.4 });
+  return plot(axes, ticks, (place) => [diagonal(), shown.map(place).map(dot)]);
+}
+
+/**
+ * A few round numbers, evenly spaced, that span a range.
+ * @param {number} low
+ * @param {number} high
+ */
+export function roundTicks(low, high) {
   const rough = (high - low || 1) / 5;
   const unit = 10 ** Math.floor(Math.log10(rough));
   const step = unit * ([1, 2, 5].find((factor) => factor * unit >= rough) ?? 10);
   const first = Math.floor(low / step);
   const length = Math.max(2, Math.ceil(high / step) - first + 1);
-  const ticks = Array.from({ length }, (_, at) => (first + at) * step);
-  const dot = (/** @type {number[]} */ [cx, cy]) => svg("circle", { cx, cy, r: 2.4 });
-  return plot(axes, ticks, (place) => [diagonal(), shown.map(place).map(dot)]);
+  return Array.from({ length }, (_, at) => (first + at) * step);
 }

@@ -1,6 +1,5 @@
 // What is wrong with a domain's facts and rules, with examples.
 
-/** @import {DomainVisit, Problem, Problems} from "./types.js" */
 import { api, domainPath } from "./api.js";
 import { h, prose } from "./dom.js";
 import { domainHeading } from "./domain-parts.js";

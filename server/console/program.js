@@ -1,11 +1,11 @@
 // Edits a domain's program and puts it.
 
-/** @import {Content, Diagnostic, DomainVisit} from "./types.js" */
 import { ApiError, api, pathOfDomain } from "./api.js";
 import { h, prose } from "./dom.js";
 import { renewableHeading } from "./domain-parts.js";
 import { Editor } from "./editor.js";
 import { counted } from "./format.js";
+import { kept } from "./kept.js";
 import { button, card, form } from "./parts.js";
 import { refresh } from "./route.js";
 import { success, warnings } from "./states.js";
@@ -13,24 +13,25 @@ import { success, warnings } from "./states.js";
 /** @typedef {{commit: number, diagnostics: Diagnostic[], warnings: string[]}} ProgramAnswer */
 
 /**
- * Unsaved programs by domain, so that a look at another view loses nothing.
+ * Unsaved programs by their domain's path, so that a look at another view loses nothing.
  * @type {Map<string, string>}
  */
-const drafts = new Map();
+const drafts = kept();
 
 addEventListener("beforeunload", (event) => drafts.size && event.preventDefault());
 
 /** @param {DomainVisit} visit */
 export function programView(visit) {
   const { name } = visit.domain;
+  const path = pathOfDomain(name);
   const top = renewableHeading(visit);
   let saved = visit.domain.program;
   const discard = button("Discard changes", () => {
-    drafts.delete(name);
+    drafts.delete(path);
     refresh();
   });
   const { element, editor } = programForm({
-    source: drafts.get(name) ?? saved,
+    source: drafts.get(path) ?? saved,
     action: "Save program",
     beside: discard,
     domain: () => name,
@@ -43,8 +44,8 @@ export function programView(visit) {
   function track() {
     // A textarea has only one kind of line end.
     discard.hidden = editor.source === saved.replace(/\r\n?/g, "\n");
-    if (discard.hidden) drafts.delete(name);
-    else drafts.set(name, editor.source);
+    if (discard.hidden) drafts.delete(path);
+    else drafts.set(path, editor.source);
   }
   element.oninput = track;
   track();

@@ -1,7 +1,6 @@
 // A browser for stored and derived relations, a page of rows at a time.
 
-/** @import {DomainVisit, Value} from "./types.js" */
-/** @import {Relation} from "./domain-parts.js" */
+/** @typedef {import("./domain-parts.js").Relation} Relation */
 import { api, domainPath } from "./api.js";
 import { h } from "./dom.js";
 import { domainHeading, interpretationField, relationsOf } from "./domain-parts.js";

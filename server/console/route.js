@@ -1,13 +1,12 @@
 // Addresses. A view's is `#/VIEW?domain=...&task=...`, with whatever else it shows.
 
-/** @import {CaseRef} from "./types.js" */
 import { parameter } from "./format.js";
 
-/** @typedef {Record<string, string | number | string[] | null | undefined>} Parameters */
+/** @typedef {Record<string, string | number | string[] | null | undefined>} Query */
 
 /**
  * Leaves out what is empty, and repeats a list's name.
- * @param {Parameters} parameters
+ * @param {Query} parameters
  */
 export function queryString(parameters) {
   const query = new URLSearchParams();
@@ -15,7 +14,7 @@ export function queryString(parameters) {
     if (value == null || value === "") continue;
     for (const each of [value].flat()) query.append(name, String(each));
   }
-  return query.size ? `?${query}` : "";
+  return String(query) ? `?${query}` : "";
 }
 
 export function here() {
@@ -26,7 +25,7 @@ export function here() {
 /**
  * The address of a view, in the present domain and task unless others are given.
  * @param {string} view
- * @param {Parameters} [parameters]
+ * @param {Query} [parameters]
  */
 export function address(view, parameters = {}) {
   const { query } = here();

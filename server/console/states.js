@@ -1,6 +1,5 @@
 // What a part of the page shows while it loads, when it is empty, and when a call fails.
 
-/** @import {Content} from "./types.js" */
 import { ApiError } from "./api.js";
 import { fill, h, prose } from "./dom.js";
 import { askForToken } from "./token.js";

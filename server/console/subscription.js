@@ -1,6 +1,5 @@
 // A task's server-sent events. `EventSource` cannot send a token, so they are read through `fetch`.
 
-/** @import {Update} from "./types.js" */
 import { ApiError, lines, parse, pause, request } from "./api.js";
 
 const FIRST_RETRY_MS = 500;
@@ -20,8 +19,10 @@ export async function subscribe(path, after, signal, on) {
     // A browser has six connections to a server, so a tab that nobody sees gives its own back.
     while (document.hidden) await pause(FIRST_RETRY_MS, signal);
     const connection = new AbortController();
-    const either = AbortSignal.any([signal, connection.signal]);
-    document.addEventListener("visibilitychange", () => connection.abort(), { signal: either });
+    const [either, end] = [connection.signal, () => connection.abort()];
+    signal.throwIfAborted();
+    signal.addEventListener("abort", end, { signal: either });
+    document.addEventListener("visibilitychange", end, { signal: either });
     try {
       const response = await request(path, {
         headers: { "Last-Event-ID": `${after}` },

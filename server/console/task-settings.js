@@ -1,18 +1,20 @@
 // Makes a task, and changes one's settings.
 
-/** @import {DomainVisit, Task, TaskVisit} from "./types.js" */
 import { api, domainPath, taskPath } from "./api.js";
-import { h, prose } from "./dom.js";
+import { startAnswering } from "./backtest.js";
+import { h } from "./dom.js";
 import { isProperty } from "./domain-parts.js";
+import { unusedName } from "./format.js";
 import { card, field, form, heading, input, link, nameInput, select } from "./parts.js";
+import { QuestionField } from "./question.js";
 import { address, go, refresh } from "./route.js";
 import { empty } from "./states.js";
 
-const EXAMPLE = "count(orders, next 30 days) > 0 for customers";
-
 /** @param {DomainVisit} visit */
 export function newTaskView(visit) {
-  const { signatures } = visit.domain;
+  const { signatures, tasks } = visit.domain;
+  /** @type {(name: string, json: object) => Promise<Task>} */
+  const put = (name, json) => api(`${domainPath(visit)}/tasks/${name}`, { method: "PUT", json });
   const top = heading(
     "New task",
     "A task says what to predict. Its other settings start from defaults.",
@@ -30,46 +32,42 @@ export function newTaskView(visit) {
   const outcomes =
     "Outcomes are other relations that are known only once the target is, with commas between " +
     "them. They are hidden from a case's features.";
-  const ofTarget = creation(
-    visit,
-    ({ target, outcomes }) => ({ target, outcomes: outcomes.split(/[\s,]+/).filter(Boolean) }),
-    field("Target", select({ name: "target", required: true }, [["", "Choose…"], ...targets])),
-    field("Outcomes", input("outcomes", { placeholder: "none" })),
+  const ofTarget = form(
+    async ({ name, target, outcomes }) => {
+      await put(name, { target, outcomes: outcomes.split(/[\s,]+/).filter(Boolean) });
+      return void go(address("task", { task: name }));
+    },
+    h(
+      "div",
+      "row fields",
+      field("Name", nameInput("task", tasks)),
+      field("Target", select({ name: "target", required: true }, [["", "Choose…"], ...targets])),
+      field("Outcomes", input("outcomes", { placeholder: "none" })),
+      h("button", "", "Create task"),
+    ),
   );
-  const asking = input("question", { required: true, spellcheck: "false", placeholder: EXAMPLE });
-  const ofQuestion = creation(visit, ({ question }) => ({ question }), field("Question", asking));
-  const grammar =
-    "A question names an amount or a condition, and the entities to predict it for. With a " +
-    "`next` window it is a forecast, which can be made at any time.";
+  const question = new QuestionField();
+  question.suggest(signatures);
+  const ofQuestion = form(
+    async ({ name, run }) => {
+      const task = await question.attempt((text) => put(name, { question: text }));
+      if (task && run) await startAnswering(`${domainPath(visit)}/tasks/${name}`, task);
+      return task && void go(address("task", { task: name }));
+    },
+    question.element,
+    h(
+      "div",
+      "row fields",
+      field("Name", nameInput("task", tasks, { value: unusedName("question", tasks) })),
+      h("button", { class: "primary", name: "run", value: "true" }, "Backtest and train"),
+      h("button", "", "Create task"),
+    ),
+  );
   return [
     top,
-    card("What to predict", null, ofTarget, h("p", "faint", outcomes)),
-    card("Or ask a question", null, ofQuestion, h("p", "faint", prose(grammar))),
+    card("Ask a question", null, ofQuestion),
+    card("Or name a target", null, ofTarget, h("p", "faint", outcomes)),
   ];
-}
-
-/**
- * A form that makes a task.
- * @param {DomainVisit} visit
- * @param {(fields: Record<string, string>) => object} settings
- * @param {HTMLElement[]} fields those after the task's name
- */
-function creation(visit, settings, ...fields) {
-  const name = nameInput();
-  name.oninput = () => {
-    const taken = visit.domain.tasks.some((task) => task.name === name.value);
-    name.setCustomValidity(taken ? "There is a task of this name already." : "");
-  };
-
-  /** @param {Record<string, string>} given */
-  async function create(given) {
-    await api(`${domainPath(visit)}/tasks/${name.value}`, { method: "PUT", json: settings(given) });
-    go(address("task", { task: name.value }));
-    return null;
-  }
-
-  const submit = h("button", "primary", "Create task");
-  return form(create, h("div", "row fields", field("Name", name), fields, submit));
 }
 
 /**

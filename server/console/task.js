@@ -1,19 +1,21 @@
 // A task: train it, evaluate it, and choose among its models.
 
-/** @import {Evaluation, TaskVisit} from "./types.js" */
 import { taskPath } from "./api.js";
+import { evaluationExtras, remarks } from "./backtest.js";
+import { deletion } from "./deletion.js";
 import { fill, h } from "./dom.js";
 import { evaluationCards } from "./evaluation.js";
 import { counted } from "./format.js";
 import { jobRunner } from "./job.js";
+import { kept } from "./kept.js";
 import { modelCards } from "./models.js";
-import { card, field, form, heading, input, link, select, suggesting } from "./parts.js";
+import { card, form, heading, input, link, select } from "./parts.js";
 import { address } from "./route.js";
+import { selection, sliceFields } from "./selection.js";
 import { success, warnings } from "./states.js";
 import { settingsCard, settingsText } from "./task-settings.js";
+import { retrainCard, tuneCard } from "./upkeep.js";
 
-/** Beyond this many cases, an evaluation does not list its predictions. */
-const MOST_LISTED = 20_000;
 /** Beyond this many interpretations, leaving each one out in turn is not offered. */
 const MOST_FOLDS = 100;
 
@@ -21,7 +23,7 @@ const MOST_FOLDS = 100;
  * The last evaluation, by task and settings.
  * @type {Map<string, Evaluation>}
  */
-const evaluations = new Map();
+const evaluations = kept();
 
 /** @param {TaskVisit} visit */
 export function taskView(visit) {
@@ -35,14 +37,19 @@ export function taskView(visit) {
   const advice = ["There are no cases yet. ", link(address("upload"), "Add facts"), " first."];
   const models = modelCards(visit);
   const results = h("div", "column outcome");
+  const actions = h("div", "row", link(address("new-task"), "New task", "button"), models.onward);
+  const trials = h("div", "outcome");
   return [
-    heading(task.name, about.join(" · "), link(address("new-task"), "New task", "button")),
+    heading(task.name, about.join(" · "), actions),
     task.case_count === 0 && h("p", "notice", h("span", "", advice)),
-    warnings(task.warnings),
-    h("div", "halves", trainCard(visit, models.reload), evaluateCard(visit, results)),
+    warnings([...(remarks.get(taskPath(visit)) ?? []), ...task.warnings]),
+    h("div", "halves", evaluateCard(visit, results), trainCard(visit, models.reload)),
     results,
     models.element,
+    h("div", "halves", tuneCard(visit, trials), retrainCard(visit, models.reload)),
+    trials,
     settingsCard(visit),
+    deletion("task", task.name, taskPath(visit), address("domain", { task: null })),
   ];
 }
 
@@ -92,15 +99,14 @@ function evaluateCard(visit, results) {
       : []),
     ["folds", "Ten folds"],
   ];
-  const extras = { curves: true, predictions: visit.task.case_count <= MOST_LISTED };
   const controls = form(
     async (fields) =>
       void (await runner.start({
         ...selection(fields),
         scheme: fields.scheme || undefined,
-        ...extras,
+        ...evaluationExtras(visit.task),
       })),
-    h("p", "faint", "Scores the task on cases that its models have not seen. Nothing is stored."),
+    h("p", "faint", "A backtest: scores on cases that the model has not seen. Nothing is stored."),
     sliceFields(visit),
     h(
       "div",
@@ -111,26 +117,3 @@ function evaluateCard(visit, results) {
   );
   return card("Evaluate", null, controls, runner.element);
 }
-
-/** @param {TaskVisit} visit */
-function sliceFields({ domain: { slices }, task }) {
-  const unit = task.horizon ? "cut-off" : "slice";
-  const names = slices.slice(-1000).map(({ slice }) => String(slice));
-  return (
-    slices.length > 0 &&
-    h(
-      "div",
-      "row fields",
-      suggesting(`From ${unit}`, input("from", { placeholder: "first" }), names),
-      suggesting(`To ${unit}`, input("to", { placeholder: "last" }), names),
-      field(`Window of ${unit}s`, input("window", { type: "number", min: 1, placeholder: "all" })),
-    )
-  );
-}
-
-/** @param {Record<string, string>} fields */
-const selection = ({ from, to, window }) => ({
-  from: from || undefined,
-  to: to || undefined,
-  window: window ? Number(window) : undefined,
-});

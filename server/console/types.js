@@ -1,4 +1,5 @@
 // The parts of the API's answers that the console reads. `/openapi.json` has them whole.
+// This is no module, so that every file sees these names.
 
 /**
  * @typedef {string | number | boolean | null | unknown[] | {atom: string}
@@ -44,22 +45,38 @@
  *   predictions?: Prediction[], warnings: string[]}} Evaluation
  * @typedef {{kind: string, positive?: Value, scores?: Scores}} JobTraining
  * @typedef {Jobs<JobTraining> & {version: number, live: boolean, stale: boolean, created: string,
- *   cases: number, slices: Slice[], cutoffs?: Slice[], learner: Learner}} Model
+ *   cases: number, slices: Slice[], cutoffs?: Slice[], learner: Learner, settings: Task}} Model
  */
 
 /**
  * @typedef {{interpretation: Value, case: Value[]}} CaseRef
- * @typedef {{description: string, contribution: number, facts: string[]}} Contribution
+ * @typedef {{description: string, contribution: number, value: number, facts: string[]}}
+ *   Contribution
  * @typedef {{features: Contribution[], remainder: number, intercept: number}} Explanation
  * @typedef {{label: Value, score: number, probability?: number, actual?: Value,
  *   classes?: Record<string, number>, probabilities?: Record<string, number>,
  *   items?: Item[], explanation?: Explanation}} Estimate
- * @typedef {{id: Value, score: number, reason?: string}} Item
+ * @typedef {{id: Value, score: number, reason?: string, explanation?: Explanation}} Item
  * @typedef {CaseRef & Jobs<Estimate> & {slice?: Slice, at?: Slice}} Prediction
  * @typedef {{commit: number, model: number, predictions: Prediction[], warnings?: string[]}}
  *   Predictions
  * @typedef {{commit: number, model: number | null, cases_recomputed: number, complete: boolean,
  *   predictions: Prediction[], removed: CaseRef[]}} Update
+ */
+
+/**
+ * @typedef {{program: string, task: object | null, guesses: string[], warnings: string[],
+ *   signatures?: Signature[], diagram: string}} Draft
+ * @typedef {{features?: string[], radius: number, distance: number, match: string, c: number,
+ *   leaves?: number, score: number, dropped?: boolean, chosen?: boolean}} Trial
+ * @typedef {{score_name: string, score: number, trials: Trial[], best: Task, warnings: string[]}}
+ *   Tuning
+ * @typedef {{slice?: Slice, last_slice?: Slice, cases: number, scores: Scores,
+ *   mean_prediction?: number, mean_label?: number}} Period
+ * @typedef {{score_name: string, expected?: Scores, realised: Period[], loss?: number}} JobMonitor
+ * @typedef {{feature: string, shift: number, reliance: number, drift: number}} Drift
+ * @typedef {Jobs<JobMonitor> & {model: number, drift: Drift[], max_drift: number,
+ *   alarms: string[], warnings: string[]}} Monitor
  */
 
 /**
@@ -76,5 +93,3 @@
  * @typedef {Node | string | number | null | undefined | false} Leaf
  * @typedef {Leaf | (Leaf | (Leaf | Leaf[])[])[]} Content
  */
-
-export {};

@@ -1,14 +1,14 @@
 // Sends files of facts, dropped on the page or chosen.
 
-/** @import {DomainVisit, WriteAnswer} from "./types.js" */
-import { api, domainPath } from "./api.js";
-import { fill, h } from "./dom.js";
+import { domainPath } from "./api.js";
+import { h } from "./dom.js";
 import {
   interpretationField,
   onlyInterpretation,
   relationsOf,
   renewableHeading,
 } from "./domain-parts.js";
+import { dropZone, sendFile } from "./files.js";
 import { writeText } from "./format.js";
 import { card, field, form, input, link, select, suggesting } from "./parts.js";
 import { address } from "./route.js";
@@ -26,27 +26,14 @@ const OPERATIONS = [
 export function uploadView(visit) {
   const { domain } = visit;
   const top = renewableHeading(visit);
-  const files = input("", { type: "file", multiple: true, required: true });
-  const chosen = h("strong");
-  const showChosen = () =>
-    fill(
-      chosen,
-      [...(files.files ?? [])].map(({ name }) => name).join(", ") ||
-        "Drop files here, or choose some",
-    );
-  files.onchange = showChosen;
   const kinds =
-    "CSV, Parquet, JSON or Prolog. A table's columns are matched to its signature by name.";
-  const zone = h("label", "drop", files, showChosen(), h("span", "faint", kinds));
-  acceptDrops(zone, visit.signal, (dropped) => {
-    files.files = dropped;
-    showChosen();
-  });
+    "CSV, Parquet, Excel, SQLite, JSON or Prolog. Columns are matched to a signature by name.";
+  const zone = dropZone("Drop files here, or choose some", kinds, visit.signal);
 
   /** @param {Record<string, string>} fields */
   async function send(fields) {
     const outcomes = [];
-    for (const file of files.files ?? []) outcomes.push(await sendFile(visit, file, fields));
+    for (const file of zone.files) outcomes.push(await outcomeOf(visit, file, fields));
     top.renew();
     return [...outcomes, h("p", "", link(address("relations"), "Browse the relations"))];
   }
@@ -68,7 +55,8 @@ export function uploadView(visit) {
     field("Operation", select({ name: "op" }, OPERATIONS)),
     h("button", "primary", "Send"),
   );
-  return [top.element, card("Add facts", "Each file is one commit", form(send, zone, options))];
+  const sending = form(send, zone.element, options);
+  return [top.element, card("Add facts", "Each file is one commit", sending)];
 }
 
 /**
@@ -76,33 +64,11 @@ export function uploadView(visit) {
  * @param {File} file
  * @param {Record<string, string>} fields
  */
-async function sendFile(visit, file, fields) {
+async function outcomeOf(visit, file, fields) {
   try {
-    // Without its type: Windows calls a CSV file a spreadsheet, and the name says enough.
-    const call = { body: file.slice(), query: { ...fields, file_name: file.name } };
-    /** @type {WriteAnswer} */
-    const answer = await api(`${domainPath(visit)}/facts`, call);
+    const answer = await sendFile(domainPath(visit), file, fields);
     return [success(`${file.name}. ${writeText(answer)}`), ...warnings(answer.warnings)];
   } catch (error) {
     return [failure(error)];
-  }
-}
-
-/**
- * A drop anywhere counts, since a near miss would have the browser open the file.
- * @param {HTMLElement} zone
- * @param {AbortSignal} signal
- * @param {(files: FileList) => void} take
- */
-function acceptDrops(zone, signal, take) {
-  /** @param {DragEvent} event */
-  const handle = (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    zone.classList.toggle("over", event.type === "dragover");
-    if (event.type === "drop") take(event.dataTransfer.files);
-  };
-  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
-    addEventListener(type, handle, { signal });
   }
 }

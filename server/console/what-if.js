@@ -1,17 +1,17 @@
 // Facts supposed to be there or gone. They go with a prediction's request, and are never stored.
 
-/** @import {Content, Fact, Prediction, TaskVisit, Value, Vertex} from "./types.js" */
-/** @import {Operation} from "./fact-form.js" */
-import { ApiError, domainPath, lines, parse, parseNumbers, request } from "./api.js";
+/** @typedef {import("./fact-form.js").Operation} Operation */
+import { ApiError, parse, parseNumbers, storedFacts } from "./api.js";
 import { fill, h } from "./dom.js";
-import { relationsOf } from "./domain-parts.js";
+import { isProperty, relationsOf } from "./domain-parts.js";
 import { factForm, someRows } from "./fact-form.js";
 import { factText, parameter } from "./format.js";
 import { button, card, field, form, select } from "./parts.js";
+import { rowKey } from "./rows.js";
 import { load } from "./states.js";
 
 /** @typedef {Pick<Vertex, "name" | "args" | "label">} Atom */
-/** @typedef {{op: Operation, label: string, facts: Fact[]}} Change */
+/** @typedef {{op: Operation, label: string, subject: Fact, facts: Fact[]}} Change */
 
 /**
  * Keeps a number's spelling for the way back, since 1.0 is not 1 to klog.
@@ -35,6 +35,7 @@ export class WhatIf {
   #list = h("ul", "changes outcome");
   #outcome = h("div", { class: "outcome", tabindex: -1 });
   #choice = select({ name: "fact", required: true }, []);
+  #removal;
   #visit;
   #prediction;
   #suppose;
@@ -52,9 +53,9 @@ export class WhatIf {
     const anyFact = factForm(visit, prediction, (op, fact) => {
       const label = factText(fact);
       if (op === "retract") this.remove({ name: fact.relation, args: fact.args, label });
-      else this.#put(async () => ({ op, label, facts: [fact] }));
+      else this.#put(async () => ({ op, label, subject: fact, facts: [fact] }));
     });
-    const removal = form(
+    this.#removal = form(
       async ({ fact }) => void this.remove(this.#removable[Number(fact)]),
       h(
         "div",
@@ -63,11 +64,13 @@ export class WhatIf {
         h("button", "", "Leave out"),
       ),
     );
+    // It serves a graph, which not every case has.
+    this.#removal.hidden = true;
     this.element = card(
       "What if",
       "Nothing is stored",
       anyFact,
-      removal,
+      this.#removal,
       this.#list,
       this.#outcome,
     );
@@ -84,6 +87,7 @@ export class WhatIf {
     const options = this.#removable.map(({ label }, value) => h("option", { value }, label));
     const prompt = options.length ? "Choose…" : "All that is drawn is derived by rules";
     fill(this.#choice, h("option", { value: "" }, prompt), options);
+    this.#removal.hidden = false;
   }
 
   /**
@@ -102,9 +106,10 @@ export class WhatIf {
     return (await Promise.all(lists)).flat();
   }
 
-  /** @param {string} label */
-  removes(label) {
-    return this.#changes.some((change) => change.op === "retract" && change.label === label);
+  /** @param {Fact | null} row */
+  removes(row) {
+    const isIt = (/** @type {Fact} */ fact) => row && rowKey(fact) === rowKey(row);
+    return this.#changes.some(({ op, subject }) => op === "retract" && isIt(subject));
   }
 
   /** @param {Atom} atom */
@@ -112,6 +117,7 @@ export class WhatIf {
     this.#put(async () => ({
       op: "retract",
       label: atom.label,
+      subject: { relation: atom.name, args: atom.args },
       facts: await this.#stored(atom),
     }));
   }
@@ -120,7 +126,9 @@ export class WhatIf {
   #put(make) {
     this.#revise(async () => {
       const change = await make();
-      return [...this.#changes.filter(({ label }) => label !== change.label), change];
+      const isOther = (/** @type {Change} */ { subject }) =>
+        rowKey(subject) !== rowKey(change.subject);
+      return [...this.#changes.filter(isOther), change];
     });
   }
 
@@ -174,25 +182,35 @@ export class WhatIf {
    * @param {Atom} atom
    */
   async #stored({ name, args, label }) {
-    const query = { interpretation: parameter(this.#prediction.interpretation), relation: name };
-    const response = await request(`${domainPath(this.#visit)}/facts`, {
-      query,
-      signal: this.#visit.signal,
-    });
     const roles = this.#visit.domain.signatures.find((each) => each.name === name)?.columns ?? [];
+    const named = roles.findIndex(({ type }, at) => !isProperty(type) && args[at] != null);
+    const set = roles[named]?.type === "self" ? name : roles[named]?.type;
+    const query = {
+      interpretation: parameter(this.#prediction.interpretation),
+      relation: name,
+      ...(set && { entity: set, id: parameter(args[named]) }),
+    };
+    // An event that was typed in has no serial, and stands for one of the equal ones.
+    const open = roles.findIndex(({ type }, at) => type === "property(serial)" && args[at] == null);
+    const given = (/** @type {Value[]} */ values) =>
+      values.map((value, at) => (at === open ? "" : parameter(value)));
     // The graph may have swapped the arguments of columns that share a role.
     const identity = (/** @type {Value[]} */ values) =>
-      JSON.stringify(values.map((value, at) => `${roles[at]?.role} ${parameter(value)}`).sort());
+      JSON.stringify(
+        given(values)
+          .map((value, at) => `${roles[at]?.role} ${value}`)
+          .sort(),
+      );
     const wanted = identity(args);
     /** @type {Fact[]} */
     const facts = [];
     // Most lines can be passed over unparsed, for lack of a word that JSON spells as it is.
-    const words = args.map(parameter).filter((word) => /^\w+$/.test(word));
-    for await (const line of lines(response)) {
+    const words = given(args).filter((word) => /^\w+$/.test(word));
+    for await (const line of storedFacts(this.#visit, query)) {
       if (!words.every((word) => line.includes(word))) continue;
       if (identity(parse(line).args ?? []) === wanted) facts.push(parseNumbers(line, exactly));
     }
-    if (facts.length) return facts;
+    if (facts.length) return open < 0 ? facts : facts.slice(-1);
     throw new ApiError(404, { code: "unknown_fact", message: `${label} is not stored.` });
   }
 }

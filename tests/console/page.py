@@ -89,6 +89,13 @@ class Page:
             field.dispatchEvent(new Event("input", {bubbles: true}))"""
         self.run(script, self.find(selector), text)
 
+    def drop(self, *paths):
+        """Drags files or folders from the desktop onto the page."""
+        data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
+        for step in ["dragEnter", "dragOver", "drop"]:
+            event = {"type": step, "x": 5, "y": 200, "data": data}
+            self.browser.execute_cdp_cmd("Input.dispatchDragEvent", event)
+
     def choose(self, selector, label):
         self.until(lambda: Select(self.find(selector)).select_by_visible_text(label) or 1, label)
 

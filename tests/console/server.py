@@ -51,6 +51,11 @@ class Server:
         with urllib.request.urlopen(request, timeout=30) as response:
             return json.load(response)
 
+    def lines(self, path):
+        """The JSON lines of an export."""
+        with urllib.request.urlopen(f"{self.url}/v1/domains/{path}", timeout=30) as response:
+            return [json.loads(line) for line in response]
+
     def load(self, program, facts, task):
         """Makes the domain `d`, and trains its task `t`."""
         self.call("d", program, "PUT")

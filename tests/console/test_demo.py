@@ -12,7 +12,7 @@ def percent(prediction):
 def test_train_open_a_case_try_a_what_if_and_watch_a_fact_arrive(page, start):
     demo = start("demo")
     page.browser.get(demo.url)
-    page.settle()
+    page.go("restaurants")
     signatures = [signature["name"] for signature in demo.call("restaurants")["signatures"]]
     assert page.texts("g.vertex text.name") == signatures
     assert len(page.texts(f"{card('Facts per slice')} .plot > div")) == 11
@@ -25,7 +25,7 @@ def test_train_open_a_case_try_a_what_if_and_watch_a_fact_arrive(page, start):
     newest = demo.call(f"{TASK}/predict", {"from": 2025})["predictions"]
     worst = min(newest, key=lambda prediction: prediction["score"])
     [name] = worst["case"]
-    page.go("Case", "#views")
+    page.go("Predictions", "#views")
     page.enter("[type=search]", name)
     page.go(name)
     assert page.text(".verdict strong") == percent(worst)

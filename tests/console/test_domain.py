@@ -11,6 +11,7 @@ signature leaves(who::customer)::extensional.
 
 def test_from_an_empty_server_to_a_model(page, server, tmp_path):
     page.open(server)
+    page.go("Write a program instead")
     page.sees("No domains yet")
     page.enter("[name=name]", "club")
     page.click("Create domain")
@@ -33,11 +34,12 @@ def test_from_an_empty_server_to_a_model(page, server, tmp_path):
     assert len(page.rows("main")) == 25
 
     page.go("Task", "#views")
-    page.enter("[name=name]", "churn")
+    naming = card("Or name a target")
+    page.enter(f"{naming} [name=name]", "churn")
     page.choose("[name=target]", "leaves")
-    page.click("Create task")
+    page.click("Create task", naming)
     page.sees("No models yet")
-    for view in ["Case", "Live"]:
+    for view in ["Predictions", "Monitor", "Live"]:
         page.go(view, "#views")
         page.sees("No live model yet")
     page.go("Train the task")

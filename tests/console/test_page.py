@@ -4,8 +4,8 @@ import pytest
 from page import card
 from selenium.webdriver import ActionChains, Keys
 
-VIEWS = ["domains", "domain", "program", "relations", "upload", "problems"]
-VIEWS += ["task", "new-task", "cases", "case", "live"]
+VIEWS = ["ask", "domains", "domain", "program", "relations", "upload", "problems"]
+VIEWS += ["task", "new-task", "cases", "case", "monitor", "live"]
 
 
 def test_the_theme_follows_the_system_until_it_is_chosen(page, server):

@@ -48,10 +48,11 @@ def test_hostile_names_stay_text_in_every_view(page, server):
     page.go("Task", "#views")
     page.click("Evaluate")
     is_text_in(".confusion th", ".legend", f"{card('Strongest features')} a")
-    page.go("Case", "#views")
+    page.go("Predictions", "#views")
     page.go(f"{HOSTILE}3")
     is_text_in("h1", card("Prediction"))
-    is_text_in("g.vertex title", ".reason", ".facts", "[name=fact]", words=tag)
+    is_text_in("g.vertex title", ".reason", "[name=fact]", words=tag)
+    is_text_in(".facts")
     assert tag in page.browser.title
     page.find("g.relationship").click()
     page.click("What if it were gone?")

@@ -110,7 +110,7 @@ def test_each_kind_of_task(page, server, task, chart, meaning):
     page.find(f"section[aria-label^=Evaluation] {chart}")
     shown = page.text("section")
 
-    page.go("Case", "#views")
+    page.go("Predictions", "#views")
     page.find("tbody a").click()
     page.sees(meaning)
     page.settle()
@@ -124,3 +124,47 @@ def test_each_kind_of_task(page, server, task, chart, meaning):
     page.sees("shop0", "tr.fresh")
     shown += page.text()
     assert not [word for word in ["undefined", "NaN", "null", "[object"] if word in shown]
+
+
+def test_tuning_changes_nothing_until_its_settings_are_taken(page, town):
+    poor = {"target": "thrives", "outcomes": ["closes"], "radius": 0, "distance": 0}
+    town.call("d/tasks/t", poor, "PUT")
+    page.open(town, "task", domain="d")
+    page.enter(f"{card('Tune')} [name=window]", "5")
+    page.click("Tune")
+    page.sees("chosen", card("Trials"))
+    [chosen] = [row[0] for row in page.rows(card("Trials")) if "chosen" in row[-1]]
+    assert town.call("d/tasks/t")["distance"] == 0
+    page.go("Take the chosen settings")
+    page.until(lambda: "radius 0, distance 0" not in page.text(".heading"), "other settings")
+    assert "radius {radius}, distance {distance}".format(**town.call("d/tasks/t")) in chosen
+
+
+def test_retraining_says_whether_its_model_went_live(page, town):
+    page.open(town, "task", domain="d")
+    page.enter("[name=floor]", "0.999")
+    page.enter(f"{card('Retrain')} [name=window]", "7")
+    page.click("Retrain")
+    page.find(f"{card('Retrain')} .notice.warning[role=status]")
+    assert town.call("d/tasks/t")["model"] == 1
+    page.enter("[name=floor]", "")
+    page.enter(f"{card('Retrain')} [name=window]", "8")
+    page.click("Retrain")
+    page.find(f"{card('Retrain')} .notice.good")
+    page.sees(f"What version {town.call('d/tasks/t')['model']} leans on")
+    assert town.call("d/tasks/t")["model"] > 1
+
+
+def test_a_task_and_a_domain_are_deleted_only_by_their_names(page, town):
+    page.open(town, "task", domain="d")
+    page.click("Delete this task")
+    page.enter("[name=confirmation]", "d")
+    assert not page.find("button.danger").is_enabled()
+    page.enter("[name=confirmation]", "t")
+    page.click("Delete")
+    page.sees("No tasks yet")
+    assert town.call("d")["tasks"] == []
+    page.click("Delete this domain")
+    page.enter("[name=confirmation]", "d")
+    page.click("Delete")
+    page.sees("No domains yet")
