@@ -17,6 +17,7 @@ import peers
 import questions
 import readers
 import serving
+import tuning
 import what_ifs
 from harness import Bench, Row, median_rows, ratio
 
@@ -47,6 +48,7 @@ PARTS: dict[str, Part] = {
     "volume": forecasts.volume,
     "lists": lists.lists,
     "list-cost": lists.list_cost,
+    "tuning": tuning.tuning,
 }
 TABLE = list(PARTS)[:9]
 GROUPS = {

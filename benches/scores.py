@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Prints the table of docs/learning.md: klog's scores on the public data sets.
 
-Each set is scored with its own task, then with only its target and outcomes. With --tune it is
-also tuned within the training part of each fold. That takes so long that the larger sets use only
-their first folds, and their own task is scored again on those.
+Each set is scored with its own task, then with only its target and outcomes. --auto adds the own
+task under the learner `auto`. --tune adds the bare task, tuned within the training part of each
+fold, and in brackets the bare task itself, with its folds combined in the same way.
 """
 
 import argparse
@@ -29,7 +29,6 @@ class Experiment:
     score: str
     paper: str
     program: str = "domain.klog"
-    tuned_folds: int = 10
 
     @property
     def name(self) -> str:
@@ -58,8 +57,8 @@ def rolling(window: int, first: int, last: int) -> Json:
 
 EXPERIMENTS = [
     Experiment("uwcse", {"scheme": "leave_one_out"}, "pooled", "auprc", "0.28"),
-    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.90", tuned_folds=1),
-    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.92", "groups.klog", 1),
+    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.90"),
+    Experiment("bursi", {"folds": 10}, "mean", "auroc", "0.92", "groups.klog"),
     Experiment("biodeg", {"folds": 10, "repeats": 5}, "pooled", "rmse", "1.07"),
     Experiment("webkb", {"scheme": "leave_one_out"}, "pooled", "accuracy", "0.88"),
     Experiment("movies", rolling(2, 1997, 2005), "mean", "auroc", "0.93"),
@@ -97,34 +96,39 @@ def splits(domain: Domain, task: Json, request: Json) -> Iterator[tuple[Json, Js
         yield train, {"train": train, "predictions": request.get("scheme") == "leave_one_out"}
 
 
-def tuned(domain: Domain, task: Json, own: Json, experiment: Experiment) -> str:
-    folds, baseline = [], []
-    for train, test in list(splits(domain, task, experiment.request))[: experiment.tuned_folds]:
-        domain.call("PUT", "/tasks/task", task)
+def tuned(domain: Domain, task: Json, experiment: Experiment) -> str:
+    folds, untuned = [], []
+    for train, test in list(splits(domain, task, experiment.request)):
+        untuned.append(domain.evaluate(task, test))
         tuning = domain.call("POST", "/tasks/task/tune", train | {"score": experiment.score})
-        folds.append(domain.evaluate(tuning["best"], test))
-        baseline.append(domain.evaluate(own, test))
-    scores = experiment.combine(folds), experiment.combine(baseline)
-    return f"{scores[0]:.3f} against {scores[1]:.3f}, {len(folds)} fold(s)"
+        is_kept = tuning["trials"][0]["chosen"]
+        folds.append(untuned[-1] if is_kept else domain.evaluate(tuning["best"], test))
+    changed = sum(fold is not before for fold, before in zip(folds, untuned, strict=True))
+    scores = experiment.combine(folds), experiment.combine(untuned)
+    return f"{scores[0]:.4f} ({scores[1]:.4f}), {changed} of {len(folds)} folds changed"
 
 
-def row(domain: Domain, folder: Path, experiment: Experiment, tune: bool) -> list[str]:
+def row(domain: Domain, folder: Path, experiment: Experiment, auto: bool, tune: bool) -> list[str]:
+    def score(task: Json, more: Json) -> str:
+        return f"{experiment.result(domain.evaluate(task, experiment.request | more)):.4f}"
+
     own = json.loads((folder / "task.json").read_text())
     bare = {field: own[field] for field in ["target", "outcomes"] if field in own}
     domain.call("PUT", "", (folder / experiment.program).read_bytes())
     domain.call("PUT", "/tasks/task", own)
     domain.call("POST", "/facts", (folder / "facts.pl.gz").read_bytes())
-    scores = [experiment.result(domain.evaluate(task, experiment.request)) for task in [own, bare]]
-    tuning = tuned(domain, bare, own, experiment) if tune and experiment.set != "baseball" else ""
+    cells = [experiment.name, f"{experiment.summary} {experiment.score}", experiment.paper]
+    cells += [score(own, {}), score(own, {"learner": {"kind": "auto"}}) if auto else ""]
+    cells += [score(bare, {}), tuned(domain, bare, experiment) if tune else ""]
     domain.call("DELETE", "")
-    described = [experiment.name, f"{experiment.summary} {experiment.score}", experiment.paper]
-    return described + [f"{score:.3f}" for score in scores] + [tuning]
+    return cells
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds the data sets")
     parser.add_argument("sets", nargs="*", help="only these rows")
+    parser.add_argument("--auto", action="store_true", help="add the scores of `auto`")
     parser.add_argument("--tune", action="store_true", help="add the tuned scores")
     arguments = parser.parse_args()
     klog = os.environ.get("KLOG_BIN", Path(__file__).parent.parent / "target/release/klog")
@@ -133,10 +137,12 @@ def main() -> None:
     with subprocess.Popen(command, stdout=subprocess.PIPE) as server:
         try:
             domain = Domain(json.loads(next(iter(server.stdout or [])))["url"])
-            print("| set | score | paper | own task | defaults | tuned |\n" + "|---" * 6 + "|")
+            print("| set | score | paper | own task | `auto` | defaults | tuned |")
+            print("|---" * 7 + "|")
             for experiment in EXPERIMENTS:
                 if not arguments.sets or experiment.name in arguments.sets:
-                    cells = row(domain, arguments.data / experiment.set, experiment, arguments.tune)
+                    folder = arguments.data / experiment.set
+                    cells = row(domain, folder, experiment, arguments.auto, arguments.tune)
                     print("|", " | ".join(cells), "|", flush=True)
         finally:
             server.terminate()

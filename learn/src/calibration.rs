@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Label, Scored};
+use crate::{Label, Scored, average};
 
 /// Held-out scores that are no better than chance get a map as flat as this.
 const LEAST_SLOPE: f64 = 1e-3;
@@ -38,6 +38,19 @@ impl Calibration {
         }
         let case = |scored: &Scored| (scored.scores[0], scored.example.label == Label::Class(1));
         Some(Calibration::sigmoid(held_out.iter().map(case)))
+    }
+
+    /// The mean logarithm of the probability that a map fitted to these scores gives their labels.
+    pub(crate) fn likelihood(held_out: &[Scored]) -> Option<f64> {
+        let calibration = Calibration::fit(held_out)?;
+        average(held_out.iter().filter_map(|scored| {
+            let class = scored.example.label.class()?;
+            let probability = match calibration.probabilities(&scored.scores)[..] {
+                [positive] => [1.0 - positive, positive][class],
+                ref each => each[class],
+            };
+            Some(libm::log(probability.max(f64::EPSILON)))
+        }))
     }
 
     /// For scores that are logarithms of odds already, less `offset`.

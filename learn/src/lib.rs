@@ -58,5 +58,5 @@ pub use schemes::{Cut, MOST_TIMES};
 pub use scores::{Confusion, Detection, Residuals, ranking_scores};
 pub use study::{Study, TrainedModel};
 pub use trainer::{Fitted, Trainer};
-pub use tuning::{Climb, Trial, climb, rate_costs};
+pub use tuning::{Gain, Race, SharedFits};
 pub use validation::Judge;

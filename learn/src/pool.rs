@@ -54,6 +54,10 @@ impl<'a> Pool<'a> {
         self.cases[row].time
     }
 
+    pub(crate) fn group(&self, row: usize) -> usize {
+        self.cases[row].group
+    }
+
     /// An example for each of these rows whose label for a job is known at a time.
     pub(crate) fn examples(
         &self,

@@ -92,29 +92,18 @@ impl Study<'_> {
         self.best_c(folds, Metric::main(self.kind()))
     }
 
-    /// Only the linear part of a blend is fitted to choose it, and trees have no use for one. On
-    /// dense columns a blend chooses its own penalty.
-    fn best_c(&self, folds: &[Fold], metric: Metric) -> Result<f64, Error> {
+    /// Trees have no use for one, and on dense columns a blend chooses its own penalty. Otherwise
+    /// only its linear part is fitted, and judged as the blend will judge it.
+    pub(crate) fn best_c(&self, folds: &[Fold], metric: Metric) -> Result<f64, Error> {
         match self.recipe.method {
             Method::Trees(_) => return Ok(1.0),
             Method::Auto(_) if self.matrix.is_dense() => return Ok(1.0),
             _ => {}
         }
-        let rate = |folds: &[Vec<Scored>]| metric.rate(self.kind(), folds);
+        let rate = |folds: &[Vec<Scored>]| match (self.recipe.method, self.kind()) {
+            (Method::Auto(_), LabelKind::Classes(_)) => Calibration::likelihood(&folds.concat()),
+            _ => metric.rate(self.kind(), folds),
+        };
         Ok(self.trainer().linear().search_c(folds, &rate)?.first().map_or(1.0, |best| best.0))
-    }
-
-    /// Each `c` that the search tried, with its rating by a metric, the best one first.
-    pub(crate) fn search_c(
-        &self,
-        folds: &[Fold],
-        metric: Metric,
-    ) -> Result<Vec<(f64, f64)>, Error> {
-        if let Method::Trees(_) | Method::Auto(_) = self.recipe.method {
-            let c = self.best_c(folds, metric)?;
-            let rating = metric.rate(self.kind(), &self.trainer().validate(folds, c)?);
-            return Ok(Vec::from_iter(rating.map(|rating| (c, rating))));
-        }
-        self.trainer().search_c(folds, &|folds| metric.rate(self.kind(), folds))
     }
 }

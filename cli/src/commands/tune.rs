@@ -1,6 +1,6 @@
 //! `klog tune`: a search for a task's settings, on a server.
 
-use klog_proto::{Learner, Match, ScoreName, Trial, TuneRequest, Tuning};
+use klog_proto::{Family, Learner, Match, ScoreName, Trial, TuneRequest, Tuning};
 
 use crate::failure::Result;
 use crate::flags::{Connection, RemoteTask, SelectionFlags, choice, finite};
@@ -13,6 +13,7 @@ const TRIALS_SHOWN: usize = 10;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   klog tune movies hits --to 1996 --apply
+  klog tune shop churn --budget 300
   klog tune molecules mutagens --match hard --radius 2,4 --distance 4,8")]
 pub struct Tune {
     #[command(flatten)]
@@ -20,6 +21,12 @@ pub struct Tune {
     /// Store the best settings in the task
     #[arg(long)]
     apply: bool,
+    /// End the search after so long [default: 60 for a question, no limit for a target]
+    #[arg(long, value_name = "SECONDS", value_parser = finite)]
+    budget: Option<f64>,
+    /// Choose only among these families of features
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = choice::<Family>)]
+    features: Option<Vec<Family>>,
     /// Try only these radii
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     radius: Option<Vec<u32>>,
@@ -48,6 +55,8 @@ impl Tune {
     pub fn run(self, output: Output) -> Result {
         let request = TuneRequest {
             selection: self.selection.selection(),
+            features: self.features,
+            budget: self.budget,
             radius: self.radius,
             distance: self.distance,
             matching: self.matching,
@@ -64,26 +73,52 @@ impl Tune {
     }
 }
 
+/// A heading, and a trial's cell if it has that setting.
+type Column<'a> = (&'a str, &'a dyn Fn(&Trial) -> Option<String>);
+
 fn report(tuning: &Tuning) -> String {
-    let row = |trial: &Trial| {
-        let settings =
-            [spelling(&trial.matching), trial.radius.to_string(), trial.distance.to_string()];
-        settings.into_iter().chain([trial.c.to_string(), format!("{:.4}", trial.score)]).collect()
-    };
     let name = tuning.score_name.to_string();
-    let mut rows = vec![["match", "radius", "distance", "c", &name].map(String::from).to_vec()];
-    let mut ranked: Vec<&Trial> = tuning.trials.iter().collect();
+    let mut ranked: Vec<(usize, &Trial)> = tuning.trials.iter().enumerate().collect();
     let sign = if tuning.score_name.higher_is_better() { -1.0 } else { 1.0 };
-    ranked.sort_by(|a, b| (sign * a.score).total_cmp(&(sign * b.score)));
-    rows.extend(ranked.into_iter().take(TRIALS_SHOWN).map(row));
-    // A task without the graph's features has none of their settings.
-    let has_graph = tuning.best.radius.is_some();
-    if !has_graph {
-        rows.iter_mut().for_each(|row| *row = row.split_off(3));
+    ranked.sort_by(|a, b| (sign * a.1.score).total_cmp(&(sign * b.1.score)));
+    let is_shown = |&(rank, (at, trial)): &(usize, (usize, &Trial))| {
+        rank < TRIALS_SHOWN || at == 0 || trial.chosen
+    };
+    let shown: Vec<_> = ranked.into_iter().enumerate().filter(is_shown).map(|it| it.1).collect();
+
+    let of_graph = |trial: &Trial, cell| trial.features.contains(&Family::Graph).then_some(cell);
+    let has_c = tuning.best.learner.as_ref().is_none_or(|learner| learner.c.is_some());
+    let columns: [Column; 8] = [
+        ("features", &|it| Some(Vec::from_iter(it.features.iter().map(spelling)).join(","))),
+        ("match", &|it| of_graph(it, spelling(&it.matching))),
+        ("radius", &|it| of_graph(it, it.radius.to_string())),
+        ("distance", &|it| of_graph(it, it.distance.to_string())),
+        ("c", &|it| has_c.then(|| it.c.to_string())),
+        ("leaves", &|it| it.leaves.map(|leaves| leaves.to_string())),
+        (&name, &|it| Some(format!("{:.4}", it.score))),
+        ("noise", &|it| it.noise.filter(|&noise| noise > 0.0).map(|noise| format!("{noise:.4}"))),
+    ];
+    let is_filled = |column: &&Column| shown.iter().any(|(_, trial)| column.1(trial).is_some());
+    let columns: Vec<&Column> = columns.iter().filter(is_filled).collect();
+    let headings = columns.iter().map(|column| column.0.to_string());
+    let mut rows = vec![[String::new()].into_iter().chain(headings).collect::<Vec<_>>()];
+    for &(at, trial) in &shown {
+        let marks = [(trial.chosen, "chosen"), (at == 0, "start"), (trial.dropped, "dropped")];
+        let mark = marks.into_iter().find(|mark| mark.0).map_or("", |mark| mark.1);
+        let cells = columns.iter().map(|column| column.1(trial).unwrap_or_default());
+        rows.push([mark.into()].into_iter().chain(cells).collect());
     }
+
+    let verdict = match tuning.trials.first() {
+        Some(start) if start.chosen => {
+            "Nothing beats the starting settings by three times its noise. They stay"
+        }
+        _ => "The chosen settings beat the starting ones",
+    };
     let ending = if tuning.applied { "It is stored: train to use it" } else { "--apply stores it" };
-    let (count, best) =
-        (counted(tuning.trials.len() as u64, "trial"), table(&rows, has_graph.into()));
-    let verdict = format!("The first is the best task, with {name} {:.4}", tuning.score);
-    format!("The best of {count}:\n\n{best}\n\n{verdict}. {ending}.")
+    let (count, best) = (counted(tuning.trials.len() as u64, "trial"), table(&rows, 2));
+    format!(
+        "The best of {count}:\n\n{best}\n\n{verdict}, and make the best task, with {name} {:.4}. {ending}.",
+        tuning.score
+    )
 }

@@ -44,6 +44,25 @@ pub(super) fn study<'s>(
     Study { pool, job, matrix, recipe: recipe(learner, labelling), c, progress }
 }
 
+/// The matrix of some vectors that have these columns.
+pub(super) fn matrix_of<'v>(
+    columns: &[Column],
+    vectors: impl Iterator<Item = &'v Vector>,
+) -> Matrix<'v> {
+    let kind = |column: &Column| match column.kind() {
+        ColumnKind::Number => DenseKind::Number,
+        ColumnKind::Baseline => DenseKind::Baseline,
+        ColumnKind::Category(_) => DenseKind::Category,
+    };
+    match columns {
+        [] => Matrix::new(vectors.map(|vector| features(vector).sparse).collect()),
+        columns => Matrix::with_columns(
+            columns.iter().map(kind).collect(),
+            &Vec::from_iter(vectors.map(features)),
+        ),
+    }
+}
+
 impl<'a> LabelledCases<'a> {
     pub fn new(data: TaskCases<'a>, members: Vec<Member<'a>>) -> Result<LabelledCases<'a>> {
         data.asked().map_or(Ok(()), |asked| asked.refuse_list("tuning"))?;
@@ -56,23 +75,7 @@ impl<'a> LabelledCases<'a> {
     }
 
     pub fn matrix(&self) -> Matrix<'a> {
-        self.matrix_of(self.members.iter().map(|member| &*member.case.vector))
-    }
-
-    /// The matrix of a vector for each member.
-    pub fn matrix_of<'v>(&self, vectors: impl Iterator<Item = &'v Vector>) -> Matrix<'v> {
-        let kind = |column: &Column| match column.kind() {
-            ColumnKind::Number => DenseKind::Number,
-            ColumnKind::Baseline => DenseKind::Baseline,
-            ColumnKind::Category(_) => DenseKind::Category,
-        };
-        match self.data.columns() {
-            [] => Matrix::new(vectors.map(|vector| features(vector).sparse).collect()),
-            columns => Matrix::with_columns(
-                columns.iter().map(kind).collect(),
-                &Vec::from_iter(vectors.map(features)),
-            ),
-        }
+        matrix_of(self.data.columns(), self.members.iter().map(|member| &*member.case.vector))
     }
 
     pub fn pool(&self) -> Pool<'_> {

@@ -34,10 +34,11 @@ pub fn complete_learner(given: &Learner) -> Result<Learner> {
     };
     let (boosted, usual) = (matches!(kind, Trees | Auto), Boosting::default());
     let epochs = if kind == Sgd { 20 } else { 1000 };
+    let c = if kind == Auto { Cost::AUTO } else { Cost::Fixed(1.0) };
     let complete = Learner {
         kind: Some(kind),
         loss,
-        c: (kind != Trees).then(|| given.c.unwrap_or(Cost::Fixed(1.0))),
+        c: (kind != Trees).then(|| given.c.unwrap_or(c)),
         class_weight: given.class_weight.clone(),
         seed: Some(given.seed.unwrap_or(0)),
         epsilon: matches!(kind, Svm | Sgd | KernelSvm).then(|| given.epsilon.unwrap_or(0.0)),
@@ -139,7 +140,9 @@ fn overlay(task: &Learner, request: Option<&Learner>) -> Result<Learner> {
     let task = complete_learner(task)?;
     let Some(request) = request else { return Ok(task) };
     let Learner { c, class_weight, seed, .. } = task.clone();
-    let c = c.filter(|_| request.kind != Some(LearnerKind::Trees));
+    let is_boosted = |kind| matches!(kind, Some(LearnerKind::Trees | LearnerKind::Auto));
+    let is_other = request.kind.is_some() && request.kind != task.kind;
+    let c = c.filter(|_| !(is_other && (is_boosted(request.kind) || is_boosted(task.kind))));
     let mut base = match request.kind {
         Some(LearnerKind::Trees | LearnerKind::Auto) if task.kind != request.kind => {
             let Learner { rounds, learning_rate, leaves, threshold, .. } = task;

@@ -4,12 +4,12 @@ use klog_learn::{self as learn, Detection, Metric, Ranking, Scored};
 use klog_proto::{ClassScores, Curves, ScoreName, Scores};
 
 use super::labels::Labelling;
+use crate::error::{Error, Result};
 
-pub(super) fn metric_in(name: ScoreName) -> Metric {
-    match name {
+pub(super) fn metric_in(name: ScoreName) -> Result<Metric> {
+    Ok(match name {
         ScoreName::Auroc => Metric::Auroc,
-        // Of the scores of single cases, average precision is the nearest to those of lists.
-        ScoreName::Auprc | ScoreName::Map | ScoreName::Ndcg => Metric::Auprc,
+        ScoreName::Auprc => Metric::Auprc,
         ScoreName::Accuracy => Metric::Accuracy,
         ScoreName::Precision => Metric::Precision,
         ScoreName::Recall => Metric::Recall,
@@ -18,7 +18,11 @@ pub(super) fn metric_in(name: ScoreName) -> Metric {
         ScoreName::Mae => Metric::Mae,
         ScoreName::Mape => Metric::Mape,
         ScoreName::Scc => Metric::Scc,
-    }
+        ScoreName::Map | ScoreName::Ndcg => {
+            let message = format!("`{name}` scores only the lists of a `top` question");
+            return Err(Error::invalid("invalid_search", message));
+        }
+    })
 }
 
 pub(super) fn metric_out(metric: Metric) -> ScoreName {

@@ -1,22 +1,28 @@
-//! The feature settings that a tuning request allows: where its climb starts, and which are
-//! neighbours.
+//! The settings that a tuning request allows, and those that its search begins with.
 
-use klog_kernel::{Match, Settings};
-use klog_proto::TuneRequest;
+use klog_kernel::Settings;
+use klog_proto::{Cost, Family, Learner, Match, Task, TuneRequest};
 
+use super::learner::check_factor;
 use crate::error::{Error, Result};
+use crate::settings::has_family;
 
+/// Every family, in the order in which they are tried: the graph may take the longest.
+const FAMILIES: [Family; 3] = [Family::History, Family::Words, Family::Graph];
 /// The graph is bipartite, so beyond the nearest vertices it takes two edges to reach new ones of
 /// the same kind.
-const RADII: [u32; 5] = [0, 1, 2, 4, 6];
+const RADII: [u32; 4] = [0, 1, 2, 4];
 const DISTANCES: [u32; 7] = [0, 1, 2, 4, 6, 8, 12];
-/// Hard match does poorly on the smallest balls, so a climb from soft match might not find it.
-const STARTS: [Shape; 2] = [
+/// Hard match does poorly on the smallest balls, so steps from soft match might not find it.
+const USUAL_SHAPES: [Shape; 2] = [
     Shape { radius: 1, distance: 2, matching: Match::Soft },
     Shape { radius: 2, distance: 4, matching: Match::Hard },
 ];
+const LEAVES: [u32; 4] = [2, 7, 31, 127];
+const MOST_SHAPES: usize = 200;
+const MOST_COSTS: usize = 50;
 
-/// The settings that are searched.
+/// The settings of the graph's features that are searched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Shape {
     pub radius: u32,
@@ -24,92 +30,159 @@ pub(super) struct Shape {
     pub matching: Match,
 }
 
-impl Shape {
-    pub fn of(settings: &Settings) -> Shape {
-        Shape { radius: settings.radius, distance: settings.distance, matching: settings.matching }
+/// What decides a trial's vectors.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Features {
+    /// In the order of [`FAMILIES`].
+    pub families: Vec<Family>,
+    /// Just where the graph is among them.
+    pub shape: Option<Shape>,
+}
+
+impl Features {
+    /// The task must be complete.
+    pub fn of(task: &Task) -> Features {
+        let families = FAMILIES.into_iter().filter(|&family| has_family(task, family)).collect();
+        let shape = task.radius.zip(task.distance).zip(task.matching);
+        let shape =
+            shape.map(|((radius, distance), matching)| Shape { radius, distance, matching });
+        Features { families, shape: shape.filter(|_| has_family(task, Family::Graph)) }
     }
 
-    pub fn within(self, settings: &Settings) -> Settings {
-        let Shape { radius, distance, matching } = self;
-        Settings { radius, distance, matching, ..settings.clone() }
+    /// A task with these in place of its own. If it gains the graph, it has yet to be completed.
+    pub fn within(&self, task: &Task) -> Task {
+        let mut task = task.clone();
+        if self.families != Features::of(&task).families {
+            task.features = Some(self.families.clone());
+        }
+        if let Some(Shape { radius, distance, matching }) = self.shape {
+            (task.radius, task.distance) = (Some(radius), Some(distance));
+            task.matching = Some(matching);
+        } else {
+            (task.radius, task.distance, task.matching) = (None, None, None);
+            (task.kernel_points, task.counts, task.numbers) = (None, None, None);
+            task.normalize = None;
+        }
+        task
     }
 }
 
-/// The values that each setting may take, in order.
+/// The values that each setting may take, in ascending order.
 pub(super) struct Space {
-    radii: Vec<u32>,
-    distances: Vec<u32>,
+    pub families: Vec<Family>,
+    /// Whether a trial may have some of the families and not the others.
+    chooses_families: bool,
+    pub radii: Vec<u32>,
+    pub distances: Vec<u32>,
     matches: Vec<Match>,
     /// Whether the request lists the radii and distances, so that every shape is to be tried.
-    is_grid: bool,
-    own: Shape,
+    pub is_grid: bool,
+    /// In the request's order, unless it leaves them to the search.
+    pub costs: Option<Vec<f64>>,
+    pub leaves: Vec<u32>,
+    own: Features,
 }
 
 impl Space {
-    pub fn new(request: &TuneRequest, own: Shape) -> Result<Space> {
-        let ladder = |name, given: &Option<Vec<u32>>, usual: &[u32], own, most| {
-            let mut values = given.clone().unwrap_or_else(|| [usual, &[own]].concat());
-            values.sort_unstable();
-            values.dedup();
-            match values.last() {
-                Some(&last) if last <= most => Ok(values),
-                _ => Err(bad(format!("`{name}` must list values from 0 to {most}"))),
+    /// `check` says whether the task can have a family at all.
+    pub fn new(
+        request: &TuneRequest,
+        (own, learner): (Features, &Learner),
+        check: impl Fn(Family) -> Result<()>,
+    ) -> Result<Space> {
+        let TuneRequest { radius, distance, matching, .. } = request;
+        let lists_shapes = radius.is_some() || distance.is_some() || matching.is_some();
+        let is_free = !lists_shapes && request.c.is_none();
+        let mut families = FAMILIES.to_vec();
+        match &request.features {
+            Some(listed) if listed.is_empty() => return Err(bad("`features` must list a family")),
+            Some(listed) => {
+                families.retain(|family| listed.contains(family));
+                families.iter().try_for_each(|&family| check(family))?;
             }
-        };
-        let listed = |wanted| request.matching.as_ref().is_none_or(|given| given.contains(&wanted));
-        let matches =
-            [(klog_proto::Match::Soft, Match::Soft), (klog_proto::Match::Hard, Match::Hard)];
-        let matches: Vec<_> = matches.into_iter().filter(|m| listed(m.0)).map(|m| m.1).collect();
+            None => {
+                families.retain(|&it| own.families.contains(&it) || is_free && check(it).is_ok())
+            }
+        }
+        if lists_shapes && !families.contains(&Family::Graph) {
+            return Err(bad(
+                "`radius`, `distance` and `match` are settings of the `graph` features, which the \
+                 task lacks or `features` leaves out",
+            ));
+        }
+        let mut matches = vec![Match::Soft, Match::Hard];
+        matches.retain(|it| matching.as_ref().is_none_or(|listed| listed.contains(it)));
         if matches.is_empty() {
             return Err(bad("`match` must list `soft`, `hard`, or both"));
         }
-        let (radius, distance) = (&request.radius, &request.distance);
-        Ok(Space {
-            radii: ladder("radius", radius, &RADII, own.radius, Settings::MAX_RADIUS)?,
+        let shape = own.shape.unwrap_or(USUAL_SHAPES[0]);
+        let given_leaves = request.learner.as_ref().and_then(|learner| learner.leaves);
+        let leaves = learner.leaves.filter(|_| is_free && given_leaves.is_none());
+        let space = Space {
+            families,
+            chooses_families: is_free || request.features.is_some(),
+            radii: ladder("radius", radius, (&RADII, shape.radius), Settings::MAX_RADIUS)?,
             distances: ladder(
                 "distance",
                 distance,
-                &DISTANCES,
-                own.distance,
+                (&DISTANCES, shape.distance),
                 Settings::MAX_DISTANCE,
             )?,
             matches,
             is_grid: radius.is_some() && distance.is_some(),
+            costs: costs(request, learner)?,
+            leaves: leaves.map_or_else(Vec::new, |own| sorted([&LEAVES[..], &[own]].concat())),
             own,
-        })
+        };
+        if space.shapes().len() > MOST_SHAPES {
+            return Err(bad(format!("the lists make more than {MOST_SHAPES} combinations")));
+        }
+        Ok(space)
     }
 
-    /// The shapes to try first. The task's own comes first, and so wins a tie.
-    pub fn starts(&self) -> Vec<Shape> {
-        let mut starts: Vec<_> =
-            [self.own].iter().chain(&STARTS).map(|&s| self.nearest(s)).collect();
-        if self.is_grid {
-            for &matching in &self.matches {
-                for &radius in &self.radii {
-                    let shape = |&distance| Shape { radius, distance, matching };
-                    starts.extend(self.distances.iter().map(shape));
-                }
+    /// The task's own features, or the nearest that are allowed.
+    pub fn start(&self) -> Features {
+        let mut families = self.own.families.clone();
+        families.retain(|family| self.families.contains(family));
+        if families.is_empty() && !self.own.families.is_empty() {
+            families.extend(self.families.first());
+        }
+        self.with_families(&self.own, families)
+    }
+
+    /// The listed `c` that is nearest to one, if there is a list.
+    pub fn nearest_cost(&self, c: f64) -> Option<f64> {
+        let ratio = |other: &f64| (other / c).max(c / other);
+        self.costs.iter().flatten().copied().min_by(|a, b| ratio(a).total_cmp(&ratio(b)))
+    }
+
+    /// The shapes to try whatever the others score: the whole grid, or else the usual ones.
+    pub fn shapes(&self) -> Vec<Shape> {
+        if !self.is_grid {
+            return USUAL_SHAPES.iter().map(|&shape| self.nearest(shape)).collect();
+        }
+        let mut shapes = Vec::new();
+        for &matching in &self.matches {
+            for &radius in &self.radii {
+                let shape = |&distance| Shape { radius, distance, matching };
+                shapes.extend(self.distances.iter().map(shape));
             }
         }
-        starts
+        shapes
     }
 
-    /// The shapes one step away, the cheaper ones first.
-    pub fn neighbours(&self, shape: Shape) -> Vec<Shape> {
-        let step = |ladder: &[u32], now: u32, by: isize| {
-            let at = ladder.binary_search(&now).ok()?.checked_add_signed(by)?;
-            ladder.get(at).copied()
-        };
-        let moved = |(radius, distance)| {
-            let radius = step(&self.radii, shape.radius, radius)?;
-            Some(Shape {
-                radius,
-                distance: step(&self.distances, shape.distance, distance)?,
-                ..shape
-            })
-        };
-        let steps = [(-1, 0), (0, -1), (1, -1), (0, 1), (1, 0)].into_iter().filter_map(moved);
-        steps.chain(self.matches.iter().map(|&matching| Shape { matching, ..shape })).collect()
+    /// Some features with a family that they lack or without one that they have, and then that
+    /// family alone.
+    pub fn around(&self, features: &Features, family: Family) -> Vec<Features> {
+        let is_kept = |it: &Family| features.families.contains(it) != (*it == family);
+        let sets = [self.families.iter().copied().filter(is_kept).collect(), vec![family]];
+        let sets = sets.into_iter().filter(|set| self.chooses_families && !set.is_empty());
+        sets.map(|families| self.with_families(features, families)).collect()
+    }
+
+    fn with_families(&self, features: &Features, families: Vec<Family>) -> Features {
+        let shape = self.nearest(features.shape.or(self.own.shape).unwrap_or(USUAL_SHAPES[0]));
+        Features { shape: families.contains(&Family::Graph).then_some(shape), families }
     }
 
     fn nearest(&self, shape: Shape) -> Shape {
@@ -123,6 +196,43 @@ impl Space {
             matching: matching.unwrap_or(shape.matching),
         }
     }
+}
+
+/// The values that a request lists, or else the usual ones and the task's own.
+fn ladder(
+    name: &str,
+    listed: &Option<Vec<u32>>,
+    (usual, own): (&[u32], u32),
+    most: u32,
+) -> Result<Vec<u32>> {
+    let values = sorted(listed.clone().unwrap_or_else(|| [usual, &[own]].concat()));
+    match values.last() {
+        Some(&last) if last <= most => Ok(values),
+        _ => Err(bad(format!("`{name}` must list values from 0 to {most}"))),
+    }
+}
+
+fn sorted(mut values: Vec<u32>) -> Vec<u32> {
+    values.sort_unstable();
+    values.dedup();
+    values
+}
+
+/// The values of `c` that the request allows, if it does not leave them to the search.
+fn costs(request: &TuneRequest, learner: &Learner) -> Result<Option<Vec<f64>>> {
+    if learner.c.is_none() && request.c.is_some() {
+        return Err(bad("`trees` has no `c` to tune"));
+    }
+    let fixed = match request.learner.as_ref().and_then(|learner| learner.c) {
+        Some(Cost::Fixed(c)) => Some(vec![c]),
+        _ => None,
+    };
+    let Some(costs) = request.c.clone().or(fixed) else { return Ok(None) };
+    if !(1..=MOST_COSTS).contains(&costs.len()) {
+        return Err(bad(format!("`c` must list 1 to {MOST_COSTS} values")));
+    }
+    costs.iter().try_for_each(|&c| check_factor("`c`", c))?;
+    Ok(Some(costs))
 }
 
 pub(super) fn bad(message: impl ToString) -> Error {

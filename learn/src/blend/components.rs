@@ -37,6 +37,16 @@ pub(super) struct Validated<'a> {
     choices: Vec<Choice<'a>>,
 }
 
+/// The held-out scores of components on some folds, each with all the settings that bear on them.
+#[derive(Default)]
+pub(crate) struct ComponentScores(Vec<(Settings, Vec<f64>)>);
+
+#[derive(PartialEq)]
+enum Settings {
+    Linear { c: f64 },
+    Other(Component, Boosting),
+}
+
 enum Choice<'a> {
     Penalty(DenseProblem<'a>, f64),
     Rounds(u32),
@@ -121,6 +131,25 @@ impl<'a> Components<'a> {
             }
         }
         Ok(Validated { component, scores: scores.concat(), choices })
+    }
+
+    /// As [`validate`](Self::validate), unless the scores are known. The result cannot be fitted.
+    pub fn validate_once(
+        &self,
+        component: Component,
+        folds: &[Fold],
+        ComponentScores(known): &mut ComponentScores,
+    ) -> Result<Validated<'_>, Error> {
+        let settings = match component {
+            Component::Linear => Settings::Linear { c: self.c },
+            _ => Settings::Other(component, self.settings),
+        };
+        if let Some((_, scores)) = known.iter().find(|known| known.0 == settings) {
+            return Ok(Validated { component, scores: scores.clone(), choices: Vec::new() });
+        }
+        let validated = self.validate(component, folds)?;
+        known.push((settings, validated.scores.clone()));
+        Ok(validated)
     }
 
     fn validate_output(

@@ -16,6 +16,7 @@ mod weights;
 
 pub(crate) use self::baseline::Baseline;
 pub use self::components::Component;
+pub(crate) use self::components::ComponentScores;
 use self::components::{Components, Validated, as_number};
 pub(crate) use self::correction::Correction;
 use crate::model::Scorer;
@@ -58,32 +59,69 @@ impl Trainer<'_> {
         examples: &[Example],
         c: f64,
     ) -> Result<Fitted<Model>, Error> {
-        self.check(examples)?;
-        self.progress.proceed()?;
-        let numbers = || examples.iter().filter_map(|example| example.label.number());
-        if !numbers().map(|number| number * number).sum::<f64>().is_finite() {
-            return Err(Error::Overflow);
-        }
+        self.check_blend(examples)?;
         let folds = self.enough_folds(examples);
-        let tested: Vec<Example> = folds.iter().flat_map(|fold| &fold.test).copied().collect();
-        let labels = |output| tested.iter().map(move |e| as_number(self.kind, output, e.label));
-        let labels: Vec<f64> = (0..self.kind.outputs()).flat_map(labels).collect();
         let components = Components::new(*self, settings, examples, c);
         let validate = |component| components.validate(component, &folds);
         let validated =
             components.list().into_iter().map(validate).collect::<Result<Vec<_>, _>>()?;
+        let (combination, blended) =
+            self.combine(settings, (examples, &folds), &components, &validated);
+        let fitted = combination.fit(&components, &validated)?;
+        let fitted = fitted.map(|scorers| Model { kind: self.kind, scorers });
+        Ok(Fitted { blended: Some(blended), ..fitted })
+    }
 
-        let never_negative = self.kind == LabelKind::Regression && numbers().all(|n| n >= 0.0);
+    /// The blend's scores of each fold's test cases, which also make its choices. `known` must be
+    /// of this matrix and these folds, and spares the components that it has.
+    pub(crate) fn validate_blend(
+        &self,
+        settings: Boosting,
+        (examples, folds): (&[Example], &[Fold]),
+        c: f64,
+        known: &mut ComponentScores,
+    ) -> Result<Vec<Vec<Scored>>, Error> {
+        self.check_blend(examples)?;
+        let components = Components::new(*self, settings, examples, c);
+        let validate = |component| components.validate_once(component, folds, known);
+        let validated =
+            components.list().into_iter().map(validate).collect::<Result<Vec<_>, _>>()?;
+        let (_, blended) = self.combine(settings, (examples, folds), &components, &validated);
+        let mut held_out = blended.held_out.into_iter();
+        Ok(folds.iter().map(|fold| held_out.by_ref().take(fold.test.len()).collect()).collect())
+    }
+
+    fn check_blend(&self, examples: &[Example]) -> Result<(), Error> {
+        self.check(examples)?;
+        self.progress.proceed()?;
+        let numbers = examples.iter().filter_map(|example| example.label.number());
+        let squares: f64 = numbers.map(|number| number * number).sum();
+        if squares.is_finite() { Ok(()) } else { Err(Error::Overflow) }
+    }
+
+    /// Chooses the weights, the probabilities and the threshold.
+    fn combine(
+        &self,
+        settings: Boosting,
+        (examples, folds): (&[Example], &[Fold]),
+        components: &Components,
+        validated: &[Validated],
+    ) -> (Combination, Blended) {
+        let tested: Vec<Example> = folds.iter().flat_map(|fold| &fold.test).copied().collect();
+        let labels = |output| tested.iter().map(move |e| as_number(self.kind, output, e.label));
+        let labels: Vec<f64> = (0..self.kind.outputs()).flat_map(labels).collect();
+        let mut numbers = examples.iter().filter_map(|example| example.label.number());
+        let never_negative = self.kind == LabelKind::Regression && numbers.all(|n| n >= 0.0);
         let floor = if never_negative { 0.0 } else { f64::NEG_INFINITY };
-        let (weights, mut combination) = self.weigh(&components, &validated, &labels, floor);
+        let (weights, mut combination) = self.weigh(components, validated, &labels, floor);
         let mut line = 0.0;
         if self.kind != LabelKind::Regression {
-            let held_out = combination.held_out(&validated, &tested);
+            let held_out = combination.held_out(validated, &tested);
             combination.rescale(Calibration::fit(&held_out).unwrap_or(Calibration::log_odds(0.0)));
             combination.weigh_classes(&self.class_weights(examples, 0));
         }
         if self.kind == LabelKind::Classes(2) {
-            let held_out = combination.held_out(&validated, &tested);
+            let held_out = combination.held_out(validated, &tested);
             let scores: Vec<f64> = held_out.iter().map(|scored| scored.scores[0]).collect();
             line = settings.threshold.line(&scores, &labels);
             combination.intercepts[0] -= line;
@@ -91,15 +129,13 @@ impl Trainer<'_> {
         let blended = Blended {
             weights: validated.iter().map(|validated| validated.component).zip(weights).collect(),
             calibration: Calibration::log_odds(line),
-            held_out: combination.held_out(&validated, &tested),
+            held_out: combination.held_out(validated, &tested),
         };
-        let fitted = combination.fit(&components, &validated)?;
-        let fitted = fitted.map(|scorers| Model { kind: self.kind, scorers });
-        Ok(Fitted { blended: Some(blended), ..fitted })
+        (combination, blended)
     }
 
     /// The first few of the study's validation folds: where cases have times, the newest.
-    fn enough_folds(&self, examples: &[Example]) -> Vec<Fold> {
+    pub(crate) fn enough_folds(&self, examples: &[Example]) -> Vec<Fold> {
         let least = examples.len() / LEAST_TRAINING_SHARE;
         let mut folds =
             self.study.map_or_else(Vec::new, |study| study.folds_that_train_on(least, examples));
@@ -137,7 +173,10 @@ impl Trainer<'_> {
         let scaled: Vec<Vec<f64>> = validated.iter().zip(&scales).map(scaled).collect();
         let objective = components.objective(Component::Linear);
         let loss = |label, score: f64| objective.loss(label, score.max(floor));
-        let weights = weights::weights(&scaled, labels, self.kind, loss, self.recipe.seed);
+        let mut weights = weights::weights(&scaled, labels, self.kind, loss, self.recipe.seed);
+        if weights.len() > 1 && self.matrix.kinds().is_empty() {
+            weights = weights::or_usual(weights, &scaled, labels, self.kind.outputs(), loss);
+        }
         let weighted = || weights.iter().zip(&scales);
         let intercept = weighted().map(|(weight, scale)| weight * scale.offset).sum();
         let factors = weighted().map(|(weight, scale)| weight * scale.slope).collect();

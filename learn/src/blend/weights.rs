@@ -3,12 +3,15 @@
 //! Votes are handed out one at a time, each to the component that most lowers the loss of the blend
 //! so far (Caruana and others, 2004). That is repeated on random samples of the cases, so a
 //! component that wins only through a few large labels does not take all.
+//!
+//! Even so, the weights of a few hundred cases are mostly noise. Where there are usual weights to fall
+//! back on, those stay unless the votes do clearly better.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use crate::LabelKind;
+use crate::{LabelKind, average};
 
 /// Samples are drawn until a score is in two of them on average, within these bounds.
 const LEAST_SAMPLES: u64 = 10;
@@ -20,6 +23,10 @@ const MOST_OF_CLASSES: f64 = 20_000.0;
 const MOST_OF_NUMBERS: f64 = 1000.0;
 /// A component with a smaller share of the votes is not worth fitting.
 const LEAST_SHARE: f64 = 0.05;
+/// The linear model's usual weight on sparse features. It reads them all, and trees only the commonest.
+const USUAL_LINEAR: f64 = 0.7;
+/// The votes must beat the usual weights by so many standard errors.
+const TO_DEPART: f64 = 2.0;
 
 /// Weights of zero or more that add up to 1, and are even where nothing was held out. Each
 /// component has a score for each label, and `loss` takes a label and a score.
@@ -60,4 +67,30 @@ pub(super) fn weights(
     let least = LEAST_SHARE * winners.len() as f64;
     let kept: Vec<f64> = (0..count).map(votes).map(|n| if n < least { 0.0 } else { n }).collect();
     kept.iter().map(|votes| votes / kept.iter().sum::<f64>()).collect()
+}
+
+/// The `voted` weights if their loss is clearly less than that of the usual ones for sparse features,
+/// and else those. The linear model is the first of several components.
+pub(super) fn or_usual(
+    voted: Vec<f64>,
+    components: &[Vec<f64>],
+    labels: &[f64],
+    outputs: usize,
+    loss: impl Fn(f64, f64) -> f64,
+) -> Vec<f64> {
+    let mut usual = vec![(1.0 - USUAL_LINEAR) / (components.len() - 1) as f64; components.len()];
+    usual[0] = USUAL_LINEAR;
+    let loss_with = |weights: &[f64], at: usize| {
+        loss(labels[at], weights.iter().zip(components).map(|(w, scores)| w * scores[at]).sum())
+    };
+    let cases = labels.len() / outputs;
+    let gain = |case: usize| -> f64 {
+        let places = (0..outputs).map(|output| output * cases + case);
+        places.map(|at| loss_with(&usual, at) - loss_with(&voted, at)).sum()
+    };
+    let gains: Vec<f64> = (0..cases).map(gain).collect();
+    let mean = average(gains.iter().copied()).unwrap_or(0.0);
+    let spread = average(gains.iter().map(|gain| (gain - mean) * (gain - mean)));
+    let is_clear = spread.is_some_and(|spread| mean > TO_DEPART * (spread / cases as f64).sqrt());
+    if is_clear { voted } else { usual }
 }

@@ -26,10 +26,9 @@ const LEAST_SPARSE_BLOCKS: usize = 16;
 const MOST_SAMPLED: usize = 16_384;
 
 pub(crate) struct Binned {
-    pub(super) blocks: Vec<FeatureBlock>,
+    pub(super) dense: Vec<FeatureBlock>,
+    pub(super) sparse: Vec<FeatureBlock>,
     pub(super) cases: usize,
-    /// Whether it has dense columns alone.
-    pub(super) dense: bool,
 }
 
 pub(super) struct FeatureBlock {
@@ -56,10 +55,8 @@ impl Binned {
         let columns = (0..).zip(kinds.iter().copied());
         let columns = Vec::from_iter(columns.filter(|column| !hidden.contains(&column.0)));
         let dense = columns.par_chunks(COLUMNS_IN_BLOCK);
-        let mut blocks: Vec<_> = dense.map(|columns| dense_block(columns, cases)).collect();
-        let of_columns = blocks.len();
-        blocks.extend(sparse_blocks(cases));
-        Binned { dense: blocks.len() == of_columns, blocks, cases: cases.len() }
+        let dense = dense.map(|columns| dense_block(columns, cases)).collect();
+        Binned { dense, sparse: sparse_blocks(cases), cases: cases.len() }
     }
 }
 

@@ -19,8 +19,10 @@ const ENOUGH_CASES: usize = 12_000;
 /// Of fewer cases, or fewer blocks, a tree takes all.
 const LEAST_CASES: usize = 20;
 const LEAST_BLOCKS: usize = 6;
-/// A tree reads half the blocks, or as few as a quarter of dense ones if those make so many.
+/// A tree reads half the dense blocks, or as few as a quarter if those make so many.
 const ENOUGH_BLOCKS: usize = 6;
+/// It reads half the sparse ones, or fewer if those have so many features.
+const ENOUGH_SPARSE: usize = 375;
 
 /// The places of the cases that a tree learns from, and of the rest.
 pub(super) fn cases(train: &[Target], random: &mut ChaCha8Rng) -> (Vec<u32>, Vec<u32>) {
@@ -34,12 +36,25 @@ pub(super) fn cases(train: &[Target], random: &mut ChaCha8Rng) -> (Vec<u32>, Vec
     (places, rest)
 }
 
+/// Columns and sparse features are sampled apart, so that every tree reads some of both.
 pub(super) fn blocks<'a>(binned: &'a Binned, random: &mut ChaCha8Rng) -> Vec<&'a FeatureBlock> {
-    let mut blocks = Vec::from_iter(&binned.blocks);
+    let Binned { dense, sparse, .. } = binned;
+    let features: usize = sparse.iter().map(|block| block.features.len()).sum();
+    let of_sparse = (ENOUGH_SPARSE * sparse.len()).div_ceil(features.max(1));
+    let mut blocks = some_of(dense, ENOUGH_BLOCKS.max(dense.len().div_ceil(4)), random);
+    blocks.extend(some_of(sparse, of_sparse, random));
+    blocks
+}
+
+fn some_of<'a>(
+    blocks: &'a [FeatureBlock],
+    enough: usize,
+    random: &mut ChaCha8Rng,
+) -> Vec<&'a FeatureBlock> {
+    let mut blocks = Vec::from_iter(blocks);
     if blocks.len() >= LEAST_BLOCKS {
-        let (quarter, half) = (blocks.len().div_ceil(4), blocks.len().div_ceil(2));
         blocks.shuffle(random);
-        blocks.truncate(if binned.dense { ENOUGH_BLOCKS.clamp(quarter, half) } else { half });
+        blocks.truncate(enough.min(blocks.len().div_ceil(2)));
     }
     blocks
 }

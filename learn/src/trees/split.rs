@@ -160,6 +160,10 @@ impl SplitSearch {
     ) -> Option<(usize, Sums)> {
         let mut best = None;
         for (at, &bin) in bins.iter().enumerate() {
+            // Most bins of sparse features are empty, and give the split before them again.
+            if bin == Sums::ZERO && at > 0 {
+                continue;
+            }
             left += bin;
             let right = self.total - left;
             if right.curvature() < self.least_curvature {

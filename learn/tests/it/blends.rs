@@ -109,3 +109,17 @@ fn every_learner_reads_columns_and_sparse_features_together() {
         assert_eq!(top, [FeatureId::Index(1), FeatureId::Column(0), FeatureId::Column(1)]);
     }
 }
+
+#[test]
+fn on_sparse_features_the_usual_weights_stay_unless_others_are_clearly_better() {
+    let linear = |sample: Sample| {
+        let labels = Vec::from_iter(sample.examples.iter().map(|example| example.label));
+        let data = (BINARY, &labels[..], labels.len());
+        let trained = study(&sample.matrix(), data, Method::Auto(quick()), |s| s.train().unwrap());
+        weight(&trained, &[Component::Linear])
+    };
+    let mut chance = Sample::new(BINARY, 100);
+    chance.examples.iter_mut().for_each(|example| example.label = Label::Class(example.row % 2));
+    assert_eq!(linear(chance), 0.7);
+    assert!(linear(Sample::exclusive_or(400)) < 0.2);
+}

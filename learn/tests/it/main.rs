@@ -2,6 +2,7 @@
 
 mod blends;
 mod forecasts;
+mod races;
 mod sample;
 mod scores;
 mod solvers;

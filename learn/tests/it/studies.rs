@@ -1,4 +1,4 @@
-//! Schemes, evaluation and tuning, on pools of plain numbers.
+//! Schemes and evaluation, on pools of plain numbers.
 
 use klog_learn::*;
 
@@ -74,12 +74,4 @@ fn each_repeat_of_the_folds_tests_every_group_once_and_whole() {
     for repeat in cuts.chunks(4) {
         assert!(pool.leave_one_out().iter().all(|cut| repeat.contains(cut)));
     }
-}
-
-#[test]
-fn the_climb_stops_at_the_top_and_tries_nothing_twice() {
-    let rate = |at: i32| Ok::<_, Error>(vec![(1.0, -f64::from((at - 3).pow(2)))]);
-    let found = climb(vec![0], |at| vec![at - 1, at + 1], rate, &Progress::default()).unwrap();
-    assert_eq!(found.best.unwrap().settings, 3);
-    assert_eq!(Vec::from_iter(found.trials.iter().map(|t| t.settings)), [0, -1, 1, 2, 3, 4]);
 }

@@ -17,7 +17,8 @@ pub struct Learner {
     /// numbers (`squared`).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub loss: Option<Loss>,
-    /// The cost of an error against the size of the weights: 1 by default.
+    /// The cost of an error against the size of the weights: 1 by default, but the learner `auto`
+    /// searches for it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub c: Option<Cost>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

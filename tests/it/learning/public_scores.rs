@@ -152,3 +152,15 @@ fn shuffled_pages_score_at_chance() {
         assert!((score(&lab, &request, "/mean/auroc") - 0.5).abs() < 0.07);
     }
 }
+
+#[test]
+#[ignore = "needs ../shared/data"]
+fn auto_on_graph_features() {
+    let auto = |mut request: Value| {
+        request["learner"] = json!({"kind": "auto"});
+        request
+    };
+    assert!(own_score("uwcse", auto(leave_one_out()), "/pooled/auprc") >= 0.30);
+    assert!(own_score("biodeg", auto(folds(10, 1)), "/pooled/rmse") <= 1.05);
+    assert!(own_score("movies", auto(rolling(2, 1997, 2005)), "/mean/auroc") >= 0.951);
+}
