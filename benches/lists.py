@@ -17,8 +17,9 @@ ASKED = {
         "2017-12-17",
     ),
 }
+GROCERY_LISTS = ASKED["grocery"][0].format("")
 LISTS = f"{DOMAIN}/tasks/lists"
-REQUESTS = 10_000
+REQUESTS = 5_000
 
 
 def lists(bench: Bench) -> Iterator[Row]:
@@ -45,18 +46,21 @@ def server_time(server: Server, task: str, households: list[int]) -> Cost:
     return Cost(cpu_seconds(server) - before).per(REQUESTS)
 
 
-def list_cost(bench: Bench) -> Iterator[Row]:
-    tables, question = bench.tables("grocery"), ASKED["grocery"][0].format("")
-    ours, theirs = (run(bench.klog, "ask", text, tables)[0] for text in [question, GROCERY_BUYS])
+def list_memory(bench: Bench) -> Iterator[Row]:
+    tables, questions = bench.tables("grocery"), [GROCERY_LISTS, GROCERY_BUYS]
+    ours, theirs = (run(bench.klog, "ask", text, tables)[0] for text in questions)
     yield Row("`klog ask` for lists on grocery, whole", ours, "for a forecast", theirs)
     yield Row("its memory", Memory(ours.megabytes or 0), "the same", Memory(theirs.megabytes or 0))
 
+
+def list_cost(bench: Bench) -> Iterator[Row]:
+    tables = bench.tables("grocery")
     with serve(bench, tables, GROCERY_BUYS) as server:
         for table in sorted(tables.iterdir()):
             path = f"{DOMAIN}/facts?format=parquet&relation={table.stem}"
             server.call("POST", path, table.read_bytes())
         train(server)
-        server.put_task({"question": question}, LISTS)
+        server.put_task({"question": GROCERY_LISTS}, LISTS)
         server.call("POST", f"{LISTS}/train", b"{}")
         everyone = server.call("POST", f"{TASK}/predict", b"{}")["predictions"]
         households = [prediction["case"][0] for prediction in everyone]

@@ -48,6 +48,7 @@ PARTS: dict[str, Part] = {
     "volume": forecasts.volume,
     "lists": lists.lists,
     "list-cost": lists.list_cost,
+    "list-memory": lists.list_memory,
     "tuning": tuning.tuning,
 }
 TABLE = list(PARTS)[:9]
@@ -56,7 +57,7 @@ GROUPS = {
     "engine": [part for part in TABLE if part != "solver"],
     "hard": list(PARTS)[9:14],
     "questions": list(PARTS)[16:22],
-    "recommendations": ["lists", "list-cost"],
+    "recommendations": ["lists", "list-cost", "list-memory"],
     "all": list(PARTS),
 }
 HEADER = {"work": "---", "klog": "--:", "against": "---", "": "--:", "ratio": "--:"}

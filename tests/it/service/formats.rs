@@ -56,12 +56,23 @@ fn a_store_in_format_2_opens_with_its_endings_models_and_keys() {
 /// Its models have every kind of history feature, and questions with every function and operator.
 #[test]
 fn stored_questions_keep_their_features_and_predictions() {
+    answers_as_before("questions", 8);
+}
+
+/// One model is linear, so that every feature moves its scores, and the other has trees.
+#[test]
+fn stored_lists_keep_their_items_and_scores() {
+    answers_as_before("lists", 6);
+}
+
+/// Serves a copy of a fixture's store, and checks its answers to so many requests.
+fn answers_as_before(folder: &str, count: usize) {
     let (scratch, fixture) =
-        (Scratch::new(), |name| fs::read(format!("{FIXTURES}/questions/{name}")).unwrap());
+        (Scratch::new(), |name| fs::read(format!("{FIXTURES}/{folder}/{name}")).unwrap());
     scratch.write("data/klog.redb", fixture("klog.redb"));
     let server = Server::start_with(&["--data-dir", &scratch.path("data")]);
     let expected: Vec<(String, String)> = serde_json::from_slice(&fixture("answers.json")).unwrap();
-    assert_eq!(expected.len(), 8);
+    assert_eq!(expected.len(), count);
     for (path, answer) in expected {
         let found = get(&server, &format!("/v1/domains/club/tasks/{path}")).text;
         match serde_json::from_str::<PredictAnswer>(&answer) {
