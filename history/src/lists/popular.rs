@@ -29,10 +29,10 @@ pub struct Popular {
 
 /// The answers for the last few windows, since all the lists of one cut-off share theirs.
 #[derive(Clone, Default)]
-pub struct Remembered(Arc<Mutex<Vec<(Places, Arc<Popular>)>>>);
+pub struct Remembered(Arc<Mutex<Vec<Answer>>>);
 
-/// A window as places in the timeline, which stay while the clock moves between two rows.
-type Places = [usize; 2];
+/// With its window as places in the timeline, which stay while the clock moves between two rows.
+type Answer = ([usize; 2], Arc<Popular>);
 
 impl Popular {
     /// For the window after one tick and up to another.
