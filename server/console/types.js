@@ -67,10 +67,9 @@
 /**
  * @typedef {{program: string, task: object | null, guesses: string[], warnings: string[],
  *   signatures?: Signature[], diagram: string}} Draft
- * @typedef {{features?: string[], radius: number, distance: number, match: string, c: number,
- *   leaves?: number, score: number, dropped?: boolean, chosen?: boolean}} Trial
- * @typedef {{score_name: string, score: number, trials: Trial[], best: Task, warnings: string[]}}
- *   Tuning
+ * @typedef {{features: string[], radius: number, distance: number, match: string, c: number,
+ *   leaves?: number, score: number, dropped?: boolean, chosen: boolean}} Trial
+ * @typedef {{score_name: string, trials: Trial[], best: Task, warnings: string[]}} Tuning
  * @typedef {{slice?: Slice, last_slice?: Slice, cases: number, scores: Scores,
  *   mean_prediction?: number, mean_label?: number}} Period
  * @typedef {{score_name: string, expected?: Scores, realised: Period[], loss?: number}} JobMonitor

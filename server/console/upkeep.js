@@ -48,10 +48,9 @@ export function tuneCard(visit, results) {
 }
 
 /** @param {TaskVisit} visit @param {Tuning} tuning */
-function trialsCard(visit, { trials, score, score_name, best }) {
-  const chosen = trials.find((trial) => trial.chosen ?? trial.score === score);
+function trialsCard(visit, { trials, score_name, best }) {
   /** @param {Trial} trial */
-  const features = ({ features = ["graph"], radius, distance, match }) =>
+  const features = ({ features, radius, distance, match }) =>
     features
       .map((family) =>
         family === "graph" ? `graph (radius ${radius}, distance ${distance}, ${match})` : family,
@@ -59,7 +58,7 @@ function trialsCard(visit, { trials, score, score_name, best }) {
       .join(", ");
   /** @param {Trial} trial */
   const state = (trial) =>
-    trial === chosen ? badge("chosen", "good") : trial.dropped && badge("stopped early");
+    trial.chosen ? badge("chosen", "good") : trial.dropped && badge("stopped early");
   /** @type {Listing<Trial>} */
   const tried = new Listing(
     [
@@ -81,7 +80,7 @@ function trialsCard(visit, { trials, score, score_name, best }) {
     ],
     { page: TRIALS_SHOWN, none: () => null },
   );
-  tried.show(trials.toSorted((a, b) => Number(b === chosen) - Number(a === chosen)));
+  tried.show(trials.toSorted((a, b) => Number(b.chosen) - Number(a.chosen)));
 
   async function apply() {
     await api(taskPath(visit), { method: "PUT", json: best });
