@@ -66,6 +66,8 @@ struct Distance {
     noise: f64,
 }
 
+type Measure<'a> = dyn Fn(&[u32], &[u32]) -> Option<Distance> + 'a;
+
 /// In order of time. Within one time the order is no key's, so any run of them is a fair sample.
 fn in_order<'a>(cases: impl Iterator<Item = (&'a Row, &'a Case)>) -> Vec<&'a Case> {
     let key =
@@ -221,7 +223,7 @@ impl Watched {
 
     /// The greater of its shifts in how often it has a value, and in which.
     fn shift(&self, now: &[u32], spans_since: f64) -> f64 {
-        let by = |distance: &dyn Fn(&[u32], &[u32]) -> Option<Distance>| {
+        let by = |distance: &Measure<'_>| {
             let all = &self.tallies;
             let distances = all.iter().filter_map(|then| distance(then, now));
             let nearest = distances.min_by(|a, b| a.size.total_cmp(&b.size))?;

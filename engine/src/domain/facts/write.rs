@@ -23,7 +23,7 @@ pub struct Write {
     batch: Batch,
     /// The idempotency key, and the batch's digest.
     key: Option<(String, u64)>,
-    position: Option<Position>,
+    position: Option<Box<Position>>,
     reply: Reply<WriteAnswer>,
 }
 
@@ -42,6 +42,7 @@ impl FactsHandle {
         position: Option<Position>,
     ) -> Result<WriteAnswer> {
         let key = key.map(|key| (key, digest(&batch, position.as_ref())));
+        let position = position.map(Box::new);
         let waiting = &self.domain.shared.writes_waiting;
         waiting.fetch_add(1, Ordering::Relaxed);
         let answer = self.domain.ask(|reply| Command::Write(Write { batch, key, position, reply }));
