@@ -2,8 +2,10 @@
 //!
 //! A row counts once, at the tick at which it first enters the world, and stays when it ends. One
 //! with no slice takes that of the entity through which it is reached. A row with a key has other
-//! values with each version. What a row refers to is read as it was when the row, or its version,
-//! began.
+//! values with each version, and so has an event that is revised. What a row refers to is read as it
+//! was when the row, or its version, began.
+
+mod revised;
 
 use foldhash::HashSet;
 use klog_kernel::{Fact, Record, RowIndex, Tables};
@@ -115,6 +117,8 @@ impl<'a> Gatherer<'a> {
     ) {
         let (tables, entity) = (self.tables, reached.entity);
         let (mut ended, mut inherited) = (HashSet::<Row>::default(), None);
+        let before =
+            [out.rows.len(), out.revisions.len(), self.listed.as_ref().map_or(0, Vec::len)];
         tables.records(entity, index, Tick::FIRST, |record| {
             if record.diff < 0 {
                 out.has_endings = true;
@@ -129,6 +133,25 @@ impl<'a> Gatherer<'a> {
                 self.record(source, index, reached, (record, time), out);
             }
         });
+        // Endings are rare, so only once one has shown are the events searched for versions.
+        let may_be_revised = source.is_events && !ended.is_empty();
+        let versions = may_be_revised.then(|| revised::versions(tables, entity, index));
+        let Some(versions) = versions.flatten() else { return };
+        (before[0]..out.rows.len()).for_each(|_| out.rows.pop());
+        (before[1]..out.revisions.len()).for_each(|_| out.revisions.pop());
+        self.listed.iter_mut().for_each(|listed| listed.truncate(before[2]));
+        for revised::Version { rest, origin, first, replaced } in &versions {
+            let time = if *origin == Tick::FIRST { inherited.unwrap_or(*origin) } else { *origin };
+            let life = Life::until(time.max(*first), *replaced);
+            if let Some(life) = life.meet(reached.life) {
+                self.push(
+                    source,
+                    Found { entity, index, rest: rest.as_bytes(), time, life },
+                    &[],
+                    out,
+                );
+            }
+        }
     }
 
     /// The row that a record brings in at a time.

@@ -17,6 +17,7 @@ pub struct Source {
     pub set: usize,
     pub steps: Vec<Step>,
     pub table: usize,
+    pub is_events: bool,
     /// The columns that name the entities reached: several if they share a role, and none if those
     /// entities are the rows.
     pub indices: Vec<RowIndex>,
@@ -146,6 +147,7 @@ impl Source {
             steps,
             table: index,
             indices,
+            is_events: rows.serial().is_some(),
             parents,
             numbers,
             codes,

@@ -238,3 +238,24 @@ fn tuning_a_question_shows_no_settings_of_the_graph() {
     let tuned = site.0.klog(&["tune", "d", "t", "--c", "1"]);
     assert!(tuned.ok().contains("auroc") && !tuned.ok().contains("radius"), "{}", tuned.stdout);
 }
+
+#[test]
+fn an_event_that_begins_where_its_serial_ends_is_the_same_row() {
+    let site = Site::on(
+        Server::start(),
+        "signature buyer(id::self)::extensional.
+         signature sold(who::buyer, price::property(numeric), n::property(serial))::extensional.",
+    );
+    // The first sale is revised twice. The second ends, and the third only begins at that time.
+    let sales =
+        "who,price,n,from,to\nann,5,1,1,4\nann,7,1,4,6\nann,5,1,6,\nann,20,2,2,4\nann,100,3,4,";
+    site.post("/facts", "buyer(ann).");
+    site.post("/facts?relation=sold&format=csv&slice_column=from&until_column=to", sales);
+    let extra = ["count(sold, ever)", "sum(sold.price, ever)", "count(sold, last 2)"];
+    let task = serde_json::json!({"question": "count(sold, next 1) for buyer", "extra": extra});
+    site.call("PUT", "/tasks/t", task);
+    for (at, wanted) in [(4, [2.0, 25.0, 1.0]), (5, [3.0, 127.0, 1.0]), (7, [3.0, 125.0, 0.0])] {
+        let line = &site.features("t", &format!("id=ann&at={at}"))[0];
+        assert_eq!(extra.map(|name| line[name].parse::<f64>().unwrap()), wanted, "at {at}");
+    }
+}
