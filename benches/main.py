@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import builds
+import database
 import forecasts
 import growth
 import hard_cases
@@ -50,6 +51,7 @@ PARTS: dict[str, Part] = {
     "list-cost": lists.list_cost,
     "list-memory": lists.list_memory,
     "tuning": tuning.tuning,
+    "postgres": database.database,
 }
 TABLE = list(PARTS)[:9]
 GROUPS = {

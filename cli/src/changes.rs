@@ -1,13 +1,13 @@
-//! Files that are read here, as a server would read them, and go to it as JSON.
+//! Files and databases that are read here, as a server would read them, and go to it as facts.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use klog_client::DomainClient;
-use klog_formats::{ReadOptions, StoredRows, value_to_json};
-use klog_lang::{Batch, Limits, Op, Value};
-use klog_proto::RelationQuery;
+use klog_client::{DomainClient, Error, Push};
+use klog_formats::{ReadOptions, StoredRows, value_to_json, write_packed};
+use klog_lang::{Batch, CheckedProgram, Limits, Op, Value};
+use klog_proto::{DomainInfo, RelationQuery, WriteAnswer};
 use serde_json::json;
 
 use crate::failure::{Failure, Result};
@@ -19,16 +19,41 @@ pub fn read_for(
     files: &[PathBuf],
     options: &ReadOptions,
 ) -> Result<(Batch, Vec<String>)> {
-    // The server has limits of its own, and applies them.
-    let limits =
-        Limits { term_depth: Limits::DEEPEST_TERM, program_bytes: usize::MAX, ..Limits::default() };
-    let program = klog_lang::check(&domain.info()?.program, &limits).program.ok_or_else(|| {
-        let message =
-            "this version of klog cannot read the server's program: push one file at a time";
-        Failure::new("invalid_program", message)
-    })?;
+    let program = program_of(&domain.info()?)?;
     let options = ReadOptions { stored: Some(stored_rows(domain.clone())), ..options.clone() };
-    files::read_facts(files, &options, &program, &limits)
+    files::read_facts(files, &options, &program, &client_limits())
+}
+
+/// The server has limits of its own, and applies them.
+pub fn client_limits() -> Limits {
+    Limits { term_depth: Limits::DEEPEST_TERM, program_bytes: usize::MAX, ..Limits::default() }
+}
+
+pub fn program_of(info: &DomainInfo) -> Result<Arc<CheckedProgram>> {
+    klog_lang::check(&info.program, &client_limits()).program.ok_or_else(|| {
+        let message = "this version of klog cannot read the server's program: use the server's \
+                       version, or push one file at a time";
+        Failure::new("invalid_program", message)
+    })
+}
+
+/// Sends the facts of a database's rows. They have no lines, so a refusal names only its fact.
+pub fn send_packed(
+    domain: &DomainClient,
+    batch: &Batch,
+    request: &Push,
+) -> std::result::Result<WriteAnswer, Error> {
+    let mut body = Vec::new();
+    write_packed(batch, &mut body).map_err(|cause| Error::Request(cause.to_string()))?;
+    domain.push(&body[..], request).map_err(|mut error| {
+        if let Error::Refused { error, .. } = &mut error
+            && error.details.remove("line").is_some()
+            && let Some((_, cause)) = error.message.split_once(": ")
+        {
+            error.message = cause.into();
+        }
+        error
+    })
 }
 
 /// A relation that the server does not have yet has no rows.

@@ -85,7 +85,7 @@ impl Drafting<'_> {
         let ReadingFlags { options: reading, parameters } = self.reading;
         // This reading's warnings would be about columns that have no type yet.
         let read = files::reader_without_program(self.tables, files);
-        let readings = files::read_all(files, &whole_tables(reading), read)?;
+        let readings = files::read_all(files, &whole_tables(reading), (None, self.limits), read)?;
         let LeakFlags { keep, hide } = self.leaks;
         let draft = {
             let _spinner = progress::spinner("Drafting");

@@ -76,6 +76,12 @@ impl From<klog_draft::Error> for Failure {
     }
 }
 
+impl From<klog_postgres::Error> for Failure {
+    fn from(error: klog_postgres::Error) -> Failure {
+        Failure::new("database", error.to_string())
+    }
+}
+
 impl From<klog_engine::Error> for Failure {
     fn from(error: klog_engine::Error) -> Failure {
         Failure::Error(error.body().clone())

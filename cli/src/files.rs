@@ -14,7 +14,7 @@ use rayon::prelude::*;
 use crate::failure::{Failure, Result};
 use crate::folders::data_files;
 use crate::output::{counted, warn};
-use crate::progress;
+use crate::{databases, progress};
 
 const MOST_WARNINGS: usize = 50;
 
@@ -89,10 +89,12 @@ pub fn reader_without_program<'a>(
     }
 }
 
-/// Reads the files side by side with `read`. Of several failures, that of the first file is told.
+/// Reads the files side by side with `read`, and any databases under `program`. Of several failures,
+/// that of the first file is told.
 pub fn read_all(
     files: &[PathBuf],
     options: &ReadOptions,
+    (program, limits): (Option<&CheckedProgram>, &Limits),
     read: impl Fn(Box<dyn Read>, &ReadOptions) -> std::result::Result<Tables, ReadError> + Sync,
 ) -> Result<Vec<Reading>> {
     let size = |path: &PathBuf| fs::metadata(path).map_or(0, |metadata| metadata.len());
@@ -102,29 +104,38 @@ pub fn read_all(
     };
     // Standard input may be a terminal, which a bar would draw over.
     let has_bar = !files.iter().any(|path| is_stdin(path));
-    let bar = has_bar.then(|| progress::bytes(&message, files.iter().map(size).sum()));
+    let bar = has_bar.then(|| match files.iter().map(size).sum() {
+        0 => progress::spinner(&message),
+        bytes => progress::bytes(&message, bytes),
+    });
     let read_file = |path: &PathBuf| {
         let (file_name, among_others) = (name(path), files.len() > 1);
+        if let Some(url) = databases::url(path) {
+            let options = ReadOptions { among_others, ..options.clone() };
+            return databases::read(url, &options, program, limits);
+        }
         let place = path.is_file().then(|| path.clone()).filter(|_| file_name.is_some());
         let options = ReadOptions { file_name, path: place, among_others, ..options.clone() };
         let input = match &bar {
             Some(bar) => Box::new(bar.wrap_read(open_quietly(path)?)),
             None => open_quietly(path)?,
         };
-        Ok(read(input, &options)?)
+        Ok(read(input, &options)?.into_iter().map(|(_, reading)| reading).collect())
     };
-    let tables: Vec<Result<Tables>> = files.par_iter().with_max_len(1).map(read_file).collect();
-    let tables: Vec<Tables> = tables.into_iter().collect::<Result<_>>()?;
-    Ok(tables.into_iter().flatten().map(|(_, reading)| reading).collect())
+    let read: Vec<Result<Vec<Reading>>> = files.par_iter().with_max_len(1).map(read_file).collect();
+    Ok(read.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
 }
 
-/// Like `read_all`, and tells the warnings.
-pub fn read_each(
+/// Reads the files under a program, and tells the warnings.
+fn read_each(
     files: &[PathBuf],
     options: &ReadOptions,
-    read: impl Fn(Box<dyn Read>, &ReadOptions) -> std::result::Result<Tables, ReadError> + Sync,
+    program: &CheckedProgram,
+    limits: &Limits,
 ) -> Result<Vec<Reading>> {
-    let mut readings = read_all(files, options, read)?;
+    let read =
+        |input, options: &_| Ok(vec![(None, klog_formats::read(input, options, program, limits)?)]);
+    let mut readings = read_all(files, options, (Some(program), limits), read)?;
     merge_warnings(&mut readings);
     let warnings: Vec<String> = readings.iter().flat_map(|r| r.warnings.clone()).collect();
     warn(&warnings[..warnings.len().min(MOST_WARNINGS)]);
@@ -166,12 +177,13 @@ fn gist(warning: &str, columns: &[String]) -> String {
 }
 
 /// Whether a server could not read the file from its bytes: a database may have a log beside it,
-/// and a server takes no old workbook.
+/// and a server takes no old workbook. Nor does it call PostgreSQL.
 pub fn is_read_here(path: &Path) -> bool {
     let mut start = Vec::new();
     let is_read = path.is_file()
         && File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok();
-    is_read && matches!(Format::of_start(&start), Some(Format::Sqlite | Format::OldExcel))
+    databases::url(path).is_some()
+        || is_read && matches!(Format::of_start(&start), Some(Format::Sqlite | Format::OldExcel))
 }
 
 /// The facts of all the files as one change, and the warnings, which have been told already.
@@ -181,8 +193,7 @@ pub fn read_facts(
     program: &CheckedProgram,
     limits: &Limits,
 ) -> Result<(Batch, Vec<String>)> {
-    let read =
-        |input, options: &_| Ok(vec![(None, klog_formats::read(input, options, program, limits)?)]);
-    let Reading { batch, warnings, .. } = Reading::joined(read_each(files, options, read)?);
+    let Reading { batch, warnings, .. } =
+        Reading::joined(read_each(files, options, program, limits)?);
     Ok((batch, warnings))
 }

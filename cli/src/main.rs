@@ -3,16 +3,19 @@
 mod answer;
 mod changes;
 mod commands;
+mod databases;
 mod drafting;
 mod failure;
 mod files;
 mod flags;
 mod folders;
+mod follow;
 mod local;
 mod logging;
 mod memory;
 mod output;
 mod plot;
+mod prediction_table;
 mod progress;
 mod report;
 mod script;
@@ -43,7 +46,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(databases::arguments());
     let output = Output { json: cli.json };
     match cli.command.run(output) {
         Ok(()) => ExitCode::SUCCESS,

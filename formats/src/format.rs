@@ -18,6 +18,8 @@ pub enum Format {
     /// One of an earlier Excel.
     OldExcel,
     Sqlite,
+    /// What klog's own commands send of a database.
+    Packed,
     Aleph,
     BoostSrl,
     Tilde,
@@ -88,6 +90,7 @@ impl Format {
             [b'P', b'A', b'R', b'1', 0x15 | 0x19 | 0, ..] => Some(Format::Parquet),
             [b'P', b'K', 3, 4, ..] => Some(Format::Excel),
             [0xd0, 0xcf, 0x11, 0xe0, ..] => Some(Format::OldExcel),
+            _ if start.starts_with(crate::packed::MAGIC) => Some(Format::Packed),
             _ => start.starts_with(b"SQLite format 3\0").then_some(Format::Sqlite),
         }
     }

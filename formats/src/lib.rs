@@ -10,6 +10,7 @@ mod json;
 mod learners;
 mod names;
 mod options;
+mod packed;
 mod prolog;
 mod reading;
 mod seekable;
@@ -31,10 +32,11 @@ pub use format::Format;
 pub use learners::Examples;
 pub use names::{FileName, YEAR_DIGITS, fold, is_partition, snake_case};
 pub use options::{ReadOptions, StoredRows};
+pub use packed::write_packed;
 pub use reading::{Declared, DeclaredReference, Reading, TableShape, Tables};
 pub use table::{
-    DateOrder, Dates, Decimal, Delimiter, Epoch, Escape, Period, identifier_from_text,
-    is_not_available,
+    Calendar, DateOrder, Dates, Datum, Decimal, Delimiter, Epoch, Escape, Filled, Period, SqlTable,
+    SqlType, TypedRows, TypedTable, identifier_from_text, is_not_available,
 };
 pub use value::{value_from_json, value_to_json};
 
@@ -147,6 +149,10 @@ impl<'a> Reader<'a> {
                     table::workbook::sheets(Seekable::new(bytes, place)?, format, max_bytes)?;
                 let names: Vec<&str> = sheets.iter().map(|sheet| sheet.name.as_str()).collect();
                 self.read_several(&names, |at, layout| sheets[at].read(layout))
+            }
+            Some(Format::Packed) => {
+                let batch = packed::read(bytes, self.options, self.limits)?;
+                Ok(vec![(None, Reading { batch, ..Reading::default() })])
             }
             Some(Format::Sqlite) => {
                 let (database, mut allowance) =

@@ -16,11 +16,7 @@ impl Reader<'_> {
         let chosen = self.choose(names)?;
         let mut tables = Tables::new();
         for &at in &chosen {
-            let options = ReadOptions {
-                relation: self.relation(names[at], names.len()),
-                among_others: self.options.among_others || chosen.len() > 1,
-                ..self.options.clone()
-            };
+            let options = self.options_of(names, at, &chosen);
             let layout = Layout::new(&options, self.schema, self.source, self.limits);
             let reading = layout.and_then(|layout| read(at, &layout)).map_err(|mut error| {
                 error.origin.source = Some(names[at].into());
@@ -33,17 +29,27 @@ impl Reader<'_> {
         if !self.options.among_others {
             self.options.check_found(tables.iter().map(|(_, reading)| reading))?;
         }
-        let unread = (0..names.len()).filter(|at| !chosen.contains(at)).map(|at| names[at]);
-        if let Some((_, first)) = tables.first_mut()
-            && chosen.len() < names.len()
-            && self.asked().is_none()
-        {
-            first.warnings.push(format!(
-                "the program reads none of these, so they were left out: {}",
-                listed(unread)
-            ));
+        if let Some((_, first)) = tables.first_mut() {
+            first.warnings.extend(self.left_out(names, &chosen));
         }
         Ok(tables)
+    }
+
+    /// How to read one of the chosen tables.
+    pub(crate) fn options_of(&self, names: &[&str], at: usize, chosen: &[usize]) -> ReadOptions {
+        ReadOptions {
+            relation: self.relation(names[at], names.len()),
+            among_others: self.options.among_others || chosen.len() > 1,
+            ..self.options.clone()
+        }
+    }
+
+    /// A warning of the tables that were not chosen, unless the request names one.
+    pub(crate) fn left_out(&self, names: &[&str], chosen: &[usize]) -> Option<String> {
+        let unread = (0..names.len()).filter(|at| !chosen.contains(at)).map(|at| names[at]);
+        (chosen.len() < names.len() && self.asked().is_none()).then(|| {
+            format!("the program reads none of these, so they were left out: {}", listed(unread))
+        })
     }
 
     /// The one table that the request names.
@@ -51,7 +57,7 @@ impl Reader<'_> {
         self.options.table.as_ref().or(self.options.relation.as_ref())
     }
 
-    fn choose(&self, names: &[&str]) -> Result<Vec<usize>> {
+    pub(crate) fn choose(&self, names: &[&str]) -> Result<Vec<usize>> {
         let named = |wanted: &str| names.iter().position(|name| fold(name) == fold(wanted));
         let is_read =
             |at: &usize| self.source.is_empty() || is_known(names[*at], self.schema, self.source);
@@ -66,7 +72,7 @@ impl Reader<'_> {
             Some(wanted) => {
                 let advice = suggest(wanted, names.iter().copied());
                 format!(
-                    "the file has no table {}, so choose one with `table`: {advice}",
+                    "the input has no table {}, so choose one with `table`: {advice}",
                     quoted(wanted)
                 )
             }

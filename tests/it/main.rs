@@ -10,6 +10,7 @@ mod init;
 mod learning;
 mod movie_tables;
 mod other_learners;
+mod postgres;
 mod questions;
 mod refusals;
 mod replay;

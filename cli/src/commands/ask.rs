@@ -19,7 +19,7 @@ use crate::output::{Output, warn};
 pub struct Ask {
     /// What to predict, and for whom
     question: String,
-    /// Files or folders of tables
+    /// Files or folders of tables, or a postgres:// URL
     #[arg(required = true)]
     tables: Vec<PathBuf>,
     /// Test one model at these times, trained on what was known by the first

@@ -15,7 +15,7 @@ use crate::{files, local, report};
 pub struct Check {
     /// The program
     program: PathBuf,
-    /// Files or folders of facts; - for standard input
+    /// Files or folders of facts, or a postgres:// URL; - for standard input
     facts: Vec<PathBuf>,
     #[command(flatten)]
     reading: ReadingFlags,

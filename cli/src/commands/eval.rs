@@ -17,7 +17,7 @@ use crate::{local, progress, report};
 pub struct Eval {
     /// The program
     program: PathBuf,
-    /// Files or folders of facts; - for standard input
+    /// Files or folders of facts, or a postgres:// URL; - for standard input
     #[arg(required = true)]
     facts: Vec<PathBuf>,
     #[command(flatten)]

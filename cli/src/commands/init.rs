@@ -21,7 +21,7 @@ const NOT_KEPT: &[&str] =
   klog init tables/ --question \"count(orders, next 30 days) > 0 for customers\"
   klog init tables/ --target blockbuster --slice-column year")]
 pub struct Init {
-    /// Files or folders of tables or facts
+    /// Files or folders of tables or facts, or a postgres:// URL
     #[arg(required = true)]
     tables: Vec<PathBuf>,
     /// What to predict: a table, a column, or table.column

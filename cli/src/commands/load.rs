@@ -22,7 +22,7 @@ pub struct Load {
     domain: String,
     /// The program
     program: PathBuf,
-    /// Files or folders of facts to send next
+    /// Files or folders of facts to send next, or a postgres:// URL
     facts: Vec<PathBuf>,
     /// The task's name [default: its target's]
     #[arg(long, value_name = "NAME")]

@@ -8,6 +8,7 @@ mod demo;
 mod eval;
 mod evaluate;
 mod features;
+mod follow;
 mod init;
 mod load;
 mod man;
@@ -49,6 +50,10 @@ pub enum Command {
     Load(load::Load),
     /// Send facts to a server, as one atomic change
     Push(push::Push),
+    /// Keep a domain's facts equal to a PostgreSQL database's rows
+    Follow(follow::Follow),
+    /// Drop the replication slot that `follow` made
+    Unfollow(follow::Unfollow),
     /// Put, change, show or delete a task on a server
     Task(task::Task),
     /// Train a model on a server
@@ -90,6 +95,8 @@ impl Command {
             Command::Serve(command) => command.run(output),
             Command::Load(command) => command.run(output),
             Command::Push(command) => command.run(output),
+            Command::Follow(command) => command.run(output),
+            Command::Unfollow(command) => command.run(output),
             Command::Task(command) => command.run(output),
             Command::Train(command) => command.run(output),
             Command::Evaluate(command) => command.run(output),

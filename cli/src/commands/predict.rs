@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use klog_client::Client;
 use klog_formats::{Format, ReadOptions};
-use klog_proto::{CaseRef, PredictRequest, Slice, Sort, Value, Wanted};
+use klog_proto::{CaseRef, PredictAnswer, PredictRequest, Slice, Sort, Value, Wanted};
+use serde_json::json;
 
 use crate::failure::Result;
 use crate::flags::{Connection, RemoteTask, SelectionFlags};
 use crate::output::{Output, counted, warn};
-use crate::{changes, files, report};
+use crate::{changes, databases, files, prediction_table, report};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   klog predict movies hits --from 2015 --sort score --limit 20
+  klog predict shop task --into postgres://klog@db/shop --table churn_scores
   klog predict uwcse advisors person380 person79 --interpretation ai --explain")]
 pub struct Predict {
     #[command(flatten)]
@@ -55,6 +57,12 @@ pub struct Predict {
     /// Go on from where the same command with --limit stopped
     #[arg(long)]
     cursor: Option<String>,
+    /// Write the predictions to this PostgreSQL database, in one transaction
+    #[arg(long, value_name = "DATABASE", requires = "table")]
+    into: Option<String>,
+    /// The table whose rows they replace. It is made if it is not there
+    #[arg(long, value_name = "NAME", requires = "into")]
+    table: Option<String>,
     #[command(flatten)]
     selection: SelectionFlags,
     #[command(flatten)]
@@ -67,10 +75,19 @@ fn orders() -> impl TypedValueParser<Value = Sort> {
 
 impl Predict {
     pub fn run(self, output: Output) -> Result {
+        let address = self.into.as_deref().map(databases::address).transpose()?;
         let client = self.connection.client()?;
         let facts = self.facts.as_deref().map(|path| self.what_if(path, &client)).transpose()?;
         let answer = self.remote.on(&client).predict(&self.request(facts))?;
         warn(&answer.warnings);
+        if let Some((address, table)) = address.zip(self.table) {
+            let table = prediction_table::write(&address, &table, &answer)?;
+            let (count, PredictAnswer { commit, model, .. }) = (answer.predictions.len(), answer);
+            let written =
+                json!({"table": table, "predictions": count, "commit": commit, "model": model});
+            let count = counted(count as u64, "prediction");
+            return output.result(&written, || format!("Wrote {count} to {table}."));
+        }
         output.result(&answer, || {
             let stored = answer.stored.iter().map(|stored| {
                 format!(

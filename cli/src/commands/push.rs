@@ -9,13 +9,14 @@ use std::thread;
 
 use klog_client::{DomainClient, Error};
 use klog_lang::Batch;
+use klog_postgres::Slot;
 use klog_proto::WriteAnswer;
 
-use crate::changes::{as_json, read_for};
+use crate::changes::{as_json, read_for, send_packed};
 use crate::failure::{Failure, Result, placed};
 use crate::flags::{Connection, ReadingFlags};
 use crate::output::{Output, counted, warn};
-use crate::{files, progress, report};
+use crate::{databases, files, progress, report};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -25,7 +26,7 @@ use crate::{files, progress, report};
 pub struct Push {
     /// The domain's name
     domain: String,
-    /// Files or folders of facts; - for standard input
+    /// Files or folders of facts, or a postgres:// URL; - for standard input
     #[arg(required = true)]
     files: Vec<PathBuf>,
     /// Makes it harmless to run the same command again after a failure
@@ -64,16 +65,46 @@ pub fn push(
         warn(&answer.warnings);
         return Ok(answer);
     }
+    files
+        .iter()
+        .filter_map(|path| databases::url(path))
+        .try_for_each(|url| check_unfollowed(domain, url))?;
     let (batch, warnings) = read_for(domain, &files, &reading.options)?;
-    let mut answer = send(domain, &batch, request)?;
+    let spinner =
+        progress::spinner(&format!("Sending {}", counted(batch.changes.len() as u64, "fact")));
+    let mut answer = if files.iter().all(|path| databases::url(path).is_some()) {
+        request
+            .parameters
+            .extend(reading.options.labelled.map(|it| ("labelled".into(), it.to_string())));
+        send_packed(domain, &batch, &request)?
+    } else {
+        send(domain, &batch, request)?
+    };
+    drop(spinner);
     warn(&answer.warnings);
     answer.warnings.splice(..0, warnings);
     Ok(answer)
 }
 
+/// Rows that a follower has dated by their commits would come a second time, at their own dates.
+fn check_unfollowed(domain: &DomainClient, url: &str) -> Result {
+    let sources = domain.sources()?.sources;
+    for slot in sources.iter().filter_map(|source| source.name.parse::<Slot>().ok()) {
+        let mut database = klog_postgres::Connection::open(&databases::address(url)?)?;
+        if database.publication_comment(&slot)?.is_some() {
+            return Err(Failure::new(
+                "followed",
+                format!(
+                    "the domain follows this database through the slot {slot}, so its rows were not sent \
+                 again: leave the URL out. `klog follow` copies what a new program reads"
+                ),
+            ));
+        }
+    }
+    Ok(())
+}
+
 fn send(domain: &DomainClient, batch: &Batch, request: klog_client::Push) -> Result<WriteAnswer> {
-    let _spinner =
-        progress::spinner(&format!("Sending {}", counted(batch.changes.len() as u64, "fact")));
     let (body, writer) = io::pipe()?;
     thread::scope(|scope| {
         // Writing fails only once the request has, and that has the better story.

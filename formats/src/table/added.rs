@@ -47,8 +47,13 @@ impl Added {
         Ok(added)
     }
 
+    /// The columns of the file that it is made of.
+    pub fn sources(&self) -> &[usize] {
+        if let Added::Joined(sources) = self { sources } else { &[] }
+    }
+
     pub fn reads(&self, at: usize) -> bool {
-        matches!(self, Added::Joined(sources) if sources.contains(&at))
+        self.sources().contains(&at)
     }
 
     /// Its cell in a row that has those of all earlier columns.

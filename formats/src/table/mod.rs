@@ -22,8 +22,10 @@ mod relation;
 mod slices;
 mod spans;
 mod splitter;
+mod sql_text;
 pub(crate) mod sqlite;
 mod time;
+pub(crate) mod typed;
 mod upsert;
 mod words;
 pub(crate) mod workbook;
@@ -39,6 +41,8 @@ pub use epoch::Epoch;
 pub(crate) use layout::Layout;
 pub use number::Decimal;
 pub use records::{Delimiter, Escape};
+pub use sql_text::SqlType;
+pub use typed::{Calendar, Datum, Filled, SqlTable, TypedRows, TypedTable};
 pub use words::is_not_available;
 pub(crate) use zone::zone_named;
 
@@ -86,6 +90,8 @@ struct Table<'a> {
     /// The columns that hold slices, ends or interpretations.
     aside: Vec<usize>,
     default_interpretation: Value,
+    /// Whether a fact that several rows give gets the latest of their untils.
+    adds_up: bool,
     row: RowBuilder,
     batch: Batch,
     warnings: Vec<String>,
@@ -146,6 +152,7 @@ impl<'a> Table<'a> {
             interpretations,
             aside,
             default_interpretation: options.default_interpretation(),
+            adds_up: true,
             row: RowBuilder::default(),
             batch,
             warnings,
@@ -299,7 +306,7 @@ impl<'a> Table<'a> {
         for relation in &mut self.relations {
             relation.date(&mut self.batch.changes, &mut self.warnings)?;
         }
-        if let Some(column) = &shape.until_column {
+        if let Some(column) = shape.until_column.as_ref().filter(|_| self.adds_up) {
             let lengthened = spans::add_up(self.batch.changes.iter_mut().filter(|change| {
                 // Equal events are not one fact.
                 change.op != Op::Clear

@@ -181,6 +181,20 @@ impl Relation {
         Ok(())
     }
 
+    /// The values of these arguments.
+    pub fn read_some(
+        &mut self,
+        arguments: &[usize],
+        cells: &[Cell<'_>],
+        place: Place,
+        row: &mut RowBuilder,
+    ) -> Result<()> {
+        arguments.iter().try_for_each(|&at| {
+            let column = &mut self.columns[at];
+            column.push(&cells[column.source], place, row)
+        })
+    }
+
     pub fn read(&mut self, cells: &[Cell<'_>], place: Place, row: &mut RowBuilder) -> Result<()> {
         for column in &mut self.columns {
             column.push(&cells[column.source], place, row)?;

@@ -6,6 +6,7 @@ mod endings;
 mod json;
 mod learners;
 mod numbers;
+mod packed;
 mod parquet;
 mod prolog;
 mod routes;
