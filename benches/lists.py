@@ -26,7 +26,7 @@ def lists(bench: Bench) -> Iterator[Row]:
     """Scores depend on the data alone, so one run is enough."""
     for name, (question, cutoff) in ASKED.items():
         for new in ["", "new "]:
-            asked = [question.format(new), bench.tables(name), "--cutoffs", cutoff, "--json"]
+            asked = [question.format(new), str(bench.tables(name)), "--cutoffs", cutoff, "--json"]
             evaluation = json.loads(run(bench.klog, "ask", *asked)[1])["evaluation"]
             ours, theirs = (Score(evaluation[side]["map"]) for side in ["pooled", "baseline"])
             work = f"{name}, {new}items: MAP on {evaluation['cases']:,} cases"
