@@ -24,26 +24,19 @@ def follow(steps, folder):
 
 
 def readme_parts():
-    """The question, the steps that need the demo's server, and those after it has been stopped."""
-    steps = examples("README.md")
-    demo, tables = (
-        next(n for n, step in enumerate(steps) if step.code.startswith(start))
-        for start in ["klog demo", "klog init"]
-    )
-    return steps[:demo], steps[demo:tables], steps[tables:]
+    """The commands that use the reader's own server, and the demo, which starts another."""
+    steps = [step for step in examples("README.md") if step.language == "sh"]
+    demo = next(n for n, step in enumerate(steps) if step.code.startswith("klog demo"))
+    return steps[:demo], steps[demo:]
 
 
-def test_the_readme_starts_with_a_question(tmp_path):
+def test_the_readme_leads_from_a_question_to_a_served_prediction(tmp_path):
     follow(readme_parts()[0], tmp_path)
 
 
-def test_the_readme_leads_from_the_demo_to_a_first_prediction(tmp_path):
+def test_the_readmes_demo_says_where_its_console_is(tmp_path):
     printed = follow(readme_parts()[1], tmp_path)
     assert "http://127.0.0.1:7341/" in printed[0]
-
-
-def test_the_readme_leads_from_tables_to_a_prediction(tmp_path):
-    follow(readme_parts()[2], tmp_path)
 
 
 def test_the_tutorial(tmp_path):
