@@ -90,7 +90,11 @@ fn follow(seed: u64, workers: &str, commits: usize) {
         )
     };
     let (mut before, mut spared, mut moved) = (watch(), 0, 0);
-    for _ in 0..commits {
+    for made in 0..4 * commits {
+        // Many commits touch no table of a list, so it goes on until enough have.
+        if made >= commits && moved > commits / 2 {
+            break;
+        }
         let change = world.change();
         site.post("/facts", change.body());
         let obvious = Obvious::new(&world.facts);
