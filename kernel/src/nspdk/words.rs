@@ -29,6 +29,8 @@ impl Narrator<'_> {
             let or = others.map_or(String::new(), |others| format!(" or of {others}"));
             return format!("{what}, within {} of {case}{or}", steps(radius));
         }
+        // Two entities of one role have one name, so a key does not tell which of them it counts.
+        let vertex = if self.is_alike(own, vertex) { own } else { vertex };
         let is_near = |root| self.is_alike(root, vertex) || radius == 1 && self.meet(root, vertex);
         let words = match others {
             None => self.of_case(own, vertex, a_trait),
