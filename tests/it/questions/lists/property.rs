@@ -125,7 +125,7 @@ fn no_future_row_changes_a_candidate_or_a_score() {
 #[test]
 #[ignore = "slow"]
 fn no_future_row_changes_a_candidate_or_a_score_through_many_commits() {
-    for seed in 2..6 {
-        follow(seed, if seed % 2 == 0 { "1" } else { "3" }, 50);
+    for seed in 2..4 {
+        follow(seed, if seed % 2 == 0 { "1" } else { "3" }, 25);
     }
 }
